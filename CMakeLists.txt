@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.25)
+project(Physarum VERSION 0.1.0 LANGUAGES C CXX)
+
+option(PHYSARUM_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(PHYSARUM_BENCHMARKS "Build the benchmark programs" OFF)
+set(PHYSARUM_SANITIZERS "" CACHE STRING "What to pass to -fsanitize")
+
+include(cmake/toolchain.cmake)
+
+find_package(absl CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(common)
+add_subdirectory(core)
+
+if(PHYSARUM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,31 @@
+pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
+
+add_library(physarum_pareto STATIC
+  pareto/archive.cc
+)
+target_link_libraries(physarum_pareto PUBLIC physarum_common)
+
+add_library(physarum_core STATIC
+  problem/domain.cc
+  problem/formula/arithmetic.cc
+  problem/formula/formulas.cc
+  problem/formula/program.cc
+  problem/formula/reduction.cc
+  problem/formula/token.cc
+  problem/formula/translator.cc
+  problem/problem.cc
+  problem/table.cc
+  run/run.cc
+  search/algorithms.cc
+  search/exhaustive.cc
+  search/pca/dish.cc
+  search/pca/lattice.cc
+  search/pca/options.cc
+  search/pca/pca.cc
+  search/sampling.cc
+  search/search.cc
+  search/spatial_memory.cc
+)
+target_link_libraries(physarum_core
+  PUBLIC physarum_pareto
+  PRIVATE absl::cleanup absl::hash PkgConfig::muparser)

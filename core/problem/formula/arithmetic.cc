@@ -1,0 +1,141 @@
+#include "core/problem/formula/arithmetic.h"
+
+#include <muParser.h>
+
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum::core {
+namespace {
+
+constexpr size_t kLongestExpression = 20'000;  // muParser's own limit.
+
+const std::map<std::string, mu::fun_type1> kUnaryFunctions = {
+    {"abs", std::fabs},    {"acos", std::acos},
+    {"acosh", std::acosh}, {"asin", std::asin},
+    {"asinh", std::asinh}, {"atan", std::atan},
+    {"atanh", std::atanh}, {"cbrt", std::cbrt},
+    {"ceil", std::ceil},   {"cos", std::cos},
+    {"cosh", std::cosh},   {"erf", std::erf},
+    {"exp", std::exp},     {"floor", std::floor},
+    {"ln", std::log},      {"log", std::log},
+    {"log10", std::log10}, {"log2", std::log2},
+    {"round", std::round}, {"sign", [](double x) { return x > 0 ? 1 : x < 0 ? -1 : x; }},
+    {"sin", std::sin},     {"sinh", std::sinh},
+    {"sqrt", std::sqrt},   {"tan", std::tan},
+    {"tanh", std::tanh},
+};
+
+// Takes the divisor's sign, as in mathematics, spreadsheets and Python.
+double Modulo(double dividend, double divisor) {
+  const double remainder = std::fmod(dividend, divisor);
+  return remainder != 0 && (remainder < 0) != (divisor < 0) ? remainder + divisor : remainder;
+}
+
+const std::map<std::string, mu::fun_type2> kBinaryFunctions = {
+    {"atan2", std::atan2}, {"hypot", std::hypot}, {"mod", Modulo}, {"pow", std::pow}};
+
+// Unlike muParser's min and max, these do not hide a NaN.
+template <typename Better>
+double Best(const double* numbers, int count) {
+  double best = numbers[0];
+  for (int i = 1; i < count; ++i) {
+    if (std::isnan(numbers[i]) || Better()(numbers[i], best)) best = numbers[i];
+  }
+  return best;
+}
+
+void DefineLanguage(mu::Parser& parser) {
+  parser.ClearFun();
+  parser.ClearConst();
+  // The optimiser regroups operations, which changes how they round.
+  parser.EnableOptimizer(false);
+  for (const auto& [name, function] : kUnaryFunctions) parser.DefineFun(name, function);
+  for (const auto& [name, function] : kBinaryFunctions) parser.DefineFun(name, function);
+  parser.DefineFun("min", Best<std::less<>>);
+  parser.DefineFun("max", Best<std::greater<>>);
+  parser.DefineFun("if", +[](double test, double yes, double no) { return test != 0 ? yes : no; });
+  parser.DefineOprt("%", Modulo, mu::prMUL_DIV);
+  parser.DefineInfixOprt("!", [](double x) { return x == 0 ? 1.0 : 0.0; });
+}
+
+std::string OperandName(size_t index) { return fmt::format("v{}", index); }
+
+struct Compiled {
+  std::vector<Term> operands;
+  std::vector<double> values;
+  mu::Parser parser;
+
+  double Evaluate() {
+    for (size_t i = 0; i < operands.size(); ++i) values[i] = operands[i]();
+    return parser.Eval();
+  }
+};
+
+absl::Status Explain(const mu::ParserError& error, const Token& token) {
+  switch (error.GetCode()) {
+    case mu::ecTOO_FEW_PARAMS:
+      return Invalid("too few arguments for {}", Quote(error.GetToken()));
+    case mu::ecTOO_MANY_PARAMS:
+      return Invalid("too many arguments for {}", Quote(error.GetToken()));
+    case mu::ecMISSING_PARENS:
+      return Invalid("a '(' is never closed");
+    case mu::ecMISSING_ELSE_CLAUSE:
+      return Invalid("a '?' lacks its ':'");
+    default:
+      return Unexpected(token);
+  }
+}
+
+}  // namespace
+
+const std::vector<std::string>& Arithmetic::FunctionNames() {
+  static const std::vector<std::string> names = [] {
+    std::vector<std::string> all = {"if", "max", "min"};
+    for (const auto& [name, function] : kUnaryFunctions) all.push_back(name);
+    for (const auto& [name, function] : kBinaryFunctions) all.push_back(name);
+    return all;
+  }();
+  return names;
+}
+
+void Arithmetic::AddOperand(Term term, const Token& token) {
+  tokens_[text_.size()] = &token;
+  text_ += OperandName(operands_.size()) + " ";
+  operands_.push_back(std::move(term));
+}
+
+void Arithmetic::AddSyntax(const Token& token) {
+  tokens_[text_.size()] = &token;
+  // muParser wants no space between a function and its '('.
+  text_ += token.kind == Token::Kind::kName ? token.text : token.text + " ";
+}
+
+absl::StatusOr<Term> Arithmetic::Build(const Token& end) && {
+  if (tokens_.empty()) return Unexpected(end);
+  if (!needs_parser()) return std::move(operands_.front());
+  if (text_.size() >= kLongestExpression) {
+    return Invalid("the formula is too long; use sum and dot, or split it with let");
+  }
+  tokens_[text_.size()] = &end;
+  auto compiled = std::make_shared<Compiled>();
+  compiled->values.resize(operands_.size());
+  compiled->operands = std::move(operands_);
+  try {
+    DefineLanguage(compiled->parser);
+    for (size_t i = 0; i < compiled->values.size(); ++i) {
+      compiled->parser.DefineVar(OperandName(i), &compiled->values[i]);
+    }
+    compiled->parser.SetExpr(text_);
+    compiled->parser.Eval();  // Parses.
+  } catch (const mu::ParserError& error) {
+    return Explain(error, *std::prev(tokens_.upper_bound(error.GetPos()))->second);
+  }
+  return Term([compiled] { return compiled->Evaluate(); });
+}
+
+}  // namespace physarum::core

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/problem/formula/token.h"
+
+namespace physarum::core {
+
+// A compiled part of a formula. It reads the current cell's values from where it was told they
+// would be, and belongs to one thread.
+using Term = std::function<double()>;
+
+// The wrapper around muParser: operators, functions and parentheses over ready-made operands.
+// muParser never sees the user's text, only what is spelt out here.
+class Arithmetic {
+ public:
+  static const std::vector<std::string>& FunctionNames();
+
+  // The tokens must outlive Build.
+  void AddOperand(Term term, const Token& token);
+  void AddSyntax(const Token& token);  // An operator, a bracket or a function's name.
+
+  // False when there is just one operand, which needs no parser.
+  bool needs_parser() const { return tokens_.size() != 1 || operands_.empty(); }
+
+  // `end` is the token that follows the expression.
+  absl::StatusOr<Term> Build(const Token& end) &&;
+
+ private:
+  std::string text_;
+  std::vector<Term> operands_;
+  std::map<size_t, const Token*> tokens_;  // By their place in `text_`.
+};
+
+}  // namespace physarum::core

@@ -1,0 +1,126 @@
+#include "core/problem/formula/program.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "core/problem/field_error.h"
+
+namespace physarum::core {
+namespace {
+
+// A problem's own names come first, so a variable may be called e.
+const std::map<std::string, double> kConstants = {
+    {"e", std::numbers::e}, {"false", 0}, {"pi", std::numbers::pi}, {"true", 1}};
+
+}  // namespace
+
+FormulaProgram::FormulaProgram(const Problem& problem)
+    : problem_(problem),
+      outputs_(problem.outputs().size()),
+      cell_(problem.variables().size(), -1),
+      numbers_(problem.variables().size()) {
+  for (size_t axis = 0; axis < problem.variables().size(); ++axis) {
+    const Problem::Variable& variable = problem.variables()[axis];
+    const VariableSpec& spec = problem.spec().variables[variable.declaration];
+    variables_[variable.name] = {axis};
+    if (spec.count) {
+      variables_.try_emplace(spec.name, VariableSymbol{axis, {{static_cast<size_t>(*spec.count)}}});
+    }
+  }
+}
+
+absl::Status FormulaProgram::AddOutputs(size_t first_output) {
+  for (size_t i = first_output; i < outputs_.size(); ++i) {
+    if (!problem_.outputs()[i].formula) continue;
+    ASSIGN_OR_RETURN(const Symbol symbol, DefineOutput(problem_.outputs()[i]));
+    outputs_[i] = symbol.numbers;
+  }
+  return absl::OkStatus();
+}
+
+void FormulaProgram::Evaluate(CellView cell, std::vector<double>& outputs) {
+  for (size_t axis = 0; axis < cell.size(); ++axis) {
+    if (cell_[axis] == cell[axis]) continue;
+    cell_[axis] = cell[axis];
+    numbers_[axis] = problem_.domain(axis).NumberAt(cell[axis]);
+  }
+  for (Definition* definition : order_)
+    definition->translation.evaluate(definition->numbers.data());
+  outputs.resize(outputs_.size());
+  // Adding 0 turns -0 into 0.
+  for (size_t i = 0; i < outputs.size(); ++i) outputs[i] = outputs_[i] ? *outputs_[i] + 0.0 : NAN;
+}
+
+absl::StatusOr<Symbol> FormulaProgram::Find(const std::string& name) {
+  if (const auto found = variables_.find(name); found != variables_.end()) {
+    const auto& [axis, dimensions] = found->second;
+    if (!problem_.domain(axis).exact_in_formulas()) {
+      return Invalid(
+          "{} goes beyond 2^53, where formulas cannot be exact; let a worker compute this output",
+          Quote(name));
+    }
+    return Symbol{&numbers_[axis], dimensions, problem_.domain(axis).labels()};
+  }
+  if (const auto found = problem_.tables().find(name); found != problem_.tables().end()) {
+    return Symbol{found->second.numbers.data(), found->second.dimensions};
+  }
+  if (const auto found = problem_.spec().let.find(name); found != problem_.spec().let.end()) {
+    return Define("let." + name, found->second);
+  }
+  const auto output = std::ranges::find(problem_.outputs(), name, &Problem::Output::name);
+  if (output != problem_.outputs().end()) {
+    if (output->formula) return DefineOutput(*output);
+    return Invalid("{} comes from a worker, and formulas run before workers do", Quote(name));
+  }
+  if (const auto found = kConstants.find(name); found != kConstants.end()) {
+    return Symbol{&found->second};
+  }
+  return UnknownName(name);
+}
+
+bool FormulaProgram::HasLabels(const std::string& name) const {
+  const auto found = variables_.find(name);
+  return found != variables_.end() && !problem_.domain(found->second.axis).labels().empty();
+}
+
+absl::StatusOr<Symbol> FormulaProgram::Define(const std::string& field,
+                                              const std::string& formula) {
+  Definition& definition = definitions_[field];
+  if (definition.compiling) return InvalidField(field, "is defined in terms of itself");
+  if (definition.numbers.empty()) {
+    definition.compiling = true;
+    absl::StatusOr<Translation> translation = Translate(formula, *this);
+    definition.compiling = false;
+    RETURN_IF_ERROR(Blame(field, translation.status()));
+    RETURN_IF_ERROR(Blame(field, CheckOperations(operations_ += translation->operations)));
+    definition.translation = *std::move(translation);
+    const std::optional<size_t> length = definition.translation.length;
+    if (length) definition.dimensions = {{*length}};
+    definition.numbers.resize(length.value_or(1));
+    order_.push_back(&definition);
+  }
+  return Symbol{definition.numbers.data(), definition.dimensions};
+}
+
+absl::StatusOr<Symbol> FormulaProgram::DefineOutput(const Problem::Output& output) {
+  const std::string field = output.field + ".formula";
+  ASSIGN_OR_RETURN(const Symbol symbol, Define(field, *output.formula));
+  if (symbol.dimensions.empty()) return symbol;
+  return InvalidField(field, "yields a list of {}; make it one number with sum, dot or a subscript",
+                      symbol.dimensions.front().size);
+}
+
+absl::Status FormulaProgram::UnknownName(const std::string& name) const {
+  std::vector<std::string> known;
+  for (const auto& [variable, symbol] : variables_) known.push_back(variable);
+  for (const auto& [table, numbers] : problem_.tables()) known.push_back(table);
+  for (const auto& [let, formula] : problem_.spec().let) known.push_back(let);
+  for (const auto& [constant, number] : kConstants) known.push_back(constant);
+  return Invalid("unknown name {}{}", Quote(name), Suggest(name, known));
+}
+
+}  // namespace physarum::core

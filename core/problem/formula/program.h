@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/problem/formula/translator.h"
+#include "core/problem/problem.h"
+
+namespace physarum::core {
+
+// Some outputs' formulas and the definitions they use, compiled on first mention, so that they
+// may be written in any order and still run after what they depend on.
+class FormulaProgram final : public Scope {
+ public:
+  explicit FormulaProgram(const Problem& problem);
+
+  // Compiles every output from `first_output` on that has a formula.
+  absl::Status AddOutputs(size_t first_output);
+
+  // Outputs that were not added are NaN.
+  void Evaluate(CellView cell, std::vector<double>& outputs);
+
+  absl::StatusOr<Symbol> Find(const std::string& name) override;
+  bool HasLabels(const std::string& name) const override;
+
+  double operations() const { return operations_; }
+
+ private:
+  // A `let` or an output.
+  struct Definition {
+    bool compiling = false;
+    Translation translation;
+    std::vector<Dimension> dimensions;
+    std::vector<double> numbers;
+  };
+
+  struct VariableSymbol {
+    size_t axis = 0;
+    std::vector<Dimension> dimensions;
+  };
+
+  absl::StatusOr<Symbol> Define(const std::string& field, const std::string& formula);
+  absl::StatusOr<Symbol> DefineOutput(const Problem::Output& output);
+  absl::Status UnknownName(const std::string& name) const;
+
+  const Problem& problem_;
+  std::map<std::string, VariableSymbol> variables_;
+  std::map<std::string, Definition> definitions_;  // By field.
+  std::vector<Definition*> order_;
+  std::vector<const double*> outputs_;
+  double operations_ = 0;
+  Cell cell_;                    // The last one evaluated.
+  std::vector<double> numbers_;  // Its variables' values.
+};
+
+}  // namespace physarum::core

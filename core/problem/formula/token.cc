@@ -1,0 +1,95 @@
+#include "core/problem/formula/token.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "absl/strings/ascii.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum::core {
+namespace {
+
+// Longer symbols come before their prefixes.
+constexpr auto kSymbols = std::to_array<std::string_view>(
+    {"<=", ">=", "==", "!=", "&&", "||", "**", "<", ">", "+", "-", "*",
+     "/",  "%",  "^",  "!",  "?",  ":",  ",",  "(", ")", "[", "]"});
+
+// Bytes above ASCII let names hold accents and Greek letters.
+bool IsNameLetter(char letter) {
+  return absl::ascii_isalnum(letter) || letter == '_' || !absl::ascii_isascii(letter);
+}
+
+// Each reader fills `token` from the start of `rest`, and returns the bytes it took.
+
+absl::StatusOr<size_t> ReadNumber(std::string_view rest, Token& token) {
+  const auto [end, error] = std::from_chars(rest.begin(), rest.end(), token.number);
+  if (error != std::errc()) return Invalid("bad number at column {}", token.column);
+  token.kind = Token::Kind::kNumber;
+  token.text.assign(rest.begin(), end);
+  return token.text.size();
+}
+
+size_t ReadName(std::string_view rest, Token& token) {
+  const std::string_view name(rest.begin(), std::ranges::find_if_not(rest, IsNameLetter));
+  token.kind = name == "and" || name == "or" ? Token::Kind::kSymbol : Token::Kind::kName;
+  token.text = name == "and" ? "&&" : name == "or" ? "||" : name;
+  return name.size();
+}
+
+absl::StatusOr<size_t> ReadLabel(std::string_view rest, Token& token) {
+  const size_t close = rest.find(rest[0], 1);
+  if (close == std::string_view::npos) {
+    return Invalid("the quote at column {} is never closed", token.column);
+  }
+  token.kind = Token::Kind::kLabel;
+  token.text = rest.substr(1, close - 1);
+  return close + 1;
+}
+
+absl::StatusOr<size_t> ReadSymbol(std::string_view rest, Token& token) {
+  token.kind = Token::Kind::kSymbol;
+  for (const std::string_view symbol : kSymbols) {
+    if (!rest.starts_with(symbol)) continue;
+    token.text = symbol == "**" ? "^" : symbol;
+    return symbol.size();
+  }
+  if (rest[0] == '=') {
+    return Invalid("'=' at column {}: a formula cannot assign; compare with '=='", token.column);
+  }
+  token.text = rest.substr(0, 1);
+  return Unexpected(token);
+}
+
+absl::StatusOr<size_t> ReadToken(std::string_view rest, Token& token) {
+  if (absl::ascii_isdigit(rest[0]) || rest[0] == '.') return ReadNumber(rest, token);
+  if (IsNameLetter(rest[0])) return ReadName(rest, token);
+  if (rest[0] == '"' || rest[0] == '\'') return ReadLabel(rest, token);
+  return ReadSymbol(rest, token);
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Token>> Tokenize(std::string_view formula) {
+  std::vector<Token> tokens;
+  for (size_t place = 0; place < formula.size();) {
+    if (absl::ascii_isspace(formula[place])) {
+      ++place;
+      continue;
+    }
+    Token& token = tokens.emplace_back(Token{.column = place + 1});
+    ASSIGN_OR_RETURN(const size_t length, ReadToken(formula.substr(place), token));
+    place += length;
+  }
+  if (tokens.empty()) return Invalid("the formula is empty");
+  tokens.push_back({.column = formula.size() + 1});
+  return tokens;
+}
+
+absl::Status Unexpected(const Token& token) {
+  if (token.kind == Token::Kind::kEnd) return Invalid("the formula ends too early");
+  return Invalid("unexpected {} at column {}", Quote(token.text), token.column);
+}
+
+}  // namespace physarum::core

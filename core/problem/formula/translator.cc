@@ -1,0 +1,309 @@
+#include "core/problem/formula/translator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <memory>
+#include <utility>
+
+#include "absl/cleanup/cleanup.h"
+#include "common/status.h"
+#include "common/text.h"
+#include "core/problem/formula/reduction.h"
+#include "core/problem/limits.h"
+
+namespace physarum::core {
+namespace {
+
+// A number, or else an index into `labels`.
+struct Operand {
+  Term term;
+  absl::Span<const std::string> labels;
+};
+
+Term Constant(double number) {
+  return [number] { return number; };
+}
+
+// For each of `labels`, its place in `others`, or NaN.
+std::vector<double> PlacesIn(absl::Span<const std::string> others,
+                             absl::Span<const std::string> labels) {
+  std::map<std::string_view, double> place_of;
+  for (size_t i = 0; i < others.size(); ++i) place_of[others[i]] = static_cast<double>(i);
+  std::vector<double> places;
+  for (const std::string& label : labels) {
+    const auto found = place_of.find(label);
+    places.push_back(found == place_of.end() ? NAN : found->second);
+  }
+  return places;
+}
+
+Term Through(std::vector<double> places, Term index) {
+  return [places = std::move(places), index = std::move(index)] {
+    const double at = index();
+    return std::isnan(at) ? at : places[static_cast<size_t>(at)];
+  };
+}
+
+// Reads `symbol` at `places`, which count from 0 and are NaN when out of range.
+Term Entry(const Symbol& symbol, std::vector<Term> places) {
+  if (places.empty()) return [number = symbol.numbers] { return *number; };
+  return [symbol, places = std::move(places)]() -> double {
+    size_t offset = 0;
+    for (size_t i = 0; i < places.size(); ++i) {
+      const double place = places[i]();
+      if (std::isnan(place)) return NAN;
+      offset = offset * symbol.dimensions[i].size + static_cast<size_t>(place);
+    }
+    return symbol.numbers[offset];
+  };
+}
+
+class Translator {
+ public:
+  Translator(std::vector<Token> tokens, Scope& scope) : tokens_(std::move(tokens)), scope_(scope) {}
+
+  absl::StatusOr<Term> Formula(Loop& loop) {
+    ASSIGN_OR_RETURN(Term term, Repeated(loop, /*arguments=*/1));
+    if (Peek().kind != Token::Kind::kEnd) return Unexpected(Peek());
+    return term;
+  }
+
+  double operations() const { return operations_; }
+
+ private:
+  const Token& Peek(size_t ahead = 0) const {
+    return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
+  }
+
+  const Token& Take() { return tokens_[std::min(next_++, tokens_.size() - 1)]; }
+
+  absl::Status Expect(std::string_view symbol) {
+    const Token& token = Take();
+    if (token.Is(symbol)) return absl::OkStatus();
+    return Invalid("expected '{}' at column {}", symbol, token.column);
+  }
+
+  absl::Status Spend(double operations) { return CheckOperations(operations_ += operations); }
+
+  // The product of `arguments` expressions, to be evaluated once for each turn of `loop`.
+  absl::StatusOr<Term> Repeated(Loop& loop, int arguments) {
+    const double before = operations_;
+    ASSIGN_OR_RETURN(Term term, Expression(loop));
+    if (arguments == 2) {
+      RETURN_IF_ERROR(Expect(","));
+      ASSIGN_OR_RETURN(Term factor, Expression(loop));
+      term = [left = std::move(term), right = std::move(factor)] { return left() * right(); };
+    }
+    RETURN_IF_ERROR(Spend((operations_ - before) * (loop.length.value_or(1) - 1)));
+    return term;
+  }
+
+  // Reads up to a ',' or a closing bracket that is not its own.
+  absl::StatusOr<Term> Expression(Loop& loop) {
+    const absl::Cleanup leave = [this] { --scope_.usage.depth; };
+    if (++scope_.usage.depth > limits::kFormulaDepth) {
+      return Invalid("formulas nest more than {} deep", limits::kFormulaDepth);
+    }
+    Arithmetic arithmetic;
+    int open_parentheses = 0;
+    while (Peek().kind != Token::Kind::kEnd && !Peek().Is("]")) {
+      const Token& token = Peek();
+      if (open_parentheses == 0 && (token.Is(",") || token.Is(")"))) break;
+      RETURN_IF_ERROR(Spend(1));
+      if (token.Is("[")) return Unexpected(token);
+      if (token.kind == Token::Kind::kSymbol || AtPlainFunction()) {
+        open_parentheses += token.Is("(") ? 1 : token.Is(")") ? -1 : 0;
+        arithmetic.AddSyntax(Take());
+      } else {
+        ASSIGN_OR_RETURN(Term term, Number(loop));
+        arithmetic.AddOperand(std::move(term), token);
+      }
+    }
+    if (arithmetic.needs_parser() && ++scope_.usage.parsers > limits::kFormulaParts) {
+      return Invalid("the formulas have more than {} parts", limits::kFormulaParts);
+    }
+    return std::move(arithmetic).Build(Peek());
+  }
+
+  // Whether a call that muParser evaluates comes next. `min` of a single list is ours.
+  bool AtPlainFunction() const {
+    if (Peek().kind != Token::Kind::kName || !Peek(1).Is("(")) return false;
+    if (std::ranges::count(Arithmetic::FunctionNames(), Peek().text) == 0) return false;
+    if (FindReduction(Peek().text) == nullptr) return true;
+    int depth = 0;
+    for (size_t ahead = 2; depth >= 0 && Peek(ahead).kind != Token::Kind::kEnd; ++ahead) {
+      if (depth == 0 && Peek(ahead).Is(",")) return true;
+      depth += Peek(ahead).Is("(") ? 1 : Peek(ahead).Is(")") ? -1 : 0;
+    }
+    return false;
+  }
+
+  absl::StatusOr<Term> Number(Loop& loop) {
+    const Token& first = Peek();
+    if (first.kind == Token::Kind::kNumber) return Constant(Take().number);
+    if (first.kind == Token::Kind::kLabel) return LabelFirstComparison(loop);
+    if (Peek(1).Is("(")) return Reduce();
+    ASSIGN_OR_RETURN(Operand operand, Named(loop));
+    if (operand.labels.empty()) return std::move(operand.term);
+    if (!Peek().Is("==") && !Peek().Is("!=")) {
+      return Invalid(
+          "{0} is a label, not a number: compare it ({1} == \"{2}\"), look it up in data "
+          "(price[{1}]), or list numbers under values",
+          Quote(first.text), first.text, operand.labels.front());
+    }
+    const Token& comparison = Take();
+    ASSIGN_OR_RETURN(Term other, LabelPlace(operand.labels, first, /*must_cover=*/false, loop));
+    return Compare(std::move(operand.term), comparison, std::move(other));
+  }
+
+  // Such as "steel" == alloy.
+  absl::StatusOr<Term> LabelFirstComparison(Loop& loop) {
+    const Token& label = Take();
+    const Token& comparison = Take();
+    const Token& name = Peek();
+    if (!comparison.Is("==") && !comparison.Is("!=")) return Unexpected(label);
+    ASSIGN_OR_RETURN(Operand operand, Named(loop));
+    ASSIGN_OR_RETURN(Term place, FixedLabelPlace(operand.labels, label, name));
+    return Compare(std::move(operand.term), comparison, std::move(place));
+  }
+
+  static Term Compare(Term left, const Token& comparison, Term right) {
+    return [left = std::move(left), right = std::move(right), equal = comparison.Is("==")] {
+      return (left() == right()) == equal ? 1.0 : 0.0;
+    };
+  }
+
+  static absl::StatusOr<Term> FixedLabelPlace(absl::Span<const std::string> labels,
+                                              const Token& label, const Token& owner) {
+    const auto* found = std::ranges::find(labels, label.text);
+    if (found != labels.end()) return Constant(static_cast<double>(found - labels.begin()));
+    return Invalid("{} has no label {}{}", Quote(owner.text), Quote(label.text),
+                   Suggest(label.text, {labels.begin(), labels.end()}));
+  }
+
+  // The place among `owner`'s labels of what comes next: a label, bare or quoted, or a variable.
+  absl::StatusOr<Term> LabelPlace(absl::Span<const std::string> labels, const Token& owner,
+                                  bool must_cover, Loop& loop) {
+    const Token& token = Peek();
+    if (token.kind == Token::Kind::kSymbol || token.kind == Token::Kind::kEnd) {
+      return Unexpected(token);
+    }
+    if (token.kind != Token::Kind::kName || !scope_.HasLabels(token.text)) {
+      return FixedLabelPlace(labels, Take(), owner);
+    }
+    ASSIGN_OR_RETURN(Operand operand, Named(loop));
+    RETURN_IF_ERROR(Spend(static_cast<double>(labels.size() + operand.labels.size())));
+    std::vector<double> places = PlacesIn(labels, operand.labels);
+    for (size_t i = 0; must_cover && i < places.size(); ++i) {
+      if (!std::isnan(places[i])) continue;
+      return Invalid("{} has no entry for {}, which {} can be", Quote(owner.text),
+                     Quote(operand.labels[i]), Quote(token.text));
+    }
+    return Through(std::move(places), std::move(operand.term));
+  }
+
+  absl::StatusOr<Term> Reduce() {
+    const Token& name = Take();
+    const Reduction* reduction = FindReduction(name.text);
+    if (reduction == nullptr) {
+      std::vector<std::string> known = ReductionNames();
+      std::ranges::copy(Arithmetic::FunctionNames(), std::back_inserter(known));
+      return Invalid("unknown function {}{}", Quote(name.text), Suggest(name.text, known));
+    }
+    std::vector<LoopedTerm> parts;
+    do {
+      Take();  // The '(' or ','.
+      LoopedTerm& part = parts.emplace_back();
+      ASSIGN_OR_RETURN(part.term, Repeated(part.loop, reduction->factors));
+    } while (reduction->factors == 1 && Peek().Is(","));
+    RETURN_IF_ERROR(Expect(")"));
+    return reduction->Over(std::move(parts));
+  }
+
+  // A name and its subscripts. A dimension that has none is walked by `loop`.
+  absl::StatusOr<Operand> Named(Loop& loop) {
+    const Token& name = Take();
+    if (name.kind != Token::Kind::kName) return Unexpected(name);
+    ASSIGN_OR_RETURN(const Symbol symbol, scope_.Find(name.text));
+    if (symbol.dimensions.size() == 1 && symbol.dimensions[0].labels.empty() && !Peek().Is("[")) {
+      // By far the most common operand of a long sum, so it skips the general look-up.
+      RETURN_IF_ERROR(loop.Walk(symbol.dimensions[0].size, name.text));
+      return Operand{[numbers = symbol.numbers, turn = loop.turn] { return numbers[*turn]; },
+                     symbol.labels};
+    }
+    std::vector<Term> places;
+    bool walked = false;
+    for (const Dimension& dimension : symbol.dimensions) {
+      Term& place = places.emplace_back();
+      if (Peek().Is("[")) {
+        Take();
+        ASSIGN_OR_RETURN(place, Subscript(dimension, name, loop));
+        RETURN_IF_ERROR(Expect("]"));
+      } else if (dimension.labels.empty() && !std::exchange(walked, true)) {
+        ASSIGN_OR_RETURN(place, Slice(1, dimension.size, name, loop));
+      } else {
+        return Invalid("{} needs another subscript in [ ]", Quote(name.text));
+      }
+    }
+    if (Peek().Is("[")) return Invalid("{} has too many subscripts", Quote(name.text));
+    return Operand{Entry(symbol, std::move(places)), symbol.labels};
+  }
+
+  absl::StatusOr<Term> Subscript(const Dimension& dimension, const Token& name, Loop& loop) {
+    if (!dimension.labels.empty()) {
+      return LabelPlace(dimension.labels, name, /*must_cover=*/true, loop);
+    }
+    const auto in_range = [size = static_cast<double>(dimension.size)](double place) {
+      return place >= 1 && place <= size && place == std::floor(place);
+    };
+    if (Peek().kind == Token::Kind::kNumber && (Peek(1).Is("]") || Peek(1).Is(":"))) {
+      const double first = Take().number;
+      const bool is_slice = Peek().Is(":");
+      if (is_slice) Take();
+      const double last = is_slice ? Take().number : first;
+      if (!in_range(first) || !in_range(last) || first > last) {
+        return Invalid("subscripts of {} run from 1 to {}", Quote(name.text), dimension.size);
+      }
+      if (!is_slice) return Constant(first - 1);
+      return Slice(static_cast<size_t>(first), static_cast<size_t>(last), name, loop);
+    }
+    ASSIGN_OR_RETURN(Term term, Expression(loop));
+    return Term([term = std::move(term), in_range] {
+      const double place = term();
+      return in_range(place) ? place - 1 : NAN;
+    });
+  }
+
+  static absl::StatusOr<Term> Slice(size_t first, size_t last, const Token& name, Loop& loop) {
+    RETURN_IF_ERROR(loop.Walk(last - first + 1, name.text));
+    return Term([first, turn = loop.turn] { return static_cast<double>(first - 1 + *turn); });
+  }
+
+  const std::vector<Token> tokens_;
+  Scope& scope_;
+  size_t next_ = 0;
+  double operations_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<Translation> Translate(std::string_view formula, Scope& scope) {
+  ASSIGN_OR_RETURN(std::vector<Token> tokens, Tokenize(formula));
+  Loop loop;
+  Translator translator(std::move(tokens), scope);
+  ASSIGN_OR_RETURN(Term term, translator.Formula(loop));
+  const auto evaluate = [loop, term = std::move(term)](double* result) {
+    for (size_t& turn = *loop.turn = 0; turn < loop.length.value_or(1); ++turn) {
+      result[turn] = term();
+    }
+  };
+  return Translation{evaluate, loop.length, translator.operations()};
+}
+
+absl::Status CheckOperations(double operations) {
+  if (operations <= limits::kFormulaOperations) return absl::OkStatus();
+  return Invalid("the formulas take more than {} operations a cell", limits::kFormulaOperations);
+}
+
+}  // namespace physarum::core

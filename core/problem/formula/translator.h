@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "core/problem/formula/arithmetic.h"
+#include "core/problem/table.h"
+
+namespace physarum::core {
+
+// What a name in a formula stands for: a number, a list or a table, at a fixed address.
+struct Symbol {
+  const double* numbers = nullptr;
+  absl::Span<const Dimension> dimensions;
+  absl::Span<const std::string> labels;  // If any, the numbers are indices into these.
+};
+
+// The names that formulas can use.
+class Scope {
+ public:
+  // What all of a problem's formulas have used so far, to be held within the limits.
+  struct Usage {
+    int depth = 0;
+    size_t parsers = 0;
+  };
+
+  virtual ~Scope() = default;
+  virtual absl::StatusOr<Symbol> Find(const std::string& name) = 0;
+  virtual bool HasLabels(const std::string& name) const = 0;
+
+  Usage usage;
+};
+
+// A formula that yields a number, or a list entry by entry.
+struct Translation {
+  std::function<void(double* result)> evaluate;
+  std::optional<size_t> length;  // Set for a list.
+  double operations = 0;
+};
+
+// Resolves names, subscripts, labels and sums, and hands the rest to Arithmetic.
+absl::StatusOr<Translation> Translate(std::string_view formula, Scope& scope);
+
+// Fails if that is too much work for one cell.
+absl::Status CheckOperations(double operations);
+
+}  // namespace physarum::core

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/problem/domain.h"
+#include "core/problem/evaluation.h"
+#include "core/problem/search_space.h"
+#include "core/problem/spec.h"
+#include "core/problem/table.h"
+
+namespace physarum::core {
+
+// A problem known to be valid, so the code behind it checks nothing again. It translates between
+// the user's names, units and signs and the search's indices. Immutable, and so thread-safe.
+class Problem {
+ public:
+  // One variable of the results; a `count` makes several.
+  struct Variable {
+    std::string name;
+    size_t declaration = 0;  // Its place in the spec's variables.
+  };
+
+  // An objective or a constraint.
+  struct Output {
+    std::string name;
+    std::string field;  // Such as "objectives[0]".
+    std::optional<std::string> formula;
+  };
+
+  // Errors are INVALID_ARGUMENT and name their field (see field_error.h).
+  static absl::StatusOr<std::shared_ptr<const Problem>> Create(ProblemSpec spec);
+
+  const ProblemSpec& spec() const { return spec_; }
+  const SearchSpace& space() const { return space_; }
+  const std::vector<Variable>& variables() const { return variables_; }
+  const std::vector<Output>& outputs() const { return outputs_; }  // Objectives first.
+  const std::map<std::string, Table>& tables() const { return tables_; }
+  const Domain& domain(size_t axis) const { return domains_[variables_[axis].declaration]; }
+
+  // What is valid but may surprise the author.
+  const std::vector<std::string>& notes() const { return notes_; }
+
+  // Whether a worker supplies some output.
+  bool is_black_box() const;
+  bool has_formula_constraints() const;
+
+  // Fills space().excess_count signed excesses. Returns whether none is known to be above 0.
+  bool FindExcesses(absl::Span<const double> outputs, absl::Span<double> excesses) const;
+
+  // Whether every constraint that has a value holds.
+  bool Admits(absl::Span<const double> outputs) const;
+
+  void ToOutcome(const Evaluation& evaluation, Outcome& outcome) const;
+
+ private:
+  // One side of a constraint: sign * output must not pass `limit`.
+  struct Bound {
+    size_t output = 0;
+    double sign = 1;
+    double limit = 0;
+
+    double Excess(absl::Span<const double> outputs) const { return sign * outputs[output] - limit; }
+  };
+
+  explicit Problem(ProblemSpec spec) : spec_(std::move(spec)) {}
+  absl::Status AddVariables();
+  absl::Status AddOutputs();
+  absl::Status AddBounds(const ConstraintSpec& constraint, const std::string& field);
+  absl::Status CheckNames() const;
+  absl::Status CheckRowSize() const;
+
+  const ProblemSpec spec_;
+  SearchSpace space_;
+  std::vector<Domain> domains_;
+  std::vector<Variable> variables_;
+  std::vector<Output> outputs_;
+  std::vector<Bound> bounds_;
+  std::map<std::string, Table> tables_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace physarum::core

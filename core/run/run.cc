@@ -1,0 +1,146 @@
+#include "core/run/run.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace physarum::core {
+namespace {
+
+// How many cells in a row the formula constraints may rule out before the run gives up: seconds of
+// work. Enumeration gets more, since it is cheap and the only way to be sure.
+uint64_t ScreeningPatience(const Problem& problem, const SearchOptions& options) {
+  const uint64_t cells = options.algorithm == "exhaustive" ? 5'000'000 : 50'000;
+  const SearchSpace& space = problem.space();
+  const uint64_t numbers_a_cell = space.grid.size() + space.objective_count + space.excess_count;
+  return std::clamp<uint64_t>(cells * 25 / numbers_a_cell, 1000, cells);
+}
+
+SearchOptions WithCost(SearchOptions options, bool is_black_box) {
+  options.costly_evaluations = is_black_box;
+  return options;
+}
+
+}  // namespace
+
+Run::Run(const Problem& problem, const RunOptions& options, Listener& listener)
+    : problem_(problem),
+      options_(options),
+      is_black_box_(problem.is_black_box()),
+      screening_patience_(ScreeningPatience(problem, options.search)),
+      listener_(listener),
+      screen_(is_black_box_ ? std::make_unique<Formulas>(problem) : nullptr),
+      known_constraints_(problem.has_formula_constraints()
+                             ? std::make_unique<FormulaConstraints>(problem)
+                             : nullptr),
+      search_(problem.space(), WithCost(options.search, is_black_box_), known_constraints_.get()) {}
+
+void Run::Adopt(const Evaluation& evaluation) {
+  last_number_ = std::max(last_number_, evaluation.number);
+  const CellId id = search_.Open(evaluation.cell);
+  if (id == kNoCell) return;
+  ++paid_;
+  Count(evaluation);
+  Tell(id, evaluation);
+}
+
+Run::State Run::Step() {
+  if (CanAsk() && open_.size() < options_.parallelism) {
+    Ask();
+    return State::kWorking;
+  }
+  if (open_.empty()) {
+    end_reason_ = search_.visited_every_cell() ? EndReason::kSpaceExhausted
+                                               : stop_.value_or(EndReason::kBudget);
+    return State::kEnded;
+  }
+  if (telling_order_.empty()) return State::kWaiting;
+  const auto oldest = open_.find(telling_order_.front());
+  if (!oldest->second.result) return State::kWaiting;
+  Tell(oldest->second.id, *oldest->second.result);
+  open_.erase(oldest);
+  telling_order_.pop_front();
+  search_waits_ = false;
+  return State::kWorking;
+}
+
+bool Run::CanAsk() const { return !stop_ && !search_waits_ && paid_ < options_.max_evaluations; }
+
+bool Run::is_window_full() const {
+  return CanAsk() && !search_.visited_every_cell() && open_.size() >= options_.parallelism;
+}
+
+void Run::Ask() {
+  switch (search_.Ask()) {
+    case Proposal::kCell:
+      Offer();
+      break;
+    case Proposal::kWait:
+      search_waits_ = true;
+      break;
+    case Proposal::kBusy:
+      break;
+    case Proposal::kSpaceExhausted:
+      stop_ = EndReason::kSpaceExhausted;
+      break;
+    case Proposal::kMassExhausted:
+      stop_ = EndReason::kMassExhausted;
+      break;
+    case Proposal::kIterationLimit:
+      stop_ = EndReason::kIterations;
+      break;
+  }
+}
+
+void Run::Offer() {
+  candidate_.number = 0;
+  candidate_.cell = search_.cell();
+  if (screen_) screen_->Evaluate(candidate_);
+  if (candidate_.status != EvaluationStatus::kOk) {
+    ++(candidate_.status == EvaluationStatus::kFailed ? counts_.undefined : counts_.screened);
+    Tell(search_.id(), candidate_);
+    if (++screened_in_a_row_ >= screening_patience_) stop_ = EndReason::kNothingAdmitted;
+    return;
+  }
+  screened_in_a_row_ = 0;
+  ++paid_;
+  candidate_.number = ++last_number_;
+  open_[candidate_.number].id = search_.id();
+  if (!options_.unordered) telling_order_.push_back(candidate_.number);
+  listener_.OnOpened(candidate_);
+}
+
+bool Run::Resolve(Evaluation evaluation) {
+  const auto open = open_.find(evaluation.number);
+  if (open == open_.end() || open->second.result ||
+      search_.memory().cell(open->second.id) != CellView(evaluation.cell)) {
+    return false;
+  }
+  Count(evaluation);
+  if (options_.unordered) telling_order_.push_back(evaluation.number);
+  open->second.result = std::move(evaluation);
+  return true;
+}
+
+void Run::Flush() {
+  for (const uint64_t number : std::exchange(telling_order_, {})) {
+    const OpenCell& open = open_[number];
+    if (open.result) Tell(open.id, *open.result);
+  }
+  open_.clear();
+}
+
+void Run::Count(const Evaluation& evaluation) {
+  ++counts_.evaluations;
+  if (evaluation.status == EvaluationStatus::kInfeasible) ++counts_.infeasible;
+  if (evaluation.status == EvaluationStatus::kFailed) {
+    ++(is_black_box_ ? counts_.failed : counts_.undefined);
+  }
+}
+
+void Run::Tell(CellId id, const Evaluation& evaluation) {
+  problem_.ToOutcome(evaluation, outcome_);
+  if (search_.Tell(id, outcome_)) listener_.OnEnteredFront(id, evaluation, search_.displaced());
+  if (search_.front().empty()) least_violating_.Consider(evaluation, Violation(outcome_.excesses));
+}
+
+}  // namespace physarum::core

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "core/problem/evaluation.h"
+#include "core/problem/formula/formulas.h"
+#include "core/problem/problem.h"
+#include "core/run/least_violating.h"
+#include "core/search/search.h"
+
+namespace physarum::core {
+
+struct RunOptions {
+  SearchOptions search;
+  uint64_t max_evaluations = 1000;
+  size_t parallelism = 8;  // The most cells that are open at once.
+  bool unordered = false;  // Tell results as they come, not in the order they were proposed.
+};
+
+enum class EndReason {
+  kBudget,
+  kIterations,
+  kMassExhausted,
+  kSpaceExhausted,
+  kNothingAdmitted,  // The formula constraints ruled out every cell for too long.
+};
+
+// Drives a search through a problem: the budget, the window of open cells, and the check of formula
+// constraints before a worker is paid. Single-threaded, and with no clock.
+//
+// It tells the search a result only when it cannot ask for another cell, and then the oldest one.
+// So the search sees the same calls however results are timed, and feeding a new Run the same
+// results brings it to the same state.
+class Run {
+ public:
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+
+    // Wants a result through Resolve. In a black-box job its formula outputs are already there.
+    virtual void OnOpened(const Evaluation& candidate) = 0;
+
+    // `id` has joined the front, and pushed `displaced` out.
+    virtual void OnEnteredFront(CellId /*id*/, const Evaluation& /*evaluation*/,
+                                absl::Span<const CellId> /*displaced*/) {}
+  };
+
+  enum class State { kWorking, kWaiting, kEnded };
+
+  struct Counts {
+    uint64_t evaluations = 0;  // Results received, which are what the budget pays for.
+    uint64_t infeasible = 0;
+    uint64_t failed = 0;
+    uint64_t screened = 0;   // Kept from workers by a formula, at no cost.
+    uint64_t undefined = 0;  // Cells at which a formula yields NaN or infinity.
+  };
+
+  // The options must be valid. The problem and the listener must outlive the run.
+  Run(const Problem& problem, const RunOptions& options, Listener& listener);
+
+  // Takes in a result that this run did not ask for. Call it before the first Step.
+  void Adopt(const Evaluation& evaluation);
+
+  // Does one small piece of work. kWaiting means that there is none until the next Resolve.
+  State Step();
+
+  // Gives an open cell its result. Returns false, and changes nothing, unless that very cell is
+  // open under that number and still without one.
+  bool Resolve(Evaluation evaluation);
+
+  // Tells the search the results that wait behind an open cell, for a run that is cut short.
+  void Flush();
+
+  const std::optional<EndReason>& end_reason() const { return end_reason_; }
+  const Counts& counts() const { return counts_; }
+  const Search& search() const { return search_; }
+  const LeastViolating& least_violating() const { return least_violating_; }
+
+  // Whether the window, and not the budget or the search, keeps it from opening another cell.
+  bool is_window_full() const;
+
+ private:
+  struct OpenCell {
+    CellId id = kNoCell;
+    std::optional<Evaluation> result;
+  };
+
+  bool CanAsk() const;
+  void Ask();
+  void Offer();
+  void Count(const Evaluation& evaluation);
+  void Tell(CellId id, const Evaluation& evaluation);
+
+  const Problem& problem_;
+  const RunOptions options_;
+  const bool is_black_box_;
+  const uint64_t screening_patience_;
+  Listener& listener_;
+  std::unique_ptr<Formulas> screen_;  // For a black-box job.
+  std::unique_ptr<FormulaConstraints> known_constraints_;
+  Search search_;
+
+  uint64_t last_number_ = 0;
+  uint64_t paid_ = 0;
+  uint64_t screened_in_a_row_ = 0;
+  bool search_waits_ = false;
+  std::unordered_map<uint64_t, OpenCell> open_;
+  std::deque<uint64_t> telling_order_;
+  std::optional<EndReason> stop_;  // Becomes the end's reason once the open cells are in.
+  std::optional<EndReason> end_reason_;
+  Counts counts_;
+  LeastViolating least_violating_;
+
+  Evaluation candidate_;  // Scratch space.
+  Outcome outcome_;
+};
+
+}  // namespace physarum::core

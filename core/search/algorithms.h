@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "core/search/options.h"
+#include "core/search/strategy.h"
+
+namespace physarum::core {
+
+std::vector<std::string> AlgorithmNames();
+
+// Errors name their field under "search".
+absl::Status Validate(const SearchOptions& options);
+
+// `options` must be valid, and `knowledge` must outlive the strategy.
+std::unique_ptr<Strategy> MakeStrategy(const SearchOptions& options, const Knowledge& knowledge);
+
+}  // namespace physarum::core

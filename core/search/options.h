@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "core/search/pca/options.h"
+
+namespace physarum::core {
+
+inline constexpr char kDefaultAlgorithm[] = "pcas-lhs";
+
+// Whether the adaptive engine steers by a local model of the outcomes.
+enum class Scent { kAuto, kOn, kOff };
+
+struct SearchOptions {
+  std::string algorithm = kDefaultAlgorithm;
+  uint64_t seed = 1;
+  PcaOptions pca;
+  Scent scent = Scent::kAuto;
+  // Whether an evaluation costs far more than a proposal, as a black box is taken to.
+  bool costly_evaluations = false;
+};
+
+}  // namespace physarum::core

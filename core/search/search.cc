@@ -1,0 +1,30 @@
+#include "core/search/search.h"
+
+#include "core/search/algorithms.h"
+
+namespace physarum::core {
+
+Search::Search(const SearchSpace& space, const SearchOptions& options,
+               KnownConstraints* known_constraints)
+    : cell_count_(CellCount(space.grid)),
+      knowledge_{space, known_constraints, SpatialMemory(space), Archive(space.objective_count)},
+      strategy_(MakeStrategy(options, knowledge_)) {}
+
+Proposal Search::Ask() {
+  if (visited_every_cell()) return Proposal::kSpaceExhausted;
+  const Proposal proposal = strategy_->Propose(cell_);
+  if (proposal != Proposal::kCell) return proposal;
+  id_ = Open(cell_);
+  return id_ == kNoCell ? Proposal::kBusy : Proposal::kCell;
+}
+
+bool Search::Tell(CellId id, const Outcome& outcome) {
+  knowledge_.memory.Record(id, outcome);
+  displaced_.clear();
+  const bool entered =
+      outcome.feasible && knowledge_.front.Add(id, outcome.objectives, &displaced_);
+  strategy_->Learn(id, entered);
+  return entered;
+}
+
+}  // namespace physarum::core

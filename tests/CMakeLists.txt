@@ -1,0 +1,23 @@
+find_package(GTest CONFIG REQUIRED)
+include(GoogleTest)
+
+# Tests take far longer to compile than to run, and most of that is their headers: so they are
+# not optimised, and are compiled several at a time. Helpers in different files need different names.
+function(physarum_test name)
+  add_executable(${name} ${ARGN})
+  target_compile_options(${name} PRIVATE -O0)
+  target_link_libraries(${name} PRIVATE GTest::gmock_main)
+  set_target_properties(${name} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
+endfunction()
+
+physarum_test(core_test
+  core/pareto/archive_test.cc
+  core/problem/domain_test.cc
+  core/problem/formula_test.cc
+  core/run/run_test.cc
+  core/search/every_algorithm_test.cc
+  core/search/pca_test.cc
+)
+target_link_libraries(core_test PRIVATE physarum_core)
