@@ -11,9 +11,11 @@ find_package(absl CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+include(cmake/protobuf.cmake)
 
 add_subdirectory(common)
 add_subdirectory(core)
+add_subdirectory(proto)
 
 if(PHYSARUM_TESTS)
   enable_testing()

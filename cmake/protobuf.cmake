@@ -1,0 +1,36 @@
+# Debian's Protobuf has no CONFIG package; newer releases need theirs.
+find_package(Protobuf CONFIG QUIET)
+if(NOT Protobuf_FOUND)
+  find_package(Protobuf MODULE REQUIRED)
+endif()
+find_package(gRPC CONFIG REQUIRED)
+
+add_custom_target(generated_sources)
+
+# A library of the messages in FILES, or with GRPC, of their services.
+function(physarum_proto_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "GRPC" "ROOT" "FILES")
+  set(out ${PROJECT_BINARY_DIR}/generated)
+  file(MAKE_DIRECTORY ${out})
+  if(arg_GRPC)
+    set(suffix .grpc.pb)
+    set(flags --grpc_out=${out} --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>)
+  else()
+    set(suffix .pb)
+    set(flags --cpp_out=${out})
+  endif()
+  list(TRANSFORM arg_FILES PREPEND ${arg_ROOT}/ OUTPUT_VARIABLE inputs)
+  list(TRANSFORM arg_FILES REPLACE "(.*)\\.proto$" "${out}/\\1${suffix}.cc" OUTPUT_VARIABLE sources)
+  list(TRANSFORM sources REPLACE "\\.cc$" ".h" OUTPUT_VARIABLE headers)
+  add_custom_command(OUTPUT ${sources} ${headers}
+                     COMMAND protobuf::protoc -I ${arg_ROOT} ${flags} ${inputs}
+                     DEPENDS ${inputs})
+  add_custom_target(${name}_sources DEPENDS ${sources})
+  add_dependencies(generated_sources ${name}_sources)
+  add_library(${name} STATIC ${sources})
+  add_dependencies(${name} ${name}_sources)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF)
+  target_include_directories(${name} SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
+  target_link_libraries(${name} PUBLIC protobuf::libprotobuf)
+  target_compile_options(${name} PRIVATE -w)
+endfunction()
