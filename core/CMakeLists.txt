@@ -2,8 +2,13 @@ pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 
 add_library(physarum_pareto STATIC
   pareto/archive.cc
+  pareto/box_tree.cc
+  pareto/hypervolume.cc
+  pareto/indicators.cc
+  pareto/points.cc
+  pareto/union_volume.cc
 )
-target_link_libraries(physarum_pareto PUBLIC physarum_common)
+target_link_libraries(physarum_pareto PUBLIC physarum_common PRIVATE absl::btree)
 
 add_library(physarum_core STATIC
   problem/domain.cc

@@ -14,6 +14,7 @@ endfunction()
 
 physarum_test(core_test
   core/pareto/archive_test.cc
+  core/pareto/indicators_test.cc
   core/problem/domain_test.cc
   core/problem/formula_test.cc
   core/run/run_test.cc
