@@ -11,6 +11,15 @@ add_library(physarum_pareto STATIC
 target_link_libraries(physarum_pareto PUBLIC physarum_common PRIVATE absl::btree)
 
 add_library(physarum_core STATIC
+  benchmarks/benchmark.cc
+  benchmarks/classic.cc
+  benchmarks/definition.cc
+  benchmarks/dtlz.cc
+  benchmarks/glt.cc
+  benchmarks/mop.cc
+  benchmarks/survey.cc
+  benchmarks/true_front.cc
+  benchmarks/zdt.cc
   problem/domain.cc
   problem/formula/arithmetic.cc
   problem/formula/formulas.cc
@@ -33,4 +42,4 @@ add_library(physarum_core STATIC
 )
 target_link_libraries(physarum_core
   PUBLIC physarum_pareto
-  PRIVATE absl::cleanup absl::hash PkgConfig::muparser)
+  PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::hash PkgConfig::muparser)

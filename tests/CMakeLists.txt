@@ -13,6 +13,7 @@ function(physarum_test name)
 endfunction()
 
 physarum_test(core_test
+  core/benchmarks/benchmark_test.cc
   core/pareto/archive_test.cc
   core/pareto/indicators_test.cc
   core/problem/domain_test.cc
