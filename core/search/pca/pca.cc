@@ -11,15 +11,13 @@ namespace {
 // Where feasible cells are rare, a few colonies are better than a budget spent on landing more.
 constexpr int kMostDeploymentRounds = 20;
 
-Dish::Physics PhysicsOf(const PcaOptions& options, const Lattice& lattice, size_t objective_count) {
+// The default thresholds, as a share of what a new colony gives a neighbour when no force acts.
+constexpr double kThresholdShare = 0.1;
+
+Dish::Physics PhysicsOf(const PcaOptions& options, const Lattice& lattice) {
   const double coefficient = DiffusionCoefficient(lattice.direction_count(), lattice.dimensions());
-  // What a new colony first gives a neighbour of middling attraction: better ones spread at once.
-  const double threshold = MassFlow(Force(static_cast<double>(objective_count) / 2, 0), coefficient,
-                                    options.initial_mass, 0);
-  // With few variables and many objectives that is more than a cell can give each neighbour.
-  const double even_share =
-      options.initial_mass / static_cast<double>(lattice.direction_count() + 1);
-  const double fallback = std::min(threshold, even_share);
+  const double fallback =
+      kThresholdShare * MassFlow(Force(0, 0), coefficient, options.initial_mass, 0);
   return {coefficient, options.diffusion_threshold.value_or(fallback),
           options.repulsion_threshold.value_or(fallback)};
 }
@@ -32,8 +30,7 @@ Pca::Pca(const Knowledge& knowledge, Variant variant, const PcaOptions& options,
       options_(options),
       random_(seed),
       lattice_(knowledge.space.grid, options.neighbourhood, random_),
-      dish_(knowledge.memory, knowledge.space.objective_count,
-            PhysicsOf(options, lattice_, knowledge.space.objective_count)) {}
+      dish_(knowledge.memory, knowledge.space.objective_count, PhysicsOf(options, lattice_)) {}
 
 Proposal Pca::Propose(Cell& cell) {
   if (!deployed_) return Deploy(cell);
