@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
 
 namespace physarum {
 namespace {
@@ -41,6 +42,23 @@ size_t EditDistanceIgnoringCase(std::string_view a, std::string_view b) {
     }
   }
   return row.back();
+}
+
+// Copies `text`, with each C0 or C1 control character replaced by what `spell` makes of its code.
+template <typename Spell>
+std::string ReplaceControls(std::string_view text, Spell spell) {
+  std::string result;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const auto byte = static_cast<uint8_t>(text[i]);
+    if (byte == 0xC2 && i + 1 < text.size() && static_cast<uint8_t>(text[i + 1]) < 0xA0) {
+      result += spell(static_cast<uint8_t>(text[++i]));
+    } else if (absl::ascii_iscntrl(byte)) {
+      result += spell(byte);
+    } else {
+      result += text[i];
+    }
+  }
+  return result;
 }
 
 constexpr size_t kLongestQuote = 80;
@@ -92,6 +110,19 @@ std::string ListOf(const std::vector<std::string>& words) {
     list += (i == 0 ? "" : ", ") + Abridge(words[i], kLongestQuote);
   }
   return list;
+}
+
+std::string Printable(std::string_view text, bool keep_newlines) {
+  return ReplaceControls(Abridge(text, text.size()), [keep_newlines](int code) {
+    return keep_newlines && code == '\n' ? "\n" : fmt::format("\\x{:02x}", code);
+  });
+}
+
+std::string JsonString(std::string_view text) {
+  const std::string escaped =
+      absl::StrReplaceAll({text.data(), text.size()}, {{"\\", "\\\\"}, {"\"", "\\\""}});
+  return '"' + ReplaceControls(escaped, [](int code) { return fmt::format("\\u{:04x}", code); }) +
+         '"';
 }
 
 std::string FormatNumber(double number) { return fmt::format("{}", number); }

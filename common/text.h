@@ -22,6 +22,12 @@ std::string Suggest(std::string_view word, const std::vector<std::string>& known
 // "a, b, c", cut short when there are many.
 std::string ListOf(const std::vector<std::string>& words);
 
+// With control characters spelt out as \xNN, so that a terminal shows them and does not obey them.
+std::string Printable(std::string_view text, bool keep_newlines = false);
+
+// `text`, which must be UTF-8, as a JSON string.
+std::string JsonString(std::string_view text);
+
 // The shortest text that reads back as the same number, whatever the locale.
 std::string FormatNumber(double number);
 

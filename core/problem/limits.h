@@ -15,6 +15,7 @@ inline constexpr size_t kDataDimensions = 8;
 // Names and values of one cell, so that a candidate or a solution always fits in one message.
 inline constexpr size_t kRowBytes = 700'000;
 
+inline constexpr size_t kFormulaBytes = 100'000;
 // Brackets within brackets, and definitions through definitions.
 inline constexpr int kFormulaDepth = 200;
 // Each formula, subscript and argument of a sum holds a parser of some kilobytes.

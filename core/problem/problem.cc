@@ -49,7 +49,7 @@ absl::StatusOr<std::shared_ptr<const Problem>> Problem::Create(ProblemSpec spec)
   RETURN_IF_ERROR(problem->AddVariables());
   RETURN_IF_ERROR(problem->AddOutputs());
   RETURN_IF_ERROR(problem->CheckNames());
-  RETURN_IF_ERROR(problem->CheckRowSize());
+  RETURN_IF_ERROR(problem->MeasureRow());
   for (const auto& [name, data] : problem->spec_.data) {
     ASSIGN_OR_RETURN(problem->tables_[name], Flatten(data, "data." + name));
   }
@@ -151,14 +151,14 @@ absl::Status Problem::CheckNames() const {
   return absl::OkStatus();
 }
 
-absl::Status Problem::CheckRowSize() const {
+absl::Status Problem::MeasureRow() {
   constexpr size_t kBytesAroundEachValue = 20;
   std::vector<size_t> longest_label;
   for (const Domain& domain : domains_) {
     size_t& longest = longest_label.emplace_back(0);
     for (const std::string& label : domain.labels()) longest = std::max(longest, label.size());
   }
-  size_t bytes = 0;
+  size_t& bytes = row_bytes_;
   for (const Variable& variable : variables_) {
     bytes += variable.name.size() + longest_label[variable.declaration] + kBytesAroundEachValue;
   }

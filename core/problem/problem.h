@@ -46,6 +46,9 @@ class Problem {
   // What is valid but may surprise the author.
   const std::vector<std::string>& notes() const { return notes_; }
 
+  // At least the size of one cell's names and values, in any of the API's messages.
+  size_t row_bytes() const { return row_bytes_; }
+
   // Whether a worker supplies some output.
   bool is_black_box() const;
   bool has_formula_constraints() const;
@@ -73,7 +76,7 @@ class Problem {
   absl::Status AddOutputs();
   absl::Status AddBounds(const ConstraintSpec& constraint, const std::string& field);
   absl::Status CheckNames() const;
-  absl::Status CheckRowSize() const;
+  absl::Status MeasureRow();
 
   const ProblemSpec spec_;
   SearchSpace space_;
@@ -83,6 +86,7 @@ class Problem {
   std::vector<Bound> bounds_;
   std::map<std::string, Table> tables_;
   std::vector<std::string> notes_;
+  size_t row_bytes_ = 0;
 };
 
 }  // namespace physarum::core

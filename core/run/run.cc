@@ -70,9 +70,14 @@ bool Run::is_window_full() const {
 }
 
 void Run::Ask() {
+  if (!queue_.empty()) {
+    if (const CellId id = search_.Open(queue_.front()); id != kNoCell) Offer(id, queue_.front());
+    queue_.pop_front();
+    return;
+  }
   switch (search_.Ask()) {
     case Proposal::kCell:
-      Offer();
+      Offer(search_.id(), search_.cell());
       break;
     case Proposal::kWait:
       search_waits_ = true;
@@ -91,20 +96,20 @@ void Run::Ask() {
   }
 }
 
-void Run::Offer() {
+void Run::Offer(CellId id, const Cell& cell) {
   candidate_.number = 0;
-  candidate_.cell = search_.cell();
+  candidate_.cell = cell;
   if (screen_) screen_->Evaluate(candidate_);
   if (candidate_.status != EvaluationStatus::kOk) {
     ++(candidate_.status == EvaluationStatus::kFailed ? counts_.undefined : counts_.screened);
-    Tell(search_.id(), candidate_);
+    Tell(id, candidate_);
     if (++screened_in_a_row_ >= screening_patience_) stop_ = EndReason::kNothingAdmitted;
     return;
   }
   screened_in_a_row_ = 0;
   ++paid_;
   candidate_.number = ++last_number_;
-  open_[candidate_.number].id = search_.id();
+  open_[candidate_.number].id = id;
   if (!options_.unordered) telling_order_.push_back(candidate_.number);
   listener_.OnOpened(candidate_);
 }

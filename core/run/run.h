@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "core/problem/evaluation.h"
@@ -66,6 +67,9 @@ class Run {
   // Takes in a result that this run did not ask for. Call it before the first Step.
   void Adopt(const Evaluation& evaluation);
 
+  // Has the cell opened before any that the search chooses, unless it is visited by then.
+  void Enqueue(Cell cell) { queue_.push_back(std::move(cell)); }
+
   // Does one small piece of work. kWaiting means that there is none until the next Resolve.
   State Step();
 
@@ -77,6 +81,8 @@ class Run {
   void Flush();
 
   const std::optional<EndReason>& end_reason() const { return end_reason_; }
+  size_t open_count() const { return open_.size(); }
+  bool has_queued_cells() const { return !queue_.empty(); }
   const Counts& counts() const { return counts_; }
   const Search& search() const { return search_; }
   const LeastViolating& least_violating() const { return least_violating_; }
@@ -92,7 +98,7 @@ class Run {
 
   bool CanAsk() const;
   void Ask();
-  void Offer();
+  void Offer(CellId id, const Cell& cell);
   void Count(const Evaluation& evaluation);
   void Tell(CellId id, const Evaluation& evaluation);
 
@@ -109,6 +115,7 @@ class Run {
   uint64_t paid_ = 0;
   uint64_t screened_in_a_row_ = 0;
   bool search_waits_ = false;
+  std::deque<Cell> queue_;
   std::unordered_map<uint64_t, OpenCell> open_;
   std::deque<uint64_t> telling_order_;
   std::optional<EndReason> stop_;  // Becomes the end's reason once the open cells are in.

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "core/problem/limits.h"
 
 namespace physarum::core {
 namespace {
@@ -72,6 +73,9 @@ absl::StatusOr<size_t> ReadToken(std::string_view rest, Token& token) {
 }  // namespace
 
 absl::StatusOr<std::vector<Token>> Tokenize(std::string_view formula) {
+  if (formula.size() > limits::kFormulaBytes) {
+    return Invalid("a formula has at most {} bytes; use sum and dot", limits::kFormulaBytes);
+  }
   std::vector<Token> tokens;
   for (size_t place = 0; place < formula.size();) {
     if (absl::ascii_isspace(formula[place])) {

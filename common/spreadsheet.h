@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace physarum {
+
+// Whether a spreadsheet would run the text, once any leading apostrophes were gone. A plain signed
+// number, or a sign alone, is harmless.
+inline bool LooksLikeAFormula(std::string_view text) {
+  const size_t start = text.find_first_not_of("' ");
+  if (start == std::string_view::npos) return false;
+  if (text[start] == '+' || text[start] == '-') {
+    return text.find_first_not_of("0123456789.", start + 1) != std::string_view::npos;
+  }
+  return std::string_view("=@\t\r").find(text[start]) != std::string_view::npos;
+}
+
+// A leading apostrophe makes a spreadsheet take the cell as text. Undo it only if the text
+// LooksLikeAFormula, and every label comes back as it was.
+inline std::string MakeInert(const std::string& text) {
+  return LooksLikeAFormula(text) ? "'" + text : text;
+}
+
+}  // namespace physarum

@@ -1,0 +1,66 @@
+find_package(CLI11 CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(yaml_cpp REQUIRED IMPORTED_TARGET yaml-cpp)
+
+physarum_proto_library(physarum_store_format ROOT ${CMAKE_CURRENT_SOURCE_DIR}/store/format
+                       FILES physarum/store/v1/store.proto)
+
+add_library(physarum_problem_reader STATIC
+  problem/convert.cc
+  problem/document.cc
+  problem/plan.cc
+  problem/problem_file.cc
+  problem/scalars.cc
+)
+target_link_libraries(physarum_problem_reader
+  PUBLIC physarum_core physarum_proto
+  PRIVATE PkgConfig::yaml_cpp)
+
+add_library(physarum_log STATIC log.cc)
+target_link_libraries(physarum_log PUBLIC physarum_common PRIVATE spdlog::spdlog)
+
+add_library(physarum_store STATIC
+  store/codec.cc
+  store/committer.cc
+  store/database.cc
+  store/schema.cc
+  store/sqlite_store.cc
+)
+target_link_libraries(physarum_store
+  PUBLIC physarum_log physarum_proto absl::time Threads::Threads
+  PRIVATE physarum_store_format absl::cleanup SQLite::SQLite3 ZLIB::ZLIB)
+
+add_library(physarum_jobs STATIC
+  jobs/candidate_board.cc
+  jobs/candidate_id.cc
+  jobs/dispatcher.cc
+  jobs/ending.cc
+  jobs/formula_team.cc
+  jobs/front_feed.cc
+  jobs/intake.cc
+  jobs/job.cc
+  jobs/listing.cc
+  jobs/registry.cc
+  jobs/runner.cc
+  jobs/scheduler.cc
+)
+target_link_libraries(physarum_jobs PUBLIC physarum_problem_reader physarum_store)
+
+add_library(physarum_server STATIC
+  rpc/evaluate_stream.cc
+  rpc/service.cc
+  rpc/watch_stream.cc
+  server.cc
+)
+target_link_libraries(physarum_server PUBLIC physarum_jobs PRIVATE physarum_grpc gRPC::grpc++_reflection)
+
+# Parsing the Protobuf and gRPC headers takes longer than compiling what uses them.
+set_target_properties(physarum_problem_reader physarum_store physarum_jobs physarum_server
+                      PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+add_executable(physarumd main.cc)
+target_link_libraries(physarumd PRIVATE physarum_server absl::cleanup CLI11::CLI11)
+target_compile_definitions(physarumd PRIVATE PHYSARUM_VERSION="${PROJECT_VERSION}")
+target_compile_options(physarumd PRIVATE -O0)  # Only flags, which are slow to optimise.

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+
+namespace physarum::server {
+
+class Committer;
+class Scheduler;
+class Store;
+
+struct JobOptions {
+  size_t max_running_jobs = 1000;
+  size_t max_job_megabytes = 2048;
+  // After a restart, how long open cells are kept for the workers that were evaluating them.
+  double restart_grace_seconds = 3;
+};
+
+// What all jobs share. It outlives them.
+struct JobContext {
+  const JobOptions options;
+  Store& store;
+  Committer& committer;
+  Scheduler& scheduler;
+};
+
+// Messages are filled to this, so that with one more cell they still stay under 1 MiB.
+inline constexpr size_t kChunkBytes = 256 << 10;
+
+}  // namespace physarum::server

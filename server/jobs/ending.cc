@@ -1,0 +1,82 @@
+#include "server/jobs/ending.h"
+
+#include "common/status.h"
+#include "google/protobuf/util/time_util.h"
+#include "server/problem/plan.h"
+
+namespace physarum::server {
+namespace {
+
+std::string Explain(const v1::Job& job) {
+  switch (job.end_reason()) {
+    case v1::END_REASON_BUDGET:
+      return "budget spent";
+    case v1::END_REASON_TIME:
+      return "time limit reached";
+    case v1::END_REASON_ITERATIONS:
+      return "iteration limit reached";
+    case v1::END_REASON_MASS_EXHAUSTED:
+      return "mass exhausted: no colony can spread further";
+    case v1::END_REASON_SPACE_EXHAUSTED:
+      return job.exact() ? "space exhausted: the front is exact"
+                         : "space exhausted, but some evaluations failed";
+    case v1::END_REASON_TOO_MANY_FAILURES:
+      return "too many failures";
+    case v1::END_REASON_NOTHING_ADMITTED:
+      return job.progress().evaluations() == 0
+                 ? "the formula constraints admit no cell that the search could find"
+                 : "the formula constraints admit no further cell that the search could find";
+    case v1::END_REASON_MEMORY:
+      return "the server's limit on memory for one job was reached";
+    default:
+      return "cancelled";
+  }
+}
+
+}  // namespace
+
+void MarkEnded(v1::EndReason reason, v1::Job& status) {
+  v1::Progress& progress = *status.mutable_progress();
+  const bool all_failed = progress.failed() > 0 && progress.failed() == progress.evaluations();
+  if (all_failed && reason != v1::END_REASON_CANCELLED) reason = v1::END_REASON_TOO_MANY_FAILURES;
+  status.set_state(v1::JOB_STATE_ENDED);
+  status.set_end_reason(reason);
+  status.set_exact(reason == v1::END_REASON_SPACE_EXHAUSTED && progress.failed() == 0);
+  status.set_detail(Explain(status));
+  *status.mutable_end_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
+  progress.clear_workers();
+  progress.clear_open_candidates();
+  progress.clear_idle_for_parallelism();
+}
+
+absl::Status MarkResumed(const v1::ResumeJobRequest& request, v1::Job& status) {
+  constexpr auto kCannot = absl::StatusCode::kFailedPrecondition;
+  v1::SearchOptions& search = *status.mutable_search();
+  if (request.has_max_evaluations()) search.set_max_evaluations(request.max_evaluations());
+  if (request.has_max_seconds()) search.set_max_seconds(request.max_seconds());
+  RETURN_IF_ERROR(ValidateSearch(search));
+  switch (status.end_reason()) {
+    case v1::END_REASON_SPACE_EXHAUSTED:
+    case v1::END_REASON_MASS_EXHAUSTED:
+    case v1::END_REASON_ITERATIONS:
+    case v1::END_REASON_NOTHING_ADMITTED:
+      return Error(kCannot, "the job has nothing left to do ({})", status.detail());
+    default:
+      break;
+  }
+  if (search.max_evaluations() <= status.progress().evaluations()) {
+    return Error(kCannot, "the job has spent {} evaluations; give a total above that",
+                 status.progress().evaluations());
+  }
+  if (search.has_max_seconds() && search.max_seconds() <= status.progress().elapsed_seconds()) {
+    return Error(kCannot, "the job has run for {:.1f} s; give a max_seconds above that",
+                 status.progress().elapsed_seconds());
+  }
+  status.set_state(v1::JOB_STATE_RUNNING);
+  status.clear_end_reason();
+  status.clear_end_time();
+  status.clear_detail();
+  return absl::OkStatus();
+}
+
+}  // namespace physarum::server

@@ -1,0 +1,102 @@
+#include "server/jobs/listing.h"
+
+#include <algorithm>
+#include <charconv>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "server/problem/convert.h"
+
+namespace physarum::server {
+namespace {
+
+constexpr int kMostJobsInAPage = 100;
+constexpr int kMostRowsInAPage = 5000;
+
+struct PageRequest {
+  int64_t start = 0;
+  int size = 0;
+};
+
+template <typename Request>
+absl::StatusOr<PageRequest> ReadPageRequest(const Request& request, int largest) {
+  if (request.page_size() < 0) return Invalid("page_size: cannot be negative");
+  PageRequest page{.size =
+                       request.page_size() == 0 ? largest : std::min(request.page_size(), largest)};
+  const std::string_view token = request.page_token();
+  const auto [end, error] = std::from_chars(token.begin(), token.end(), page.start);
+  if (!token.empty() && (error != std::errc() || end != token.end() || page.start < 0)) {
+    return Invalid("page_token: {} is not from this call", Quote(token));
+  }
+  return page;
+}
+
+// Fills a page from `rows`, which should have one more than `size` if there are more. Returns
+// whether some were left over.
+template <typename Rows, typename Get>
+bool FillPage(const core::Problem& problem, const Rows& rows, Get get, int size,
+              google::protobuf::RepeatedPtrField<v1::Evaluation>& page) {
+  size_t bytes = 0;
+  for (const auto& row : rows) {
+    if (page.size() == size || bytes > kChunkBytes) return true;
+    bytes += (*page.Add() = ToMessage(problem, get(row))).ByteSizeLong();
+  }
+  return false;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::ListJobsResponse> ListJobs(Registry& registry,
+                                              const v1::ListJobsRequest& request) {
+  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostJobsInAPage));
+  ASSIGN_OR_RETURN(Page<v1::Job> page, registry.store().ReadJobs(wanted.start, wanted.size));
+  v1::ListJobsResponse response;
+  for (v1::Job& job : page.items) registry.Refresh(*response.add_jobs() = std::move(job));
+  if (response.jobs_size() < wanted.size) return response;
+  ASSIGN_OR_RETURN(const Page<v1::Job> beyond, registry.store().ReadJobs(page.next, 1));
+  if (!beyond.items.empty()) response.set_next_page_token(std::to_string(page.next));
+  return response;
+}
+
+absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
+                                                        const v1::ListSolutionsRequest& request) {
+  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(request.job_id()));
+  std::vector<Solution> rows;
+  if (request.least_violating()) {
+    rows = job->feed().LeastViolating();
+    rows.erase(rows.begin(), rows.begin() + std::min<int64_t>(wanted.start, std::ssize(rows)));
+  } else {
+    ASSIGN_OR_RETURN(rows, job->feed().Solutions(wanted.start, wanted.size + 1));
+  }
+  v1::ListSolutionsResponse response;
+  auto& page = *response.mutable_solutions();
+  const auto get = [](const Solution& solution) -> const core::Evaluation& { return *solution; };
+  if (FillPage(job->problem(), rows, get, wanted.size, page)) {
+    response.set_next_page_token(std::to_string(
+        request.least_violating() ? wanted.start + page.size() : page.rbegin()->number()));
+  }
+  return response;
+}
+
+absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
+    Registry& registry, const v1::ListEvaluationsRequest& request) {
+  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(request.job_id()));
+  const auto read = [&](int64_t after, size_t count) {
+    return registry.store().ReadEvaluations(request.job_id(), Store::Order::kNumbered, after,
+                                            count);
+  };
+  ASSIGN_OR_RETURN(const Page<core::Evaluation> rows, read(wanted.start, wanted.size));
+  v1::ListEvaluationsResponse response;
+  auto& page = *response.mutable_evaluations();
+  bool has_more = FillPage(job->problem(), rows.items, std::identity(), wanted.size, page);
+  if (!has_more && !page.empty()) {
+    ASSIGN_OR_RETURN(const Page<core::Evaluation> beyond, read(rows.next, 1));
+    has_more = !beyond.items.empty();
+  }
+  if (has_more) response.set_next_page_token(std::to_string(page.rbegin()->number()));
+  return response;
+}
+
+}  // namespace physarum::server

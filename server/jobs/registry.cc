@@ -1,0 +1,200 @@
+#include "server/jobs/registry.h"
+
+#include <algorithm>
+#include <random>
+#include <utility>
+
+#include "common/status.h"
+#include "google/protobuf/util/message_differencer.h"
+#include "google/protobuf/util/time_util.h"
+#include "server/jobs/ending.h"
+#include "server/log.h"
+#include "server/problem/convert.h"
+
+namespace physarum::server {
+namespace {
+
+constexpr size_t kEndedJobsKept = 16;
+
+// Starts with a letter, so that nothing reads it as a number.
+std::string NewJobId() {
+  std::random_device entropy;
+  return fmt::format("j{:08x}{:03x}", entropy(), entropy() & 0xFFF);
+}
+
+v1::Job Describe(const Plan& plan) {
+  v1::Job job;
+  job.set_name(plan.message.name());
+  job.set_black_box(plan.problem->is_black_box());
+  *job.mutable_search() = plan.message.search();
+  return job;
+}
+
+}  // namespace
+
+absl::Status Registry::Recover() {
+  const std::lock_guard lock(changes_mutex_);
+  ASSIGN_OR_RETURN(const std::vector<v1::Job> running, store().ReadRunningJobs());
+  for (const v1::Job& status : running) {
+    ASSIGN_OR_RETURN(auto problem, LoadProblem(status.id()));
+    Keep(status.id(), Job::Start(status, std::move(problem), context_,
+                                 absl::Seconds(context_.options.restart_grace_seconds)));
+    Log(Severity::kInfo, "job restarted", {{"job", status.id()}});
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::CreateJobResponse> Registry::Create(const v1::CreateJobRequest& request) {
+  ASSIGN_OR_RETURN(const Plan plan, MakePlan(request));
+  v1::CreateJobResponse response;
+  if (request.validate_only()) {
+    *response.mutable_job() = Describe(plan);
+  } else {
+    const std::lock_guard lock(changes_mutex_);
+    ASSIGN_OR_RETURN(*response.mutable_job(), CreateOnce(plan, request.request_id()));
+  }
+  *response.mutable_job()->mutable_columns() = ToColumns(*plan.problem);
+  for (const std::string& note : plan.problem->notes()) response.add_notes(note);
+  response.set_cell_count(DescribeCellCount(plan.problem->space().grid));
+  return response;
+}
+
+absl::StatusOr<v1::Job> Registry::CreateOnce(const Plan& plan, const std::string& request_id) {
+  absl::StatusOr<v1::Job> earlier = store().ReadJobByRequest(request_id);
+  if (earlier.ok()) {
+    ASSIGN_OR_RETURN(const v1::Problem problem, store().ReadProblem(earlier->id()));
+    if (!google::protobuf::util::MessageDifferencer::Equals(problem, plan.message)) {
+      return Error(absl::StatusCode::kAlreadyExists,
+                   "request_id: it made job {}, which has another problem", earlier->id());
+    }
+    Refresh(*earlier);
+    return earlier;
+  }
+  if (!absl::IsNotFound(earlier.status())) return earlier;
+  v1::Job job = Describe(plan);
+  job.set_id(NewJobId());
+  job.set_request_id(request_id);
+  job.set_state(v1::JOB_STATE_RUNNING);
+  *job.mutable_create_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
+  RETURN_IF_ERROR(
+      Launch({.job_id = job.id(), .problem = plan.message, .status = job}, plan.problem));
+  return job;
+}
+
+absl::Status Registry::Launch(Change change, std::shared_ptr<const core::Problem> problem) {
+  RETURN_IF_ERROR(refusal_);
+  {
+    const std::lock_guard lock(mutex_);
+    const size_t running = std::ranges::count_if(
+        jobs_, [](const auto& entry) { return entry.second.job->is_running(); });
+    if (running >= context_.options.max_running_jobs) {
+      return Error(absl::StatusCode::kResourceExhausted,
+                   "the server already runs {} jobs, which is its --max-running-jobs", running);
+    }
+  }
+  const v1::Job status = *change.status;
+  RETURN_IF_ERROR(context_.committer.Submit(std::move(change)).get().first);
+  Log(Severity::kInfo, "job started", {{"job", status.id()}, {"name", status.name()}});
+  Keep(status.id(), Job::Start(status, std::move(problem), context_, absl::ZeroDuration()));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<Job>> Registry::Find(const std::string& job_id) {
+  if (std::shared_ptr<Job> job = FindInMemory(job_id)) return job;
+  const std::lock_guard lock(changes_mutex_);
+  return FindOrLoad(job_id);
+}
+
+absl::StatusOr<std::shared_ptr<Job>> Registry::FindOrLoad(const std::string& job_id) {
+  RETURN_IF_ERROR(refusal_);
+  if (job_id.empty()) return Invalid("job_id: is required");
+  if (std::shared_ptr<Job> job = FindInMemory(job_id)) return job;
+  ASSIGN_OR_RETURN(const v1::Job status, store().ReadJob(job_id));
+  ASSIGN_OR_RETURN(auto problem, LoadProblem(job_id));
+  ASSIGN_OR_RETURN(std::vector<core::Evaluation> outcome, store().ReadFront(job_id));
+  std::shared_ptr<Job> job = Job::Ended(status, std::move(problem), context_, std::move(outcome));
+  Keep(job_id, job);
+  return job;
+}
+
+absl::StatusOr<std::shared_ptr<const core::Problem>> Registry::LoadProblem(
+    const std::string& job_id) {
+  ASSIGN_OR_RETURN(const v1::Problem message, store().ReadProblem(job_id));
+  return Compile(message);
+}
+
+absl::StatusOr<v1::GetJobResponse> Registry::Get(const v1::GetJobRequest& request) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(request.job_id()));
+  v1::GetJobResponse response;
+  *response.mutable_job() = job->status();
+  *response.mutable_job()->mutable_columns() = ToColumns(job->problem());
+  if (request.include_problem()) {
+    ASSIGN_OR_RETURN(*response.mutable_problem(), store().ReadProblem(request.job_id()));
+    *response.mutable_problem()->mutable_search() = response.job().search();
+  }
+  return response;
+}
+
+absl::StatusOr<v1::Job> Registry::Resume(const v1::ResumeJobRequest& request) {
+  const std::lock_guard lock(changes_mutex_);
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, FindOrLoad(request.job_id()));
+  v1::Job status = job->status();
+  if (status.state() == v1::JOB_STATE_RUNNING) {
+    const v1::SearchOptions& search = status.search();
+    const bool is_repeat =
+        (!request.has_max_evaluations() || request.max_evaluations() == search.max_evaluations()) &&
+        (!request.has_max_seconds() || request.max_seconds() == search.max_seconds());
+    if (is_repeat) return status;
+    return absl::FailedPreconditionError(
+        "the job is running; to change its limits, cancel it first");
+  }
+  RETURN_IF_ERROR(MarkResumed(request, status));
+  ASSIGN_OR_RETURN(auto problem, LoadProblem(status.id()));
+  RETURN_IF_ERROR(Launch({.job_id = status.id(), .status = status}, std::move(problem)));
+  return status;
+}
+
+absl::Status Registry::Delete(const std::string& job_id) {
+  const std::lock_guard changing(changes_mutex_);
+  RETURN_IF_ERROR(refusal_);
+  RETURN_IF_ERROR(store().ReadJob(job_id).status());
+  RETURN_IF_ERROR(context_.committer.Submit({.job_id = job_id, .erase = true}).get().first);
+  Log(Severity::kInfo, "job deleted", {{"job", job_id}});
+  const std::lock_guard lock(mutex_);
+  if (const auto entry = jobs_.extract(job_id)) {
+    entry.mapped().job->Abandon(Error(absl::StatusCode::kNotFound, "job {} was deleted", job_id));
+  }
+  return absl::OkStatus();
+}
+
+void Registry::Refresh(v1::Job& status) {
+  if (status.state() != v1::JOB_STATE_RUNNING) return;
+  if (const std::shared_ptr<Job> job = FindInMemory(status.id())) status = job->status();
+}
+
+void Registry::Stop() {
+  const std::lock_guard changing(changes_mutex_);
+  refusal_ = absl::UnavailableError("the server is stopping");
+  const std::lock_guard lock(mutex_);
+  for (const auto& [id, entry] : std::exchange(jobs_, {})) entry.job->Abandon(refusal_);
+}
+
+std::shared_ptr<Job> Registry::FindInMemory(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  const auto found = jobs_.find(job_id);
+  if (found == jobs_.end()) return nullptr;
+  found->second.last_use = ++uses_;
+  return found->second.job;
+}
+
+void Registry::Keep(const std::string& job_id, std::shared_ptr<Job> job) {
+  const std::lock_guard lock(mutex_);
+  jobs_[job_id] = {std::move(job), ++uses_};
+  std::map<uint64_t, std::string> ended;
+  for (const auto& [id, entry] : jobs_) {
+    if (!entry.job->is_running()) ended[entry.last_use] = id;
+  }
+  while (ended.size() > kEndedJobsKept) jobs_.erase(ended.extract(ended.begin()).mapped());
+}
+
+}  // namespace physarum::server

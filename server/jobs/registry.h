@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "server/jobs/job.h"
+#include "server/problem/plan.h"
+
+namespace physarum::server {
+
+// All the server's jobs. Running ones are in memory; ended ones are read from the store when asked
+// for, and the latest few are kept. Thread-safe.
+class Registry {
+ public:
+  explicit Registry(const JobContext& context) : context_(context) {}
+
+  // Starts the jobs that were running when the server last stopped.
+  absl::Status Recover();
+
+  absl::StatusOr<v1::CreateJobResponse> Create(const v1::CreateJobRequest& request);
+  absl::StatusOr<std::shared_ptr<Job>> Find(const std::string& job_id);
+  absl::StatusOr<v1::GetJobResponse> Get(const v1::GetJobRequest& request);
+  absl::StatusOr<v1::Job> Resume(const v1::ResumeJobRequest& request);
+  absl::Status Delete(const std::string& job_id);
+
+  // The stored status of a running job lags, so this brings it up to date.
+  void Refresh(v1::Job& status);
+
+  // Abandons every job, and refuses all further calls.
+  void Stop();
+
+  Store& store() const { return context_.store; }
+
+ private:
+  struct Entry {
+    std::shared_ptr<Job> job;
+    uint64_t last_use = 0;
+  };
+
+  // These require changes_mutex_.
+  absl::StatusOr<std::shared_ptr<Job>> FindOrLoad(const std::string& job_id);
+  absl::StatusOr<std::shared_ptr<const core::Problem>> LoadProblem(const std::string& job_id);
+  absl::StatusOr<v1::Job> CreateOnce(const Plan& plan, const std::string& request_id);
+  absl::Status Launch(Change change, std::shared_ptr<const core::Problem> problem);
+
+  std::shared_ptr<Job> FindInMemory(const std::string& job_id);
+  void Keep(const std::string& job_id, std::shared_ptr<Job> job);
+
+  const JobContext& context_;
+
+  // Held while the store and `jobs_` may disagree. Taken before mutex_.
+  std::mutex changes_mutex_;
+  absl::Status refusal_;  // Guarded by changes_mutex_.
+
+  std::mutex mutex_;  // Guards all below.
+  std::map<std::string, Entry> jobs_;
+  uint64_t uses_ = 0;
+};
+
+}  // namespace physarum::server

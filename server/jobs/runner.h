@@ -1,0 +1,88 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "core/run/run.h"
+#include "server/jobs/candidate_id.h"
+#include "server/jobs/context.h"
+#include "server/jobs/formula_team.h"
+#include "server/jobs/front_feed.h"
+#include "server/store/store.h"
+
+namespace physarum::server {
+
+// The computing half of a job, for every algorithm and both kinds of evaluation. Not thread-safe.
+//
+// It starts by replaying the stored results through a new search, which brings that to where it
+// was. If the search no longer asks for the same cells, it has changed since: the results then
+// become its warm start, and cells on a stored lease are opened again.
+class Runner final : private core::Run::Listener {
+ public:
+  Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context);
+
+  // Works until the deadline, or until it needs a worker, or ends. Fails if the store cannot be
+  // read, and may then be called again.
+  absl::StatusOr<core::Run::State> Work(absl::Time deadline);
+
+  // Nothing below may be used before this.
+  bool is_restored() const { return phase_ == Phase::kLive; }
+  std::vector<CandidateKey> TakeRestoredKeys() { return std::move(restored_keys_); }
+  const std::vector<StoredLease>& restored_leases() const { return *leases_; }
+
+  // For a black-box job.
+  std::vector<core::Evaluation> TakeCandidates();
+  void Resolve(core::Evaluation result);
+  bool is_failing() const;
+
+  // For a formula job: results that are yet to be stored.
+  std::vector<core::Evaluation>& unsaved() { return unsaved_; }
+
+  FrontChange TakeFrontChange();
+  size_t memory_bytes() const;
+  const core::Run& run() const { return *run_; }
+
+  // Ends the run. Returns the front, or if there is none the least-violating cells.
+  std::vector<core::Evaluation> Conclude();
+
+ private:
+  enum class Phase { kReplaying, kAdopting, kLive };
+
+  void OnOpened(const core::Evaluation& candidate) override { open_.push_back(candidate); }
+  void OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
+                      absl::Span<const core::CellId> displaced) override;
+
+  void StartOver(Phase phase);
+  absl::StatusOr<std::optional<core::Evaluation>> NextStored();
+  absl::Status ReplayOne();
+  absl::Status AdoptOne();
+  bool AreLeasesOpen() const;
+  void EvaluateFormulas();
+
+  const std::string job_id_;
+  const v1::SearchOptions search_;
+  const core::Problem& problem_;
+  Store& store_;
+  std::optional<FormulaTeam> formulas_;  // For a formula job.
+  std::optional<core::Run> run_;
+
+  Phase phase_ = Phase::kReplaying;
+  Page<core::Evaluation> stored_;  // What is left of the current page, backwards.
+  std::optional<std::vector<StoredLease>> leases_;
+  std::vector<CandidateKey> restored_keys_;
+
+  std::deque<core::Evaluation> open_;  // Not yet evaluated or taken, by number.
+  std::vector<core::Evaluation> unsaved_;
+  int failures_in_a_row_ = 0;
+
+  std::unordered_map<core::CellId, Solution> front_;
+  std::map<core::CellId, Solution> newly_entered_;
+  std::vector<uint64_t> newly_left_;
+};
+
+}  // namespace physarum::server

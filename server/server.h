@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <thread>
+
+#include "absl/status/statusor.h"
+#include "server/jobs/context.h"
+
+namespace physarum::server {
+
+struct ServerOptions {
+  std::string listen = "127.0.0.1:50551";  // host:port, where port 0 is any, or unix:PATH.
+  std::filesystem::path data_directory;    // If empty, nothing outlives the server.
+  size_t threads = std::max(2U, std::thread::hardware_concurrency());
+  size_t max_streams = 10'000;
+  JobOptions jobs;
+};
+
+// The whole service. It serves from Start until it is destroyed, which ends all streams and leaves
+// running jobs in the store for the next server.
+class Server {
+ public:
+  static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerOptions& options);
+  virtual ~Server() = default;
+
+  // With the port that was chosen, if any would do.
+  virtual const std::string& address() const = 0;
+};
+
+}  // namespace physarum::server

@@ -1,0 +1,96 @@
+#include "server/store/codec.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+
+#include "common/status.h"
+#include "physarum/store/v1/store.pb.h"
+
+namespace physarum::server {
+namespace {
+
+// A status is stored as its place here.
+constexpr std::array kStoredStatuses = {core::EvaluationStatus::kOk,
+                                        core::EvaluationStatus::kInfeasible,
+                                        core::EvaluationStatus::kFailed};
+
+constexpr size_t kChecksumBytes = 4;
+
+std::string Checksum(std::string_view bytes) {
+  const uLong crc = crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+  std::string checksum;
+  for (size_t i = 0; i < kChecksumBytes; ++i) checksum += static_cast<char>(crc >> (8 * i));
+  return checksum;
+}
+
+absl::Status DamagedRecord() { return absl::DataLossError("the store is damaged: a bad record"); }
+
+}  // namespace
+
+std::string Encode(const google::protobuf::MessageLite& message) {
+  std::string blob = message.SerializeAsString();
+  return blob += Checksum(blob);
+}
+
+absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& message) {
+  if (blob.size() < kChecksumBytes) return DamagedRecord();
+  const std::string_view body = blob.substr(0, blob.size() - kChecksumBytes);
+  const bool is_whole = blob.ends_with(Checksum(body)) &&
+                        message.ParseFromArray(body.data(), static_cast<int>(body.size()));
+  return is_whole ? absl::OkStatus() : DamagedRecord();
+}
+
+std::string EncodeBlock(absl::Span<const core::Evaluation> evaluations) {
+  store::v1::EvaluationBlock block;
+  for (const core::Evaluation& evaluation : evaluations) {
+    block.add_numbers(evaluation.number);
+    block.add_statuses(std::ranges::find(kStoredStatuses, evaluation.status) -
+                       kStoredStatuses.begin());
+    block.mutable_indices()->Add(evaluation.cell.begin(), evaluation.cell.end());
+    block.mutable_outputs()->Add(evaluation.outputs.begin(), evaluation.outputs.end());
+    if (evaluation.status == core::EvaluationStatus::kFailed) block.add_errors(evaluation.error);
+  }
+  return Encode(block);
+}
+
+absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& evaluations) {
+  store::v1::EvaluationBlock block;
+  RETURN_IF_ERROR(Decode(blob, block));
+  const int count = block.numbers_size();
+  if (count == 0 || block.statuses_size() != count) return DamagedRecord();
+  const auto row = [count](const auto& column, int i) {
+    const int width = column.size() / count;
+    return std::vector(column.begin() + i * width, column.begin() + (i + 1) * width);
+  };
+  auto error = block.errors().begin();
+  for (int i = 0; i < count; ++i) {
+    if (block.statuses(i) >= kStoredStatuses.size()) return DamagedRecord();
+    const core::EvaluationStatus status = kStoredStatuses[block.statuses(i)];
+    const bool has_error =
+        status == core::EvaluationStatus::kFailed && error != block.errors().end();
+    evaluations.push_back({block.numbers(i), row(block.indices(), i), status,
+                           row(block.outputs(), i), has_error ? *error++ : ""});
+  }
+  return absl::OkStatus();
+}
+
+std::string EncodeLease(const StoredLease& lease) {
+  store::v1::Lease message;
+  message.mutable_cell()->Add(lease.cell.begin(), lease.cell.end());
+  message.set_expiry_unix_millis(absl::ToUnixMillis(lease.expiry));
+  message.set_request_id(lease.request_id);
+  return Encode(message);
+}
+
+absl::StatusOr<StoredLease> DecodeLease(uint64_t key, std::string_view blob) {
+  store::v1::Lease message;
+  RETURN_IF_ERROR(Decode(blob, message));
+  return StoredLease{key,
+                     {message.cell().begin(), message.cell().end()},
+                     absl::FromUnixMillis(message.expiry_unix_millis()),
+                     message.request_id()};
+}
+
+}  // namespace physarum::server

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "google/protobuf/message_lite.h"
+#include "server/store/store.h"
+
+// The store's blobs: a message, then its CRC-32, since a database checks only its own structure.
+namespace physarum::server {
+
+std::string Encode(const google::protobuf::MessageLite& message);
+absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& message);
+
+// `evaluations` must not be empty.
+std::string EncodeBlock(absl::Span<const core::Evaluation> evaluations);
+// Appends to `evaluations`.
+absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& evaluations);
+
+std::string EncodeLease(const StoredLease& lease);
+absl::StatusOr<StoredLease> DecodeLease(uint64_t key, std::string_view blob);
+
+}  // namespace physarum::server

@@ -1,0 +1,255 @@
+#include "server/store/sqlite_store.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+#include <mutex>
+#include <utility>
+
+#include "common/file_descriptor.h"
+#include "common/status.h"
+#include "common/text.h"
+#include "server/store/codec.h"
+#include "server/store/database.h"
+#include "server/store/schema.h"
+
+namespace physarum::server {
+namespace {
+
+using Blob = Database::Blob;
+using Row = Database::Row;
+
+// Blocks are read whole, so this bounds the waste in reading a page.
+constexpr size_t kNumbersInABlock = 8192;
+constexpr size_t kMostBytesReadAtOnce = 256 << 10;
+
+// How many evaluations go in the next block.
+size_t BlockLength(absl::Span<const core::Evaluation> evaluations, bool consecutive_only) {
+  const size_t width = evaluations[0].cell.size() + evaluations[0].outputs.size();
+  const size_t most = std::min(evaluations.size(), kNumbersInABlock / width + 1);
+  size_t length = 1;
+  while (length < most &&
+         (!consecutive_only || evaluations[length].number == evaluations[0].number + length)) {
+    ++length;
+  }
+  return length;
+}
+
+class SqliteStore final : public Store {
+ public:
+  SqliteStore(FileDescriptor lock, std::unique_ptr<Database> database)
+      : lock_(std::move(lock)), database_(std::move(database)) {}
+
+  absl::Status Commit(absl::Span<const Change> changes) override {
+    const std::lock_guard lock(mutex_);
+    return database_->Transaction([&] {
+      for (const Change& change : changes) RETURN_IF_ERROR(Apply(change));
+      return absl::OkStatus();
+    });
+  }
+
+  absl::StatusOr<v1::Job> ReadJob(const std::string& job_id) override {
+    return ReadOne<v1::Job>("SELECT status FROM jobs WHERE id = ?", job_id);
+  }
+
+  absl::StatusOr<v1::Job> ReadJobByRequest(const std::string& request_id) override {
+    return ReadOne<v1::Job>("SELECT status FROM jobs WHERE request_id = ?", request_id);
+  }
+
+  absl::StatusOr<v1::Problem> ReadProblem(const std::string& job_id) override {
+    return ReadOne<v1::Problem>("SELECT problem FROM problems JOIN jobs ON job = key WHERE id = ?",
+                                job_id);
+  }
+
+  absl::StatusOr<Page<v1::Job>> ReadJobs(int64_t start, int limit) override {
+    Page<v1::Job> page;
+    RETURN_IF_ERROR(ReadAll("SELECT key, status FROM jobs WHERE key < ? ORDER BY key DESC LIMIT ?",
+                            {start == 0 ? std::numeric_limits<int64_t>::max() : start, limit},
+                            [&](const Row& row) {
+                              page.next = row.Integer(0);
+                              return Decode(row.Bytes(1), page.items.emplace_back());
+                            }));
+    return page;
+  }
+
+  absl::StatusOr<std::vector<v1::Job>> ReadRunningJobs() override {
+    std::vector<v1::Job> jobs;
+    RETURN_IF_ERROR(
+        ReadAll("SELECT status FROM jobs WHERE running ORDER BY key", {},
+                [&](const Row& row) { return Decode(row.Bytes(0), jobs.emplace_back()); }));
+    return jobs;
+  }
+
+  absl::StatusOr<Page<core::Evaluation>> ReadEvaluations(const std::string& job_id, Order order,
+                                                         int64_t start, size_t wanted) override {
+    const std::string sql = fmt::format(
+        "SELECT {0}, block FROM evaluations WHERE job = (SELECT key FROM jobs WHERE id = ?) "
+        "AND {0} > ? ORDER BY {0}",
+        order == Order::kNumbered ? "last_number" : "commit_order");
+    Page<core::Evaluation> page;
+    size_t bytes = 0;
+    const std::lock_guard lock(mutex_);
+    RETURN_IF_ERROR(
+        database_->Query(sql, {job_id, start}, [&](const Row& row) -> absl::StatusOr<bool> {
+          const bool is_first = page.items.empty();
+          page.next = row.Integer(0);
+          RETURN_IF_ERROR(DecodeBlock(row.Bytes(1), page.items));
+          if (is_first && order == Order::kNumbered) {
+            std::erase_if(page.items, [&](const auto& item) {
+              return std::cmp_less_equal(item.number, start);
+            });
+          }
+          return (bytes += row.Bytes(1).size()) < kMostBytesReadAtOnce &&
+                 page.items.size() < wanted;
+        }));
+    return page;
+  }
+
+  absl::StatusOr<std::vector<core::Evaluation>> ReadFront(const std::string& job_id) override {
+    std::vector<core::Evaluation> front;
+    RETURN_IF_ERROR(
+        ReadAll("SELECT block FROM fronts JOIN jobs ON job = key WHERE id = ? ORDER BY part",
+                {job_id}, [&](const Row& row) { return DecodeBlock(row.Bytes(0), front); }));
+    return front;
+  }
+
+  absl::StatusOr<std::vector<StoredLease>> ReadLeases(const std::string& job_id) override {
+    std::vector<StoredLease> leases;
+    RETURN_IF_ERROR(ReadAll(
+        "SELECT leases.key, lease FROM leases JOIN jobs ON job = jobs.key WHERE id = ?", {job_id},
+        [&](const Row& row) {
+          ASSIGN_OR_RETURN(leases.emplace_back(), DecodeLease(row.Integer(0), row.Bytes(1)));
+          return absl::OkStatus();
+        }));
+    return leases;
+  }
+
+ private:
+  absl::Status ReadAll(std::string_view sql, std::initializer_list<Database::Parameter> parameters,
+                       const std::function<absl::Status(const Row&)>& read) {
+    const std::lock_guard lock(mutex_);
+    return database_->Query(sql, parameters, [&](const Row& row) -> absl::StatusOr<bool> {
+      RETURN_IF_ERROR(read(row));
+      return true;
+    });
+  }
+
+  template <typename Message>
+  absl::StatusOr<Message> ReadOne(std::string_view sql, const std::string& id) {
+    absl::StatusOr<Message> message =
+        Error(absl::StatusCode::kNotFound, "there is no job {}", Quote(id));
+    RETURN_IF_ERROR(ReadAll(
+        sql, {id}, [&](const Row& row) { return Decode(row.Bytes(0), message.emplace()); }));
+    return message;
+  }
+
+  absl::Status Apply(const Change& change) {
+    if (change.problem) RETURN_IF_ERROR(Create(change));
+    const absl::StatusOr<int64_t> job =
+        database_->QueryInteger("SELECT key FROM jobs WHERE id = ?", {change.job_id});
+    if (!job.ok()) return absl::IsNotFound(job.status()) ? absl::OkStatus() : job.status();
+    if (change.erase) return database_->Query("DELETE FROM jobs WHERE key = ?", {*job});
+    if (change.status) {
+      const int64_t running = change.status->state() == v1::JOB_STATE_RUNNING;
+      RETURN_IF_ERROR(database_->Query("UPDATE jobs SET running = ?, status = ? WHERE key = ?",
+                                       {running, Blob{Encode(*change.status)}, *job}));
+    }
+    RETURN_IF_ERROR(Append(*job, change.evaluations));
+    if (change.front) RETURN_IF_ERROR(ReplaceFront(*job, *change.front));
+    for (const StoredLease& lease : change.leases) {
+      RETURN_IF_ERROR(
+          database_->Query("INSERT OR REPLACE INTO leases VALUES (?, ?, ?)",
+                           {*job, static_cast<int64_t>(lease.key), Blob{EncodeLease(lease)}}));
+    }
+    for (const uint64_t key : change.released_leases) {
+      RETURN_IF_ERROR(database_->Query("DELETE FROM leases WHERE job = ? AND key = ?",
+                                       {*job, static_cast<int64_t>(key)}));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Create(const Change& change) {
+    RETURN_IF_ERROR(database_->Query(
+        "INSERT INTO jobs (id, request_id, running, status) VALUES (?, nullif(?, ''), 0, '')",
+        {change.job_id, change.status->request_id()}));
+    return database_->Query("INSERT INTO problems VALUES (last_insert_rowid(), ?)",
+                            {Blob{Encode(*change.problem)}});
+  }
+
+  // A block's numbers are consecutive, so blocks sorted by their last number give the history.
+  absl::Status Append(int64_t job, absl::Span<const core::Evaluation> rest) {
+    while (!rest.empty()) {
+      const auto block = rest.first(BlockLength(rest, /*consecutive_only=*/true));
+      RETURN_IF_ERROR(database_->Query(
+          "INSERT INTO evaluations (job, last_number, block) VALUES (?, ?, ?)",
+          {job, static_cast<int64_t>(block.back().number), Blob{EncodeBlock(block)}}));
+      rest.remove_prefix(block.size());
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReplaceFront(int64_t job, absl::Span<const core::Evaluation> rest) {
+    RETURN_IF_ERROR(database_->Query("DELETE FROM fronts WHERE job = ?", {job}));
+    for (int64_t part = 0; !rest.empty(); ++part) {
+      const auto block = rest.first(BlockLength(rest, /*consecutive_only=*/false));
+      RETURN_IF_ERROR(database_->Query("INSERT INTO fronts VALUES (?, ?, ?)",
+                                       {job, part, Blob{EncodeBlock(block)}}));
+      rest.remove_prefix(block.size());
+    }
+    return absl::OkStatus();
+  }
+
+  const FileDescriptor lock_;
+  std::mutex mutex_;
+  const std::unique_ptr<Database> database_;  // Guarded by mutex_.
+};
+
+// The kernel drops the lock when the process dies, however it dies.
+absl::StatusOr<FileDescriptor> LockDirectory(const std::filesystem::path& directory) {
+  std::error_code error;
+  std::filesystem::create_directories(directory, error);
+  FileDescriptor lock(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!lock.is_open()) {
+    return Error(absl::StatusCode::kFailedPrecondition, "cannot use the data directory: {}",
+                 error ? error.message() : std::strerror(errno));
+  }
+  if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
+    return absl::FailedPreconditionError("the data directory is in use by another physarumd");
+  }
+  return lock;
+}
+
+absl::StatusOr<std::unique_ptr<Store>> OpenFile(const std::filesystem::path& file) {
+  FileDescriptor lock;
+  if (!file.empty()) {
+    ASSIGN_OR_RETURN(lock, LockDirectory(file.parent_path()));
+  }
+  if (std::error_code ignored; std::filesystem::exists(file, ignored)) {
+    ASSIGN_OR_RETURN(const auto inspected, Database::Open(file, Database::Access::kInspect));
+    RETURN_IF_ERROR(CheckFormat(*inspected, AllMigrations()));
+  }
+  ASSIGN_OR_RETURN(auto database, Database::Open(file, Database::Access::kWrite));
+  RETURN_IF_ERROR(database->Script("PRAGMA foreign_keys = ON"));
+  if (!file.empty()) {
+    RETURN_IF_ERROR(
+        database->Script("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA "
+                         "journal_size_limit = 67108864"));
+  }
+  RETURN_IF_ERROR(Migrate(*database, AllMigrations()));
+  return std::make_unique<SqliteStore>(std::move(lock), std::move(database));
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& directory) {
+  const std::filesystem::path file =
+      directory.empty() ? directory : std::filesystem::absolute(directory) / "physarum.db";
+  absl::StatusOr<std::unique_ptr<Store>> store = OpenFile(file);
+  if (store.ok()) return store;
+  return Error(store.status().code(), "{}: {}", file.string(), MessageOf(store.status()));
+}
+
+}  // namespace physarum::server
