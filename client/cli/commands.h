@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/cli/command_black_box.h"
+#include "physarum/client.h"
+
+namespace physarum::cli {
+
+enum ExitCode { kSuccess = 0, kFailure = 1, kBadInput = 2, kNothingFeasible = 3 };
+
+// The command line, parsed. Each command reads the parts that it has flags for.
+struct Arguments {
+  std::string problem_path;
+  std::string job_id;
+  ClientOptions client;
+  v1::SearchOptions search;
+  std::optional<int64_t> add_evaluations;
+  CommandOptions exec;
+  size_t jobs = 1;
+  std::string out_path;
+  std::string history_path;
+};
+
+using Exit = absl::StatusOr<ExitCode>;
+
+// These start work.
+Exit Solve(const Arguments& arguments);
+Exit Submit(const Arguments& arguments);
+Exit Resume(const Arguments& arguments);
+Exit Work(const Arguments& arguments);
+Exit Validate(const Arguments& arguments);
+
+// These act on jobs that exist.
+Exit Watch(const Arguments& arguments);
+Exit ShowFront(const Arguments& arguments);
+Exit ShowHistory(const Arguments& arguments);
+Exit ShowJobs(const Arguments& arguments);
+Exit Cancel(const Arguments& arguments);
+Exit Delete(const Arguments& arguments);
+
+// Fails unless the arguments say where jobs are kept.
+absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments);
+
+}  // namespace physarum::cli

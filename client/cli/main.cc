@@ -1,0 +1,190 @@
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <csignal>
+#include <cstdlib>
+#include <map>
+
+#include "client/cli/commands.h"
+#include "client/cli/console.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum::cli {
+namespace {
+
+// Strict and decimal, where CLI11 would wrap a negative seed and read 010 as eight.
+template <typename Number, typename Set>
+CLI::Option* AddNumber(CLI::App& command, const std::string& flag, Set set,
+                       const std::string& help) {
+  const auto parse = [flag, set](const std::string& text) {
+    Number number{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc() || end != text.data() + text.size()) {
+      throw CLI::ValidationError(flag, Quote(text) + " is not a number that it can take");
+    }
+    set(number);
+  };
+  return command.add_option_function<std::string>(flag, parse, help)->type_name("N");
+}
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "physarum " PHYSARUM_VERSION);
+    app_.require_subcommand(0, 1);
+    app_.footer("Exit status: 0 success, 2 bad input, 3 nothing feasible found, 1 otherwise.");
+
+    CLI::App& solve = AddProblemCommand("solve", Solve, "Solve a problem and print its front");
+    AddEvaluatorFlags(solve);
+    AddOutputFlags(solve);
+    AddProblemCommand("validate", Validate, "Check a problem file");
+    AddProblemCommand("submit", Submit, "Start a job on a server and print its id");
+
+    AddEvaluatorFlags(AddJobCommand("work", Work, "Evaluate a job's candidates until it ends"))
+        ->required();
+    AddOutputFlags(AddJobCommand("watch", Watch, "Follow a job, and print its final front"));
+    AddOutputFlags(AddJobCommand("front", ShowFront, "Print a job's front as it stands"));
+    AddJobCommand("history", ShowHistory, "Print all of a job's evaluations")
+        .add_option("--out", arguments_.out_path, "Write them to this .csv or .json file");
+    AddCommand("jobs", ShowJobs, "List jobs");
+    AddJobCommand("cancel", Cancel, "End a job, keeping its front");
+    AddResumeFlags(AddJobCommand("resume", Resume, "Start an ended job again, with more budget"));
+    AddJobCommand("delete", Delete, "Remove a job and all its results");
+  }
+
+  int Run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? kSuccess : kBadInput;
+    }
+    if (app_.get_subcommands().empty()) {
+      Say(app_.help());
+      return kBadInput;
+    }
+    ClientOptions& client = arguments_.client;
+    const char* usual_server = std::getenv("PHYSARUM_SERVER");
+    if (usual_server != nullptr && client.server.empty() && client.data_directory.empty()) {
+      client.server = usual_server;
+    }
+    client.on_notice = Notice;
+    const Exit exit = commands_.at(app_.get_subcommands().front())(arguments_);
+    if (exit.ok()) return *exit;
+    Say("physarum: " + MessageOf(exit.status()));
+    const bool is_bad_input =
+        absl::IsInvalidArgument(exit.status()) || absl::IsNotFound(exit.status());
+    return is_bad_input ? kBadInput : kFailure;
+  }
+
+ private:
+  using Command = Exit (*)(const Arguments&);
+
+  CLI::App& AddCommand(const std::string& name, Command run, const std::string& help) {
+    CLI::App& command = *app_.add_subcommand(name, help);
+    commands_[&command] = run;
+    ClientOptions& client = arguments_.client;
+    CLI::Option* server = command.add_option("--server", client.server,
+                                             "HOST:PORT or unix:PATH (or $PHYSARUM_SERVER)");
+    command
+        .add_option("--data-dir", client.data_directory, "Where a private server keeps its jobs")
+        ->excludes(server);
+    command
+        .add_option("--reconnect-seconds", client.reconnect_seconds,
+                    "How long to keep trying after losing the server")
+        ->capture_default_str();
+    return command;
+  }
+
+  CLI::App& AddJobCommand(const std::string& name, Command run, const std::string& help) {
+    CLI::App& command = AddCommand(name, run, help);
+    command.add_option("JOB", arguments_.job_id, "The job's id")->required();
+    return command;
+  }
+
+  CLI::App& AddProblemCommand(const std::string& name, Command run, const std::string& help) {
+    CLI::App& command = AddCommand(name, run, help);
+    command.add_option("FILE", arguments_.problem_path, "The problem, in YAML or JSON; - is stdin")
+        ->required();
+    v1::SearchOptions* search = &arguments_.search;
+    command.add_option_function<std::string>(
+        "--algorithm", [=](const std::string& text) { search->set_algorithm(Abridge(text, 100)); },
+        "adaptive (the default), pca-mc, pca-lhs, pcas-mc, pcas-lhs or exhaustive");
+    AddNumber<uint64_t>(
+        command, "--seed", [=](auto n) { search->set_seed(n); },
+        "The same seed gives the same run (default 1)");
+    AddLimitFlags(command);
+    AddNumber<int>(
+        command, "--parallelism", [=](auto n) { search->set_parallelism(n); },
+        "The most cells open at once (default 8, or --jobs if larger)");
+    command.add_flag_callback(
+        "--unordered", [=] { search->set_unordered(true); },
+        "Never wait on a slow evaluation; the run then depends on timing");
+    AddNumber<int>(
+        command, "--max-attempts", [=](auto n) { search->set_max_attempts(n); },
+        "Tries before a failing cell becomes a wall (default 3)");
+    AddNumber<double>(
+        command, "--lease-seconds", [=](auto n) { search->set_lease_seconds(n); },
+        "How long a worker may be silent before its cells are reissued (default 30)");
+    static const std::map<std::string, v1::Scent> kScents = {
+        {"auto", v1::SCENT_AUTO}, {"on", v1::SCENT_ON}, {"off", v1::SCENT_OFF}};
+    command
+        .add_option_function<std::string>(
+            "--scent", [=](const std::string& word) { search->set_scent(kScents.at(word)); },
+            "Whether the adaptive engine steers by a local model")
+        ->check(CLI::IsMember({"auto", "on", "off"}));
+    return command;
+  }
+
+  void AddLimitFlags(CLI::App& command) {
+    v1::SearchOptions* search = &arguments_.search;
+    AddNumber<int64_t>(
+        command, "--max-evaluations", [=](auto n) { search->set_max_evaluations(n); },
+        "The job's whole budget");
+    AddNumber<double>(
+        command, "--max-seconds", [=](auto n) { search->set_max_seconds(n); },
+        "The limit on the job's whole running time");
+  }
+
+  void AddResumeFlags(CLI::App& command) {
+    AddLimitFlags(command);
+    AddNumber<int>(
+        command, "--add-evaluations", [this](auto n) { arguments_.add_evaluations = n; },
+        "Raise the budget by this many")
+        ->excludes("--max-evaluations");
+    AddEvaluatorFlags(command);
+    AddOutputFlags(command);
+  }
+
+  CLI::Option* AddEvaluatorFlags(CLI::App& command) {
+    CommandOptions& options = arguments_.exec;
+    CLI::Option* exec = command.add_option(
+        "--exec", options.command,
+        "A shell command that reads variables as one JSON object, and prints outputs as another");
+    command.add_flag("--persistent", options.persistent, "The command stays up: a line for a line")
+        ->needs(exec);
+    command.add_option("--jobs", arguments_.jobs, "How many to run at once")
+        ->check(CLI::Range(1, 4096, ""));
+    command
+        .add_option("--timeout", options.timeout_seconds, "Kill an evaluation after these seconds")
+        ->check(CLI::Range(0.001, 1e9, ""))
+        ->needs(exec);
+    return exec;
+  }
+
+  void AddOutputFlags(CLI::App& command) {
+    command.add_option("--out", arguments_.out_path, "Write the front to this .csv or .json file");
+    command.add_option("--history", arguments_.history_path, "Write every evaluation to this file");
+  }
+
+  CLI::App app_{"Discrete multi-objective optimisation.", "physarum"};
+  Arguments arguments_;
+  std::map<const CLI::App*, Command> commands_;
+};
+
+}  // namespace
+}  // namespace physarum::cli
+
+int main(int argc, char** argv) {
+  std::signal(SIGPIPE, SIG_IGN);  // An evaluator may exit without reading its input.
+  return physarum::cli::CommandLine().Run(argc, argv);
+}

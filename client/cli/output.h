@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "client/cli/commands.h"
+
+// Where results go. A path ending in .json gets JSON, any other CSV, and none standard output.
+namespace physarum::cli {
+
+// Finds a path that cannot be written, or that would overwrite an input, before any work is done.
+absl::Status CheckOutputPaths(const Arguments& arguments);
+
+// A terminal gets a table. If the file cannot be written, standard output gets the front instead.
+absl::Status WriteFront(const Front& front, const std::string& path);
+
+// `job` must have its columns.
+absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path);
+
+// Writes all that the arguments ask for, and the summary.
+Exit Deliver(const Client& client, const Front& front, const Arguments& arguments);
+
+}  // namespace physarum::cli

@@ -1,0 +1,50 @@
+#include "client/cli/summary.h"
+
+#include <fmt/core.h>
+
+#include "client/cli/table.h"
+
+namespace physarum::cli {
+
+std::string Summarize(const v1::Job& job) {
+  const v1::Progress& progress = job.progress();
+  std::string summary = fmt::format(
+      "{} from {} in {} ({})", CountOf(progress.front_size(), "solution"),
+      CountOf(progress.evaluations(), "evaluation"), FormatDuration(progress.elapsed_seconds()),
+      job.state() == v1::JOB_STATE_ENDED ? job.detail() : "still running");
+  if (progress.infeasible() > 0) {
+    summary += fmt::format("\ninfeasible: {}", CountOf(progress.infeasible(), "evaluation"));
+  }
+  if (progress.screened() > 0) {
+    summary += fmt::format("\nruled out by formula constraints, at no cost: {}",
+                           CountOf(progress.screened(), "cell"));
+  }
+  if (progress.undefined() > 0) {
+    summary += fmt::format("\nwalls where a formula yields NaN or infinity: {}",
+                           CountOf(progress.undefined(), "cell"));
+  }
+  if (progress.failed() > 0) {
+    summary += fmt::format("\nfailed: {}; the last error was: {}",
+                           CountOf(progress.failed(), "evaluation"), progress.last_error());
+  }
+  return summary;
+}
+
+std::string Summarize(const Front& front) {
+  std::string summary = Summarize(front.job);
+  if (ExitCodeOf(front.job) != kNothingFeasible) return summary;
+  summary += "\nnothing feasible was found";
+  if (front.least_violating.empty()) return summary;
+  summary += "; the least-violating cells are:\n" +
+             FormatEvaluations(front.job.columns(), front.least_violating, /*width=*/200);
+  summary.pop_back();
+  return summary;
+}
+
+ExitCode ExitCodeOf(const v1::Job& job) {
+  if (job.end_reason() == v1::END_REASON_TOO_MANY_FAILURES) return kFailure;
+  const bool has_ended = job.state() == v1::JOB_STATE_ENDED;
+  return has_ended && job.progress().front_size() == 0 ? kNothingFeasible : kSuccess;
+}
+
+}  // namespace physarum::cli

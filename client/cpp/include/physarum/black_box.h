@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <initializer_list>
+#include <map>
+#include <stop_token>
+#include <string>
+#include <utility>
+
+#include "physarum/v1/job.pb.h"
+
+namespace physarum {
+
+// A cell to evaluate. Asking for a name that is not a variable, or for the wrong type, returns a
+// zero and fails the evaluation with a message that says so.
+class Candidate {
+ public:
+  Candidate(v1::Candidate message, std::stop_token stop)
+      : message_(std::move(message)), stop_(std::move(stop)) {}
+
+  double Number(const std::string& name) const;  // Of an integer, real or boolean variable.
+  int64_t Integer(const std::string& name) const;
+  const std::string& Label(const std::string& name) const;
+  bool Flag(const std::string& name) const;
+
+  const v1::Candidate& message() const { return message_; }
+
+  // Set when the answer is no longer wanted. A long evaluation may then return anything.
+  const std::stop_token& stop() const { return stop_; }
+
+  // The first mistake in reading the variables, or "".
+  const std::string& mistake() const { return mistake_; }
+
+ private:
+  const v1::Value& Find(const std::string& name, const char* wanted,
+                        std::initializer_list<v1::Value::KindCase> kinds) const;
+
+  v1::Candidate message_;
+  std::stop_token stop_;
+  mutable std::string mistake_;
+};
+
+// What a black box returns: `return {{"mass", 3.2}, {"life", 900}};`
+struct Answer {
+  Answer() = default;
+  Answer(std::initializer_list<std::pair<const std::string, double>> values) : outputs(values) {}
+
+  // The cell is a wall, and is not tried again.
+  static Answer Infeasible();
+  // The attempt failed. The cell is tried again, a few times.
+  static Answer Failure(std::string why);
+
+  std::map<std::string, double> outputs;
+  bool infeasible = false;
+  std::string error;
+};
+
+// An exception that it throws counts as Answer::Failure.
+using BlackBox = std::function<Answer(const Candidate&)>;
+
+}  // namespace physarum

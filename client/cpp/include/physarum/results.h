@@ -1,0 +1,48 @@
+#pragma once
+
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "physarum/v1/job.pb.h"
+
+namespace physarum {
+
+// A job and its Pareto set, which is final if the job has ended.
+struct Front {
+  v1::Job job;                                  // Its `columns` name each solution's values.
+  std::vector<v1::Evaluation> solutions;        // Best first by the first objective.
+  std::vector<v1::Evaluation> least_violating;  // Only if the job ended with nothing feasible.
+};
+
+// Variables, then objectives, then constraints.
+std::vector<std::string> ColumnNames(const v1::Columns& columns);
+
+// Numbers read back exactly, whatever the locale. An output that has no value is "".
+std::string FormatValue(const v1::Value& value);
+std::vector<std::string> FormatRow(const v1::Evaluation& evaluation);
+
+// Writes a front or a history row by row, so that neither has to fit in memory.
+class ResultWriter {
+ public:
+  enum class Format { kCsv, kJson };
+  enum class Content { kFront, kHistory };  // A history has a `status` column.
+
+  // Writes the header. `job` must have its columns.
+  ResultWriter(std::ostream& out, Format format, Content content, const v1::Job& job);
+
+  void Write(const v1::Evaluation& evaluation);
+  void Finish();
+
+ private:
+  std::ostream& out_;
+  const Format format_;
+  const Content content_;
+  std::vector<std::string> names_;
+  bool has_rows_ = false;
+};
+
+// As CSV.
+std::ostream& operator<<(std::ostream& out, const Front& front);
+
+}  // namespace physarum

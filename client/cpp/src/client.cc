@@ -1,0 +1,220 @@
+#include "physarum/client.h"
+
+#include <algorithm>
+#include <random>
+#include <thread>
+
+#include "client/cpp/src/connection.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum {
+namespace {
+
+using Stub = v1::Optimizer::Stub;
+
+template <typename Request>
+Request RequestFor(const std::string& job_id) {
+  Request request;
+  request.set_job_id(Abridge(job_id, 200));
+  return request;
+}
+
+template <typename Request, typename Method, typename Visit>
+absl::Status ForEachPage(const Connection& connection, Method method, Request request,
+                         Visit visit) {
+  do {
+    ASSIGN_OR_RETURN(const auto page, connection.Call(method, request));
+    visit(page);
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return absl::OkStatus();
+}
+
+// The order of WatchJob's final set, for a front that is not final.
+void SortBestFirst(Front& front) {
+  const auto& objectives = front.job.columns().objectives();
+  std::ranges::stable_sort(front.solutions, [&](const v1::Evaluation& a, const v1::Evaluation& b) {
+    for (int i = 0; i < objectives.size(); ++i) {
+      if (a.objectives(i) == b.objectives(i)) continue;
+      return (a.objectives(i) < b.objectives(i)) != (objectives[i].goal() == v1::GOAL_MAXIMIZE);
+    }
+    return false;
+  });
+}
+
+// Puts a WatchJob stream's chunks together. It shows only whole updates.
+class FrontFollower {
+ public:
+  // Returns whether the message completed an update.
+  bool Take(v1::WatchJobResponse message) {
+    if (message.clear()) chunks_.clear();
+    if (message.job().has_columns()) *job_.mutable_columns() = message.job().columns();
+    if (chunks_.emplace_back(std::move(message)).more()) return false;
+    for (v1::WatchJobResponse& chunk : chunks_) {
+      if (chunk.clear()) solutions_.clear();
+      for (const int64_t number : chunk.removed()) solutions_.erase(number);
+      for (v1::Evaluation& added : *chunk.mutable_added()) {
+        const int64_t number = added.number();
+        solutions_[number] = std::move(added);
+      }
+    }
+    v1::Job& latest = *chunks_.back().mutable_job();
+    latest.mutable_columns()->Swap(job_.mutable_columns());
+    job_ = std::move(latest);
+    chunks_.clear();
+    return true;
+  }
+
+  LiveFront view() const { return {job_, solutions_}; }
+
+  Front Finish() && {
+    Front front{std::move(job_)};
+    for (auto& [number, solution] : solutions_) front.solutions.push_back(std::move(solution));
+    SortBestFirst(front);
+    return front;
+  }
+
+ private:
+  std::vector<v1::WatchJobResponse> chunks_;
+  v1::Job job_;
+  std::map<int64_t, v1::Evaluation> solutions_;
+};
+
+}  // namespace
+
+absl::StatusOr<Client> Client::Connect(const ClientOptions& options) {
+  ASSIGN_OR_RETURN(std::shared_ptr<Connection> connection, Connection::Open(options));
+  return Client(std::move(connection));
+}
+
+absl::StatusOr<v1::CreateJobResponse> Client::Submit(v1::CreateJobRequest request) const {
+  if (request.request_id().empty()) {
+    std::random_device entropy;
+    request.set_request_id(fmt::format("{:08x}{:08x}{:08x}", entropy(), entropy(), entropy()));
+  }
+  if (ValidUtf8Prefix(request.problem_text()) < request.problem_text().size()) {
+    request.set_problem_file(std::string(request.problem_text()));
+  }
+  return connection_->Call(&Stub::CreateJob, request);
+}
+
+absl::StatusOr<v1::GetJobResponse> Client::Get(const std::string& job_id,
+                                               bool include_problem) const {
+  auto request = RequestFor<v1::GetJobRequest>(job_id);
+  request.set_include_problem(include_problem);
+  return connection_->Call(&Stub::GetJob, request);
+}
+
+absl::StatusOr<std::vector<v1::Job>> Client::Jobs() const {
+  std::vector<v1::Job> jobs;
+  RETURN_IF_ERROR(ForEachPage(
+      *connection_, &Stub::ListJobs, v1::ListJobsRequest(),
+      [&](auto& page) { jobs.insert(jobs.end(), page.jobs().begin(), page.jobs().end()); }));
+  return jobs;
+}
+
+absl::StatusOr<v1::Job> Client::Cancel(const std::string& job_id) const {
+  ASSIGN_OR_RETURN(const auto response,
+                   connection_->Call(&Stub::CancelJob, RequestFor<v1::CancelJobRequest>(job_id)));
+  return response.job();
+}
+
+absl::StatusOr<v1::Job> Client::Resume(const v1::ResumeJobRequest& request) const {
+  ASSIGN_OR_RETURN(const auto response, connection_->Call(&Stub::ResumeJob, request));
+  return response.job();
+}
+
+absl::Status Client::Delete(const std::string& job_id) const {
+  return connection_->Call(&Stub::DeleteJob, RequestFor<v1::DeleteJobRequest>(job_id)).status();
+}
+
+absl::Status Client::History(const std::string& job_id,
+                             const std::function<void(const v1::Evaluation&)>& visit) const {
+  return ForEachPage(
+      *connection_, &Stub::ListEvaluations, RequestFor<v1::ListEvaluationsRequest>(job_id),
+      [&](auto& page) { std::ranges::for_each(page.evaluations(), std::ref(visit)); });
+}
+
+absl::StatusOr<Front> Client::GetFront(const std::string& job_id) const {
+  std::stop_source seen_one;
+  return Watch(job_id, {[&](const LiveFront&) { seen_one.request_stop(); }, seen_one.get_token()});
+}
+
+absl::StatusOr<Front> Client::Watch(const std::string& job_id, const WatchOptions& options) const {
+  FrontFollower follower;
+  RETURN_IF_ERROR(connection_->Persist(options.stop, [&](const auto& heard) {
+    grpc::ClientContext context;
+    const std::stop_callback on_stop(options.stop, [&] { context.TryCancel(); });
+    const auto stream =
+        connection_->stub().WatchJob(&context, RequestFor<v1::WatchJobRequest>(job_id));
+    for (v1::WatchJobResponse message; stream->Read(&message);) {
+      heard();
+      if (follower.Take(std::exchange(message, {})) && options.on_update) {
+        options.on_update(follower.view());
+      }
+    }
+    return stream->Finish();
+  }));
+  Front front = std::move(follower).Finish();
+  if (front.job.state() == v1::JOB_STATE_ENDED && front.solutions.empty()) {
+    auto request = RequestFor<v1::ListSolutionsRequest>(job_id);
+    request.set_least_violating(true);
+    RETURN_IF_ERROR(ForEachPage(*connection_, &Stub::ListSolutions, request, [&](auto& page) {
+      std::ranges::copy(page.solutions(), std::back_inserter(front.least_violating));
+    }));
+  }
+  return front;
+}
+
+absl::StatusOr<Front> Client::Complete(const v1::Job& job, const BlackBox& black_box,
+                                       const SolveOptions& options) const {
+  if (job.black_box() && !black_box && connection_->is_private()) {
+    return Invalid("some outputs have no formula, so the problem needs a black box");
+  }
+  std::stop_source halt;
+  const std::stop_callback on_stop(options.stop, [&] { halt.request_stop(); });
+  absl::Status work;
+  std::jthread worker;
+  if (job.black_box() && black_box) {
+    // On a private server there is no other worker to keep candidates from.
+    const size_t prefetch = connection_->is_private() ? job.search().parallelism() : 0;
+    worker = std::jthread([&, prefetch] {
+      work =
+          Work(job.id(), black_box, {options.jobs, prefetch, nullptr, halt.get_token()}).status();
+      if (!work.ok()) halt.request_stop();
+    });
+  }
+  absl::StatusOr<Front> front = Watch(job.id(), {options.on_update, halt.get_token()});
+  halt.request_stop();
+  if (worker.joinable()) worker.join();
+  if (!front.ok() || front->job.state() == v1::JOB_STATE_ENDED) return front;
+  RETURN_IF_ERROR(work);
+  if (const absl::Status cancelled = Cancel(job.id()).status(); !cancelled.ok()) {
+    connection_->Notify("could not cancel the job: " + MessageOf(cancelled));
+    return front;
+  }
+  return GetFront(job.id());
+}
+
+absl::StatusOr<Front> Client::Solve(v1::CreateJobRequest request, const BlackBox& black_box,
+                                    const SolveOptions& options) const {
+  request.set_local_workers(static_cast<int>(options.jobs));
+  ASSIGN_OR_RETURN(const v1::CreateJobResponse created, Submit(std::move(request)));
+  for (const std::string& note : created.notes()) connection_->Notify(note);
+  return Complete(created.job(), black_box, options);
+}
+
+absl::StatusOr<Front> Solve(const std::string& problem_text, const BlackBox& black_box,
+                            const SolveOptions& options) {
+  ASSIGN_OR_RETURN(const Client client, Client::Connect());
+  v1::CreateJobRequest request;
+  request.set_problem_text(problem_text);
+  ASSIGN_OR_RETURN(Front front, client.Solve(std::move(request), black_box, options));
+  if (front.solutions.empty() && front.job.end_reason() == v1::END_REASON_TOO_MANY_FAILURES) {
+    return absl::AbortedError("the black box keeps failing: " + front.job.progress().last_error());
+  }
+  return front;
+}
+
+}  // namespace physarum

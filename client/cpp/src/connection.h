@@ -1,0 +1,57 @@
+#pragma once
+
+#include <grpcpp/client_context.h>
+
+#include <functional>
+#include <memory>
+#include <stop_token>
+#include <string>
+
+#include "client/cpp/src/private_server.h"
+#include "physarum/client.h"
+#include "physarum/v1/optimizer.grpc.pb.h"
+
+namespace physarum {
+
+// The channel to a server, and the one policy for trying again. Thread-safe.
+class Connection {
+ public:
+  // Makes one call. It invokes its argument whenever it hears from the server.
+  using Attempt = std::function<grpc::Status(const std::function<void()>& heard)>;
+
+  static absl::StatusOr<std::shared_ptr<Connection>> Open(const ClientOptions& options);
+
+  v1::Optimizer::Stub& stub() const { return *stub_; }
+  bool is_private() const { return private_server_ != nullptr; }
+  void Notify(const std::string& notice) const;
+
+  // Repeats a streaming call while the server is out of reach. Being stopped is not an error.
+  absl::Status Persist(const std::stop_token& stop, const Attempt& attempt) const {
+    return Retry(options_.reconnect_seconds, stop, attempt);
+  }
+
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Call(grpc::Status (v1::Optimizer::Stub::*method)(grpc::ClientContext*,
+                                                                            const Request&,
+                                                                            Response*),
+                                const Request& request) const {
+    Response response;
+    absl::Status status = CallUnary([&](grpc::ClientContext& context) {
+      return (*stub_.*method)(&context, request, &response);
+    });
+    if (!status.ok()) return status;
+    return response;
+  }
+
+ private:
+  explicit Connection(ClientOptions options) : options_(std::move(options)) {}
+  absl::Status CallUnary(const std::function<grpc::Status(grpc::ClientContext&)>& call) const;
+  absl::Status Retry(double patience_seconds, const std::stop_token& stop,
+                     const Attempt& attempt) const;
+
+  const ClientOptions options_;
+  std::unique_ptr<PrivateServer> private_server_;
+  std::unique_ptr<v1::Optimizer::Stub> stub_;
+};
+
+}  // namespace physarum
