@@ -1,0 +1,151 @@
+"""A channel to one server, and the patience to outlast its restarts."""
+
+from __future__ import annotations
+
+import logging
+import os
+import random
+import re
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import grpc
+
+from physarum import _errors
+from physarum._private_server import PrivateServer
+from physarum.v1 import optimizer_pb2, optimizer_pb2_grpc
+
+Request = TypeVar("Request")
+Response = TypeVar("Response")
+
+log = logging.getLogger("physarum")
+
+_FIRST_CONTACT_SECONDS = 4.0
+_FIRST_PAUSE_SECONDS = 0.05
+# A restarted server holds open cells for 3 s, and a worker must be back by then.
+_LONGEST_PAUSE_SECONDS = 0.5
+_LOCAL_ADDRESS = re.compile(r"unix|(\w+:/*)?(localhost|127(\.\d+){3}|\[::1\])(:|$)")
+_CHANNEL_OPTIONS = [
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.keepalive_time_ms", 20_000),
+    ("grpc.keepalive_timeout_ms", 20_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.use_local_subchannel_pool", 1),
+]
+# A server that is stopping may cancel the calls that it has not begun.
+_TRANSIENT = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED}
+_ERRORS: dict[grpc.StatusCode, type[_errors.Error]] = {
+    grpc.StatusCode.INVALID_ARGUMENT: _errors.InvalidInputError,
+    grpc.StatusCode.FAILED_PRECONDITION: _errors.InvalidInputError,
+    grpc.StatusCode.NOT_FOUND: _errors.NotFoundError,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: _errors.ResourceExhaustedError,
+}
+
+
+def _translated(error: grpc.RpcError) -> _errors.Error:
+    return _ERRORS.get(error.code(), _errors.Error)(error.details() or error.code().name)
+
+
+class Connection:
+    def __init__(
+        self, server: str | None, data_dir: str | os.PathLike[str] | None, retry_seconds: float
+    ) -> None:
+        self.private: PrivateServer | None = None
+        if server is None:
+            self.private = PrivateServer(data_dir)
+            server = self.private.address
+        elif data_dir is not None:
+            raise _errors.InvalidInputError("give server or data_dir: a server has its own data")
+        self.address = server
+        self.retry_seconds = retry_seconds
+        self._closed = False
+        no_proxy = [("grpc.enable_http_proxy", 0)] if _LOCAL_ADDRESS.match(server) else []
+        self._channel = grpc.insecure_channel(server, _CHANNEL_OPTIONS + no_proxy)
+        self.stub = optimizer_pb2_grpc.OptimizerStub(self._channel)
+        if not self.private:
+            try:
+                self._make_contact()
+            except BaseException:
+                self.close()
+                raise
+
+    def call(self, method: Callable[[Request], Response], request: Request) -> Response:
+        backoff = Backoff(self)
+        while True:
+            self.check_open()
+            try:
+                return method(request)
+            except grpc.RpcError as error:
+                backoff.pause_or_raise(error)
+
+    def pages(self, method: Callable[[Any], Response], request: Any) -> Iterator[Response]:
+        while True:
+            page: Any = self.call(method, request)
+            yield page
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def check_open(self) -> None:
+        if self._closed:
+            raise _errors.Error("the client is closed")
+
+    def close(self) -> None:
+        self._closed = True
+        self._channel.close()
+        if self.private:
+            self.private.stop()
+
+    def _make_contact(self) -> None:
+        deadline = time.monotonic() + _FIRST_CONTACT_SECONDS
+        cause = "no answer"
+        while (seconds_left := deadline - time.monotonic()) > 0:
+            try:
+                self.stub.ListJobs(optimizer_pb2.ListJobsRequest(page_size=1), timeout=seconds_left)
+                return
+            except grpc.RpcError as error:
+                if error.code() in _TRANSIENT:
+                    cause = error.details() or cause
+                elif error.code() != grpc.StatusCode.DEADLINE_EXCEEDED:
+                    raise _translated(error) from None
+            time.sleep(_FIRST_PAUSE_SECONDS)
+        raise _errors.UnavailableError(f"cannot reach a server at {self.address}: {cause}")
+
+
+class Backoff:
+    """Paces the attempts of one call or stream through an outage."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._outage_began: float | None = None
+        self._warned = False
+
+    def reset(self) -> None:
+        self._outage_began = None
+        self._warned = False
+
+    def pause_or_raise(self, error: grpc.RpcError | None) -> None:
+        """Returns when it is time to try again. None stands for a stream that ended early."""
+        connection = self._connection
+        connection.check_open()
+        if error is not None and error.code() not in _TRANSIENT:
+            raise _translated(error) from None
+        if connection.private:
+            connection.private.check_alive()
+        if self._outage_began is None:
+            self._outage_began = time.monotonic()
+        waited = time.monotonic() - self._outage_began
+        if waited >= connection.retry_seconds:
+            cause = error.details() if error else "it ended the stream"
+            raise _errors.UnavailableError(
+                f"gave up on the server at {connection.address} after {waited:.0f} s: {cause}"
+            ) from None
+        if waited > _FIRST_CONTACT_SECONDS and not self._warned:
+            self._warned = True
+            log.warning("The server at %s is unavailable. Still trying.", connection.address)
+        pause = min(max(waited, _FIRST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
+        # Not the global generator, which the user may have seeded.
+        time.sleep(pause * random.SystemRandom().uniform(0.5, 1))

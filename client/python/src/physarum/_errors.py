@@ -1,0 +1,43 @@
+"""The package's exceptions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from physarum._results import Result
+
+
+class Error(Exception):
+    """The base of every error that Physarum raises."""
+
+
+class InvalidInputError(Error, ValueError):
+    """A problem, a setting or a result was refused. The message names the cause."""
+
+
+class NotFoundError(Error, LookupError):
+    """The server has no such job."""
+
+
+class UnavailableError(Error, ConnectionError):
+    """The server cannot be reached, or cannot be started."""
+
+
+class ResourceExhaustedError(Error):
+    """The server's disk is full, or it is at one of its caps. The call can be made again."""
+
+
+class EvaluationError(Error):
+    """The evaluations kept failing, or their executor broke.
+
+    From `solve`, `result` holds all that was found until then.
+    """
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class Infeasible(Exception):
+    """Raise this from an evaluation to rule its cell out. The cell is not tried again."""

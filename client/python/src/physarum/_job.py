@@ -1,0 +1,234 @@
+"""A handle on one job of a server."""
+
+from __future__ import annotations
+
+import contextlib
+import uuid
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import grpc
+
+from physarum._connection import Backoff, Connection, log
+from physarum._errors import InvalidInputError
+from physarum._executors import ExecutorLike
+from physarum._outputs import result_of
+from physarum._progress import progress_bar
+from physarum._results import Columns, Evaluations, Result, Status
+from physarum._search import set_fields
+from physarum._source import Objects
+from physarum._worker import Evaluate, Evaluator, Worker
+from physarum.v1 import job_pb2
+from physarum.v1 import optimizer_pb2 as api
+
+
+@dataclass(frozen=True)
+class Update:
+    """The front as it now stands, and how it differs from the last update's."""
+
+    status: Status
+    front: Evaluations
+    added: Evaluations
+    removed: Evaluations
+    final: bool
+
+
+@dataclass(frozen=True)
+class Candidate(Mapping[str, Any]):
+    """A cell to evaluate, which reads as a dict of its variables. Its id outlasts restarts."""
+
+    id: str
+    variables: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.variables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.variables)
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What became of a result."""
+
+    disposition: str
+    """"recorded" (it is on disk), "failed", "duplicate" or "job_ended"."""
+    detail: str
+
+
+def _id_of(candidate: Candidate | str) -> str:
+    return candidate if isinstance(candidate, str) else candidate.id
+
+
+class Job:
+    """Comes from `physarum.submit` or a `Client`. Any thread may call it."""
+
+    def __init__(self, connection: Connection, job: job_pb2.Job, objects: Objects) -> None:
+        self.id = job.id
+        self._connection = connection
+        self._stub = connection.stub
+        self._columns = Columns(job.columns, objects)
+        self._owns_connection = False
+
+    def __repr__(self) -> str:
+        return f"<physarum.Job {self.id} at {self._connection.address}>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Closes the connection that `physarum.submit` made, and stops its private server."""
+        if self._owns_connection:
+            self._connection.close()
+
+    def status(self) -> Status:
+        request = api.GetJobRequest(job_id=self.id)
+        return Status.from_proto(self._connection.call(self._stub.GetJob, request).job)
+
+    def front(self) -> Evaluations:
+        """The front as it stands."""
+        with contextlib.closing(self.watch()) as updates:
+            return next(updates).front
+
+    def history(self) -> Evaluations:
+        """Every evaluation so far, in order."""
+        request = api.ListEvaluationsRequest(job_id=self.id)
+        pages = self._connection.pages(self._stub.ListEvaluations, request)
+        rows = [row for page in pages for row in page.evaluations]
+        return Evaluations(rows, self._columns, with_status=True)
+
+    def watch(self) -> Generator[Update, None, None]:
+        """Yields the front as it stands, then as it changes, and last the final one."""
+        before: dict[int, job_pb2.Evaluation] = {}
+        front: dict[int, job_pb2.Evaluation] = {}
+        status = job_pb2.Job()
+        with contextlib.closing(self._chunks()) as chunks:
+            for chunk in chunks:
+                if chunk.clear:
+                    front = {}
+                for number in chunk.removed:
+                    front.pop(number, None)
+                front.update((row.number, row) for row in chunk.added)
+                status = chunk.job if chunk.HasField("job") else status
+                if chunk.more:
+                    continue
+                yield Update(
+                    status=Status.from_proto(status),
+                    front=self._evaluations(front.values()),
+                    added=self._evaluations(front[n] for n in front if n not in before),
+                    removed=self._evaluations(before[n] for n in before if n not in front),
+                    final=chunk.kind == api.UPDATE_KIND_FINAL,
+                )
+                before = dict(front)
+
+    def result(self, *, progress: bool | None = None, history: bool = True) -> Result:
+        """Waits for the job to end. By default, shows progress in a terminal or notebook."""
+        status = self.status()
+        with progress_bar(self._connection, status.proto, progress if status.running else False):
+            for update in self.watch():
+                status, front = update.status, update.front
+        nearest: list[job_pb2.Evaluation] = []
+        if not front:
+            request = api.ListSolutionsRequest(job_id=self.id, least_violating=True)
+            pages = self._connection.pages(self._stub.ListSolutions, request)
+            nearest = [row for page in pages for row in page.solutions]
+        evaluations = self.history() if history else self._evaluations([])
+        return Result(status, front, evaluations, self._evaluations(nearest))
+
+    def work(
+        self,
+        evaluate: Evaluate,
+        *,
+        executor: ExecutorLike | None = None,
+        workers: int | None = None,
+        batch_size: int | None = None,
+        evaluation_timeout: float | None = None,
+        progress: bool | None = None,
+    ) -> Status:
+        """Evaluates candidates until the job ends. The arguments are those of `solve`."""
+        evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
+        return self._work(evaluator, progress)
+
+    def ask(self, count: int = 1, *, lease_seconds: float | None = None) -> list[Candidate]:
+        """Takes up to `count` candidates, which are yours for a day unless you say otherwise.
+
+        The list is empty if the job has ended, or needs results for its open cells first.
+        """
+        request = api.LeaseCandidatesRequest(job_id=self.id, request_id=uuid.uuid4().hex)
+        set_fields(request, {"max_candidates": count, "lease_seconds": lease_seconds})
+        leased = self._connection.call(self._stub.LeaseCandidates, request).candidates
+        return [Candidate(candidate.id, self._columns.cell(candidate)) for candidate in leased]
+
+    def renew(self, *candidates: Candidate | str, lease_seconds: float | None = None) -> None:
+        """Starts the leases of candidates from `ask` afresh."""
+        request = api.LeaseCandidatesRequest(
+            job_id=self.id, max_candidates=0, renew_candidate_ids=map(_id_of, candidates)
+        )
+        set_fields(request, {"lease_seconds": lease_seconds})
+        self._connection.call(self._stub.LeaseCandidates, request)
+
+    def tell(self, candidate: Candidate | str, outputs: Any) -> Receipt:
+        """Reports whatever an evaluation may return, or the exception that it raised."""
+        result = result_of(_id_of(candidate), outputs, self._columns.worker_outputs)
+        request = api.ReportResultsRequest(job_id=self.id, results=[result])
+        (receipt,) = self._connection.call(self._stub.ReportResults, request).receipts
+        if receipt.disposition == job_pb2.DISPOSITION_REFUSED:
+            raise InvalidInputError(receipt.detail)
+        if result.error and not isinstance(outputs, BaseException):
+            log.warning("The evaluation of %s failed: %s", candidate, result.error)
+        disposition = job_pb2.Disposition.Name(receipt.disposition)
+        return Receipt(disposition.removeprefix("DISPOSITION_").lower(), receipt.detail)
+
+    def cancel(self) -> Status:
+        """Ends the job, which keeps its front."""
+        request = api.CancelJobRequest(job_id=self.id)
+        return Status.from_proto(self._connection.call(self._stub.CancelJob, request).job)
+
+    def resume(
+        self, *, max_evaluations: int | None = None, max_seconds: float | None = None
+    ) -> Status:
+        """Starts an ended job again. The limits are totals, with what is already spent."""
+        request = api.ResumeJobRequest(job_id=self.id)
+        set_fields(request, {"max_evaluations": max_evaluations, "max_seconds": max_seconds})
+        return Status.from_proto(self._connection.call(self._stub.ResumeJob, request).job)
+
+    def delete(self) -> None:
+        """Removes the job with all its results."""
+        self._connection.call(self._stub.DeleteJob, api.DeleteJobRequest(job_id=self.id))
+
+    def _work(self, evaluator: Evaluator, progress: bool | None) -> Status:
+        job = self.status().proto
+        with progress_bar(self._connection, job, progress):
+            return Status.from_proto(Worker(evaluator, job, self._columns).run(self._connection))
+
+    def _evaluations(self, rows: Iterable[job_pb2.Evaluation]) -> Evaluations:
+        return Evaluations(list(rows), self._columns)
+
+    def _chunks(self) -> Generator[api.WatchJobResponse, None, None]:
+        """After a reconnection these begin again with a snapshot, which clears the front."""
+        backoff = Backoff(self._connection)
+        while True:
+            self._connection.check_open()
+            call = self._stub.WatchJob(api.WatchJobRequest(job_id=self.id))
+            error = None
+            try:
+                for chunk in call:
+                    backoff.reset()
+                    yield chunk
+                    if chunk.kind == api.UPDATE_KIND_FINAL and not chunk.more:
+                        return
+            except grpc.RpcError as broken:
+                error = broken
+            finally:
+                call.cancel()
+            backoff.pause_or_raise(error)

@@ -1,0 +1,135 @@
+"""From what an evaluation returns or raises to the result that the server takes."""
+
+from __future__ import annotations
+
+import concurrent.futures
+import math
+import reprlib
+import traceback
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from physarum._errors import Infeasible
+from physarum._results import column_array, matrix_of
+from physarum.v1 import job_pb2
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
+_SUMMARY_CHARACTERS = 1000
+_TRACEBACK_CHARACTERS = 3000
+_PLUMBING = {Path(__file__).parent, Path(concurrent.futures.__file__).parent}
+
+
+class Batch(dict[str, "NDArray[Any]"]):
+    """An array for each variable. `numpy.asarray(batch)` has a row for each candidate."""
+
+    @classmethod
+    def from_cells(cls, cells: Sequence[Mapping[str, Any]]) -> Batch:
+        return cls({name: column_array([cell[name] for cell in cells]) for name in cells[0]})
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        matrix = matrix_of(list(self.values()))
+        return matrix if dtype is None else matrix.astype(dtype)
+
+
+def result_of(candidate_id: str, answer: Any, outputs: Sequence[str]) -> job_pb2.Result:
+    """Takes outputs by name or in order, or an exception. A bad answer is a failed attempt."""
+    if isinstance(answer, Infeasible) or answer is Infeasible:
+        return job_pb2.Result(candidate_id=candidate_id, infeasible=True)
+    if isinstance(answer, BaseException):
+        return failure(candidate_id, describe(answer))
+    try:
+        named = _by_name(answer, outputs)
+        if "error" not in outputs and isinstance(named.get("error"), str) and named["error"]:
+            return failure(candidate_id, named["error"])
+        if "infeasible" not in outputs and named.get("infeasible"):
+            known = {name: float(named[name]) for name in outputs if _is_finite(named.get(name))}
+            return job_pb2.Result(candidate_id=candidate_id, infeasible=True, outputs=known)
+        values = {name: _number(named, name) for name in outputs}
+    except ValueError as error:
+        return failure(candidate_id, str(error))
+    return job_pb2.Result(candidate_id=candidate_id, outputs=values)
+
+
+def failure(candidate_id: str, message: str) -> job_pb2.Result:
+    valid_text = message.encode(errors="backslashreplace").decode()
+    limit = _SUMMARY_CHARACTERS + _TRACEBACK_CHARACTERS + 1
+    return job_pb2.Result(candidate_id=candidate_id, error=valid_text[:limit])
+
+
+def describe(error: BaseException) -> str:
+    """The exception first, for places that show one line, and then its traceback."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [
+        frame for frame in report.stack if Path(frame.filename).parent not in _PLUMBING
+    ]
+    summary = f"{type(error).__name__}: {error}"[:_SUMMARY_CHARACTERS]
+    if not report.stack and not error.__cause__:
+        return summary
+    # A process pool passes on the child's traceback as text, in the cause.
+    remote = type(error.__cause__).__name__ == "_RemoteTraceback"
+    trace = str(error.__cause__).strip('\n"') if remote else "".join(report.format())
+    return f"{summary}\n{trace.rstrip()[-_TRACEBACK_CHARACTERS:]}"
+
+
+def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[dict[str, Any]]:
+    """One answer for each candidate of a batch. Raises ValueError if the shape is wrong."""
+    import numpy as np
+
+    if isinstance(answer, list) and answer and all(hasattr(row, "keys") for row in answer):
+        if len(answer) != size:
+            raise ValueError(f"the evaluation returned {len(answer)} rows for a batch of {size}")
+        return answer
+    if not isinstance(answer, tuple) and not hasattr(answer, "columns"):
+        answer = answer if isinstance(answer, Mapping) else _columns_of(answer, size, len(outputs))
+    columns = {}
+    for name, values in _by_name(answer, outputs).items():
+        column = np.asarray(values)
+        if column.shape in ((size,), (size, 1)):
+            columns[name] = column.reshape(size).tolist()
+        elif name in (*outputs, "infeasible", "error"):
+            raise ValueError(f"output {name!r} has shape {column.shape} for a batch of {size}")
+        else:
+            columns[name] = [None] * size
+    return [{name: column[row] for name, column in columns.items()} for row in range(size)]
+
+
+def _columns_of(rows: Any, size: int, width: int) -> tuple[Any, ...]:
+    import numpy as np
+
+    matrix = np.asarray(rows)
+    if matrix.shape != (size, width) and (matrix.shape, width) != ((size,), 1):
+        raise ValueError(f"the evaluation returned shape {matrix.shape}, not {(size, width)}")
+    return tuple(matrix.reshape(size, width).T)
+
+
+def _by_name(answer: Any, outputs: Sequence[str]) -> Mapping[str, Any]:
+    if hasattr(answer, "keys"):
+        return dict(answer)
+    if hasattr(answer, "_asdict") and set(outputs) <= set(answer._fields):
+        return dict(answer._asdict())
+    several = isinstance(answer, Iterable) and getattr(answer, "ndim", 1) > 0
+    values = list(answer) if several and not isinstance(answer, str) else [answer]
+    if answer is None or len(values) != len(outputs):
+        raise ValueError(
+            f"the evaluation returned {reprlib.repr(answer)}, but must give "
+            f"{', '.join(outputs)}: as a dict, or in that order"
+        )
+    return dict(zip(outputs, values, strict=True))
+
+
+def _is_finite(value: Any) -> bool:
+    try:
+        return math.isfinite(value)
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def _number(named: Mapping[str, Any], name: str) -> float:
+    if name not in named:
+        raise ValueError(f"output {name!r} is missing; the evaluation gave {list(named)}")
+    if not _is_finite(named[name]):
+        raise ValueError(f"output {name!r} is {reprlib.repr(named[name])}, not a finite number")
+    return float(named[name])

@@ -1,0 +1,112 @@
+"""The two ways in that need no Client."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from typing import Unpack
+
+from physarum._client import Client, Submission
+from physarum._connection import log
+from physarum._errors import EvaluationError, InvalidInputError
+from physarum._executors import ExecutorLike
+from physarum._job import Job
+from physarum._results import Result
+from physarum._search import SearchOptions
+from physarum._source import ProblemLike
+from physarum._worker import Evaluate, Evaluator
+
+
+def solve(
+    problem: ProblemLike,
+    evaluate: Evaluate | None = None,
+    *,
+    server: str | None = None,
+    data_dir: str | os.PathLike[str] | None = None,
+    executor: ExecutorLike | None = None,
+    workers: int | None = None,
+    batch_size: int | None = None,
+    evaluation_timeout: float | None = None,
+    progress: bool | None = None,
+    history: bool = True,
+    **search: Unpack[SearchOptions],
+) -> Result:
+    """Finds a problem's Pareto set. After Ctrl-C, it returns the front so far.
+
+    Args:
+        problem: A problem file's path or text, a dict with the same keys, or a `Problem`.
+        evaluate: Takes a dict of the variables. Returns the outputs that have no formula, as a
+            dict, or in the order in which the objectives and then the constraints are listed.
+        server: The address of a running server. By default a private one is started.
+        data_dir: Where the private server keeps results. The same call then picks up a run
+            that was cut short.
+        executor: Any `concurrent.futures` executor, or a Dask client, to run evaluations on.
+        workers: How many evaluations run at once: by default one, or as many as the executor
+            can. Without an executor they run on threads.
+        batch_size: Gives `evaluate` a `Batch` of up to this many candidates, as NumPy arrays.
+        evaluation_timeout: Seconds after which a call of `evaluate` is a failed attempt.
+        progress: Whether to draw a progress bar. By default, in a terminal or notebook.
+        history: Whether the result has every evaluation, as well as the front.
+        **search: Settings such as `max_evaluations` and `seed`, which replace the problem's own.
+
+    Raises:
+        InvalidInputError: The problem or a setting is wrong.
+        EvaluationError: Evaluations kept failing. Its `result` has what was found.
+        UnavailableError: There is no server.
+    """
+    evaluator = None
+    if evaluate is not None:
+        evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
+    submission = Submission(problem, search, evaluator.cells_at_once if evaluator else 0)
+    if isinstance(executor, ProcessPoolExecutor):
+        executor.submit(int).result()  # Has it fork now, before there is a connection to inherit.
+    with Client(server, data_dir=data_dir) as client:
+        needed = client._create(submission, validate_only=True).job.columns.worker_outputs
+        if evaluator and not needed:
+            raise InvalidInputError("every output has a formula, so evaluate would never be called")
+        if needed and not evaluator and server is None:
+            raise InvalidInputError(f"pass evaluate=, since no formula gives {', '.join(needed)}")
+        job = _pick_up_or_start(client, submission, data_dir is not None)
+        try:
+            if evaluator:
+                job._work(evaluator, progress)
+            result = job.result(progress=progress, history=history)
+        except KeyboardInterrupt:
+            job.cancel()
+            log.warning("Interrupted. The result is the front so far.")
+            return job.result(history=history)
+        except EvaluationError as error:
+            job.cancel()
+            error.result = job.result(history=history)
+            raise
+    status = result.status
+    all_failed = status.black_box and 0 < status.evaluations == status.failed
+    if all_failed or status.end_reason == "too_many_failures":
+        raise EvaluationError(f"evaluations kept failing: {status.last_error}", result)
+    return result
+
+
+def submit(
+    problem: ProblemLike,
+    *,
+    server: str | None = None,
+    data_dir: str | os.PathLike[str] | None = None,
+    **search: Unpack[SearchOptions],
+) -> Job:
+    """Starts a job and returns at once. The arguments are those of `solve`.
+
+    Use the job in a `with` block, or close it, to stop its private server promptly.
+    """
+    submission = Submission(problem, search)
+    client = Client(server, data_dir=data_dir)
+    try:
+        job = _pick_up_or_start(client, submission, data_dir is not None)
+    except BaseException:
+        client.close()
+        raise
+    job._owns_connection = True
+    return job
+
+
+def _pick_up_or_start(client: Client, submission: Submission, has_past: bool) -> Job:
+    return (client._pick_up(submission) if has_past else None) or client._start(submission)

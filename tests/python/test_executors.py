@@ -1,0 +1,107 @@
+import functools
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import distributed
+import physarum
+import pytest
+
+from tests.harness import wait_until
+from tests.python.support import PROBLEM, cells_of, evaluate, true_front
+
+EXECUTORS = {
+    "threads": lambda: ThreadPoolExecutor(3),
+    "fork": lambda: ProcessPoolExecutor(2, multiprocessing.get_context("fork")),
+    "spawn": lambda: ProcessPoolExecutor(2, multiprocessing.get_context("spawn")),
+}
+
+
+def troubled(cell):
+    if cell == {"x": 1, "y": 1}:
+        raise OSError("no mesh")
+    if cell == {"x": 2, "y": 2}:
+        time.sleep(60)
+    return evaluate(cell)
+
+
+@pytest.mark.parametrize("kind", [*EXECUTORS, "calling thread"])
+def test_errors_and_time_outs_fail_only_their_own_cells(kind):
+    executor = EXECUTORS[kind]() if kind in EXECUTORS else None
+    timer_before = signal.getitimer(signal.ITIMER_REAL)[0]
+
+    result = physarum.solve(
+        PROBLEM, troubled, executor=executor, evaluation_timeout=1, max_attempts=1
+    )
+
+    if executor:
+        executor.shutdown()
+    errors = {(row["x"], row["y"]): row.error for row in result.history if row.error}
+    assert len(result.history) == 64 and set(errors) == {(1, 1), (2, 2)}
+    assert errors[1, 1].startswith("OSError: no mesh") and "in troubled" in errors[1, 1]
+    assert errors[2, 2].startswith("TimeoutError: the evaluation took more than 1 s")
+    assert bool(signal.getitimer(signal.ITIMER_REAL)[0]) == bool(timer_before)
+
+
+def test_workers_run_at_once_and_widen_the_window():
+    all_at_once = threading.Barrier(12, timeout=30)
+
+    def together(cell):
+        all_at_once.wait()
+        return evaluate(cell)
+
+    result = physarum.solve(PROBLEM, together, workers=12, max_evaluations=12)
+
+    assert (result.status.parallelism, result.status.failed) == (12, 0)
+
+
+def crash_at_one_cell(cell):
+    if cell == {"x": 4, "y": 4}:
+        os._exit(1)
+    return evaluate(cell)
+
+
+def test_a_broken_pool_keeps_its_results_and_blames_no_cell(tmp_path):
+    with EXECUTORS["fork"]() as pool, pytest.raises(physarum.EvaluationError) as raised:
+        physarum.solve(PROBLEM, crash_at_one_cell, executor=pool, data_dir=tmp_path)
+
+    result = physarum.solve(PROBLEM, evaluate, data_dir=tmp_path)
+
+    before = raised.value.result
+    assert before.history and before.status.job_id == result.status.job_id
+    assert result.status.exact and cells_of(result) == true_front()
+
+
+def hang_once(marker, cell):
+    if cell == {"x": 4, "y": 4} and not marker.exists():
+        marker.with_suffix(".new").write_text(str(os.getpid()))
+        marker.with_suffix(".new").rename(marker)
+        time.sleep(600)
+    return evaluate(cell)
+
+
+def test_a_dask_cluster_finishes_though_a_worker_is_killed(tmp_path):
+    marker = tmp_path / "pid"
+
+    def kill_the_hung_worker():
+        wait_until(marker.exists, seconds=120)
+        os.kill(int(marker.read_text()), signal.SIGKILL)
+
+    cluster = distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=tmp_path,
+    )
+    with cluster, distributed.Client(cluster) as dask, ThreadPoolExecutor(1) as background:
+        killed = background.submit(kill_the_hung_worker)
+        result = physarum.solve(PROBLEM, functools.partial(hang_once, marker), executor=dask)
+        killed.result()
+        with pytest.raises(physarum.EvaluationError, match=r"(?s)KeyError: 'z'.*in <lambda>"):
+            physarum.solve(PROBLEM, lambda cell: cell["z"], executor=dask.get_executor())
+
+    assert result.history == physarum.solve(PROBLEM, evaluate).history
