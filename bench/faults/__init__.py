@@ -1,0 +1,1 @@
+"""Kills the server and its workers at random, and checks that nothing is lost."""

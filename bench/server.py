@@ -1,0 +1,66 @@
+"""A physarumd on loopback, for the benchmarks that load it or kill it."""
+
+import os
+import subprocess
+from pathlib import Path
+from typing import Self
+
+import grpc
+
+CHANNEL_OPTIONS = [
+    ("grpc.enable_http_proxy", 0),
+    ("grpc.use_local_subchannel_pool", 1),  # A connection for each channel.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 100),
+]
+
+
+class Server:
+    """Keeps its port through restarts."""
+
+    def __init__(self, data_dir: Path, *flags: str, program: str | Path = "physarumd") -> None:
+        self.data_dir = data_dir
+        self.address = "127.0.0.1:0"
+        self._command = [str(program), "--data-dir", str(data_dir), *flags]
+        self._log = data_dir.with_name(f"{data_dir.name}.log")
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def launch(self) -> None:
+        """Does not wait for it to listen."""
+        with self._log.open("a") as log:
+            self._process = subprocess.Popen(
+                [*self._command, "--listen", self.address],
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+            )
+
+    def start(self) -> None:
+        self.launch()
+        assert self._process.stdout
+        line = self._process.stdout.readline()
+        if not line.startswith("listening on "):
+            self.kill()
+            raise RuntimeError(f"physarumd did not start: {self._log.read_text()[-2000:]}")
+        self.address = line.split()[-1]
+
+    def kill(self) -> None:
+        with self._process:
+            self._process.kill()
+
+    def channel(self) -> grpc.Channel:
+        return grpc.insecure_channel(self.address, CHANNEL_OPTIONS)
+
+    def peak_megabytes(self) -> float:
+        status = Path(f"/proc/{self._process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+    def cpu_seconds(self) -> float:
+        fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
