@@ -4,7 +4,7 @@ import os
 import signal
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import distributed
 import physarum
@@ -73,6 +73,15 @@ def test_a_broken_pool_keeps_its_results_and_blames_no_cell(tmp_path):
     before = raised.value.result
     assert before.history and before.status.job_id == result.status.job_id
     assert result.status.exact and cells_of(result) == true_front()
+
+
+def test_a_pool_that_breaks_inside_the_function_fails_only_its_cell():
+    def with_a_pool_of_its_own(cell):
+        if cell == {"x": 4, "y": 4}:
+            raise BrokenExecutor
+        return evaluate(cell)
+
+    assert physarum.solve(PROBLEM, with_a_pool_of_its_own).status.failed == 1
 
 
 def hang_once(marker, cell):

@@ -66,6 +66,12 @@ def test_jobs_are_validated_listed_cancelled_and_deleted(client):
         older.status()
 
 
+def test_the_environment_names_the_default_server(client, monkeypatch):
+    monkeypatch.setenv("PHYSARUM_SERVER", client.address)
+    result = physarum.solve(PROBLEM, evaluate)
+    assert [status.job_id for status in client.jobs()] == [result.status.job_id]
+
+
 def test_a_restart_is_invisible_to_a_worker_and_a_watcher(server, client):
     job = client.submit(PROBLEM)
     calls = []

@@ -178,6 +178,7 @@ def test_exceptions_are_retried_shown_once_and_kept_in_the_history(caplog):
     "function, message",
     [
         (lambda cell: cell["z"], "(?s)KeyError: 'z'.*Traceback.*test_solving.py"),
+        (lambda cell: (cell[name] for name in "xz"), "KeyError: 'z'"),
         (lambda cell: None, "returned None, but must give cost, gain"),
         (lambda cell: (1, 2, 3), r"returned \(1, 2, 3\)"),
         (lambda cell: {"cost": 1, "gian": 2}, "'gain' is missing.*gian"),

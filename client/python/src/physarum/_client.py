@@ -34,6 +34,7 @@ class Submission:
 class Client:
     """Talks to the server at `server`, such as "localhost:50551", or else starts a private one.
 
+    With neither `server` nor `data_dir`, $PHYSARUM_SERVER is used if it is set.
     A private server stops when the client is closed, and keeps its jobs only in `data_dir`.
     Once a server has answered, calls wait up to `retry_seconds` for it to come back.
     """

@@ -54,6 +54,8 @@ class Connection:
         self, server: str | None, data_dir: str | os.PathLike[str] | None, retry_seconds: float
     ) -> None:
         self.private: PrivateServer | None = None
+        if server is None and data_dir is None:
+            server = os.environ.get("PHYSARUM_SERVER") or None
         if server is None:
             self.private = PrivateServer(data_dir)
             server = self.private.address

@@ -48,8 +48,8 @@ def result_of(candidate_id: str, answer: Any, outputs: Sequence[str]) -> job_pb2
             known = {name: float(named[name]) for name in outputs if _is_finite(named.get(name))}
             return job_pb2.Result(candidate_id=candidate_id, infeasible=True, outputs=known)
         values = {name: _number(named, name) for name in outputs}
-    except ValueError as error:
-        return failure(candidate_id, str(error))
+    except Exception as error:  # Converting the answer runs the user's code too.
+        return failure(candidate_id, describe(error))
     return job_pb2.Result(candidate_id=candidate_id, outputs=values)
 
 

@@ -101,6 +101,10 @@ class Evaluation:
         return self.to_dict()[name]
 
 
+def _unwrapped(value: problem_pb2.Value) -> Any:
+    return getattr(value, value.WhichOneof("kind") or "integer")
+
+
 class Columns:
     """A job's names, and the way from its messages back to Python values."""
 
@@ -112,12 +116,11 @@ class Columns:
         self._objects = objects
 
     def value(self, name: str, value: problem_pb2.Value) -> Any:
-        kind = value.WhichOneof("kind")
-        if kind != "label":
-            return getattr(value, kind or "integer")
+        if not isinstance(plain := _unwrapped(value), str):
+            return plain
         # A variable with a count is listed without its suffix.
         listed = self._objects.get(name) or self._objects.get(name.rpartition("_")[0], {})
-        return listed.get(value.label, value.label)
+        return listed.get(plain, plain)
 
     def cell(self, candidate: job_pb2.Candidate) -> dict[str, Any]:
         values = candidate.variables
@@ -215,9 +218,9 @@ class Evaluations(Sequence[Evaluation]):
     def __repr__(self) -> str:
         columns = self._columns
         table = [columns.variables + columns.objectives + columns.constraints]
-        for row in self[:_ROWS_SHOWN]:
-            outputs = [*row.objectives.values(), *row.constraints.values()]
-            table.append([*map(repr, row.variables.values()), *(f"{y:.6g}" for y in outputs)])
+        for row in self._rows[:_ROWS_SHOWN]:
+            outputs = (f"{output:.6g}" for output in (*row.objectives, *row.constraints))
+            table.append([*(repr(_unwrapped(value)) for value in row.variables), *outputs])
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
         if len(self) > _ROWS_SHOWN:

@@ -37,7 +37,7 @@ def solve(
         problem: A problem file's path or text, a dict with the same keys, or a `Problem`.
         evaluate: Takes a dict of the variables. Returns the outputs that have no formula, as a
             dict, or in the order in which the objectives and then the constraints are listed.
-        server: The address of a running server. By default a private one is started.
+        server: The address of a running server. By default $PHYSARUM_SERVER, or a private one.
         data_dir: Where the private server keeps results. The same call then picks up a run
             that was cut short.
         executor: Any `concurrent.futures` executor, or a Dask client, to run evaluations on.
@@ -64,7 +64,7 @@ def solve(
         needed = client._create(submission, validate_only=True).job.columns.worker_outputs
         if evaluator and not needed:
             raise InvalidInputError("every output has a formula, so evaluate would never be called")
-        if needed and not evaluator and server is None:
+        if needed and not evaluator and client._connection.private:
             raise InvalidInputError(f"pass evaluate=, since no formula gives {', '.join(needed)}")
         job = _pick_up_or_start(client, submission, data_dir is not None)
         try:

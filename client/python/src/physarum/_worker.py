@@ -48,6 +48,7 @@ class Evaluator:
             function = functools.partial(_executors.call_within, evaluation_timeout, function)
         self.function = function
         self.batch_size = batch_size
+        self.is_borrowed = executor is not None  # Only the user's executor can break.
         self.executor: Executor
         self.workers: int | None  # None leaves it to the job's parallelism.
         if executor is None:
@@ -126,10 +127,10 @@ class Worker:
         outputs = self._columns.worker_outputs
         try:
             answers = [future.result()]
-        except (BrokenExecutor, CancelledError) as error:
-            # No fault of these cells, so they stay open for another worker or a later run.
-            raise EvaluationError(f"the executor has stopped: {error!r}") from error
         except Exception as error:
+            if isinstance(error, BrokenExecutor | CancelledError) and self._evaluator.is_borrowed:
+                # No fault of these cells, so they stay open for another worker or a later run.
+                raise EvaluationError(f"the executor has stopped: {error!r}") from error
             if len(group) > 1:  # Find the cells to blame, so that the others keep their results.
                 self._halves += [group[len(group) // 2 :], group[: len(group) // 2]]
                 return []
@@ -138,9 +139,8 @@ class Worker:
             if self._evaluator.batch_size:
                 try:
                     answers = _outputs.split_batch(answers[0], len(group), outputs)
-                except ValueError as error:
-                    answers = [{"error": str(error)}] * len(group)
-                    outputs = []
+                except Exception as error:  # Converting the answer runs the user's code too.
+                    answers = [error] * len(group)
         results = []
         for candidate, answer in zip(group, answers, strict=True):
             results.append(_outputs.result_of(candidate.id, answer, outputs))
