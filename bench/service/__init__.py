@@ -1,0 +1,1 @@
+"""Throughput, scale and restart time of the service."""

@@ -1,0 +1,47 @@
+"""Measures the service on loopback: throughput beside Optuna, a crowd of workers, a restart."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from bench.service import crowd, restart, throughput
+
+PARTS = ["throughput", "crowd", "restart"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="./dev bench service",
+        description=__doc__,
+        formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+    )
+    parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS, help="parts to run")
+    parser.add_argument("--results", type=int, default=100_000, help="for throughput and restart")
+    parser.add_argument("--repeats", type=int, default=3, help="of each throughput measurement")
+    parser.add_argument("--workers", type=int, default=1000, help="in the crowd")
+    parser.add_argument("--jobs", type=int, default=100, help="that the crowd works on")
+    parser.add_argument("--seconds", type=float, default=20, help="for which the crowd works")
+    parser.add_argument(
+        "--algorithms", nargs="+", default=["exhaustive", "adaptive"], help="to restart"
+    )
+    parser.add_argument(
+        "--directory", type=Path, default=Path("build"), help="on the disk to be measured"
+    )
+    options = parser.parse_args()
+    options.directory.mkdir(parents=True, exist_ok=True)
+    fast_enough = True
+    with tempfile.TemporaryDirectory(prefix="bench-service-", dir=options.directory) as name:
+        directory = Path(name).resolve()
+        if "throughput" in options.only:
+            fast_enough = throughput.report(directory, options.results, options.repeats)
+        if "crowd" in options.only:
+            crowd.report(directory, options.workers, options.jobs, options.seconds)
+        if "restart" in options.only:
+            restart.report(directory, options.results, options.algorithms)
+    if not fast_enough:
+        sys.exit(f"The stream is short of {throughput.TARGET_RATIO} times Optuna's rate.")
+
+
+if __name__ == "__main__":
+    main()
