@@ -23,3 +23,17 @@ physarum_test(core_test
   core/search/pca_test.cc
 )
 target_link_libraries(core_test PRIVATE physarum_core)
+
+physarum_test(server_test
+  server/jobs_test.cc
+  server/store_test.cc
+)
+target_link_libraries(server_test PRIVATE physarum_jobs)
+
+physarum_test(client_test client/client_test.cc)
+target_link_libraries(client_test PRIVATE physarum::client)
+target_compile_definitions(client_test PRIVATE PHYSARUMD_PATH="$<TARGET_FILE:physarumd>")
+add_dependencies(client_test physarumd)
+
+add_test(NAME CppExample COMMAND beam)
+set_tests_properties(CppExample PROPERTIES PASS_REGULAR_EXPRESSION "width,height,area,stiffness\n[0-9]")

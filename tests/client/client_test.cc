@@ -1,0 +1,66 @@
+#include "physarum/client.h"
+
+#include <gmock/gmock.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <sstream>
+#include <stdexcept>
+
+namespace physarum {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr char kProblem[] = R"(
+  variables:
+    - {name: n, min: 1, max: 3}
+    - {name: metal, choices: [tin, "=zinc"]}
+    - {name: hollow, type: bool}
+  objectives: [{name: cost}, {name: size, goal: maximize}])";
+
+class CppClient : public testing::Test {
+  void SetUp() override { setenv("PHYSARUMD", PHYSARUMD_PATH, 1); }
+};
+
+TEST_F(CppClient, SolvesWithALambda) {
+  const auto black_box = [](const Candidate& x) {
+    if (x.Integer("n") == 2) return Answer::Infeasible();
+    const double price = x.Label("metal") == "tin" ? 2 : 0.5;
+    return Answer{{"cost", x.Number("n") * price + (x.Flag("hollow") ? 0 : 1)},
+                  {"size", x.Number("n")}};
+  };
+  std::ostringstream csv;
+  csv << Solve(kProblem, black_box, {.jobs = 3}).value();
+  EXPECT_EQ(csv.str(), "n,metal,hollow,cost,size\n1,'=zinc,true,0.5,1\n3,'=zinc,true,1.5,3\n");
+}
+
+std::string FailureOf(const BlackBox& black_box) {
+  return std::string(Solve(kProblem, black_box).status().message());
+}
+
+TEST_F(CppClient, SaysWhyABlackBoxFails) {
+  EXPECT_THAT(
+      FailureOf([](const Candidate&) -> Answer { throw std::runtime_error("no \xFF mesh"); }),
+      HasSubstr("no ? mesh"));
+  EXPECT_THAT(FailureOf([](const Candidate& x) { return Answer{{"cost", x.Number("metl")}}; }),
+              HasSubstr("no variable 'metl'; did you mean 'metal'?"));
+  EXPECT_THAT(FailureOf([](const Candidate& x) { return Answer{{"cost", x.Number("metal")}}; }),
+              HasSubstr("'metal' is not a number"));
+  EXPECT_THAT(FailureOf(nullptr), HasSubstr("needs a black box"));
+}
+
+TEST_F(CppClient, StoppingKeepsEveryFinishedEvaluation) {
+  std::stop_source stop;
+  std::atomic<int> calls = 0;
+  const auto black_box = [&](const Candidate& /*x*/) {
+    if (++calls == 5) stop.request_stop();
+    return Answer{{"cost", calls}, {"size", calls}};
+  };
+  const Front front = Solve(kProblem, black_box, {.stop = stop.get_token()}).value();
+  EXPECT_EQ(front.job.end_reason(), v1::END_REASON_CANCELLED);
+  EXPECT_EQ(front.solutions.size(), 4);
+}
+
+}  // namespace
+}  // namespace physarum

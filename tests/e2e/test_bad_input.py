@@ -1,0 +1,147 @@
+"""Bad input is refused with its field, line and cause, and harms nothing."""
+
+import grpc
+import pytest
+
+from tests.e2e.support import GRID, Api
+
+GOOD = """\
+name: good
+variables:
+  - {name: x, min: 0, max: 9}
+  - {name: c, choices: [a, b]}
+data:
+  w: [1, 2]
+let:
+  y: x + 1
+objectives:
+  - name: f
+    goal: minimize
+    formula: y * w[1]
+constraints:
+  - {name: g, formula: x, max: 5}
+search: {seed: 1}
+"""
+
+ALIAS_BOMB = "w0: &w0 [1, 1, 1, 1, 1, 1, 1, 1]" + "".join(
+    f"\n  w{i + 1}: &w{i + 1} [{', '.join([f'*w{i}'] * 8)}]" for i in range(12)
+)
+
+FAULTS = [
+    (
+        "variables:",
+        "varibles:",
+        "line 2: varibles: unknown key 'varibles'; did you mean 'variables'",
+    ),
+    ("max: 9", "maks: 9", "line 3: variables[0].maks: unknown key 'maks'; did you mean 'max'"),
+    ("max: 9", "max: -1", "line 3: variables[0].min: the range is empty"),
+    ("max: 9", "max: 9, step: 0", "line 3: variables[0].step: must be above 0"),
+    ("max: 9", "max: 9.5", "line 3: variables[0]: a range of decimals needs a step"),
+    ("max: 9", "max: 9, step: 0,5", "write 0.5 rather than 0,5"),
+    ("max: 9", "max: nine", "line 3: variables[0].max: expected a finite number, found 'nine'"),
+    (
+        "max: 9",
+        "max: 99999999999999999999",
+        "variables[0].max: '99999999999999999999' does not fit",
+    ),
+    ("max: 9", "max: 9, max: 8", "line 3: duplicate key 'max'"),
+    (
+        "max: 9",
+        "max: 9, count: 10001",
+        "line 3: variables[0]: a problem has at most 10000 variables",
+    ),
+    ("max: 9", "max: 9, values: [1]", "line 3: variables[0]: give exactly one of"),
+    ("name: c,", "name: x,", "line 4: variables[1]: duplicate name 'x'"),
+    ("name: c,", "name: status,", "duplicate name 'status'"),
+    ("[a, b]", "[]", "line 4: variables[1].choices: the list is empty"),
+    ("[a, b]", "[a, a]", "line 4: variables[1].choices[1]: 'a' is listed twice"),
+    ("[1, 2]", "[1, .nan]", "line 6: data.w[1]: expected a finite number"),
+    ("[1, 2]", "[[1], [2, 3]]", "line 6: data.w[1]: every entry must have the same length"),
+    ("[1, 2]", "[" * 5000 + "]" * 5000, "line 6: nested more than 32 deep"),
+    ("[1, 2]", "&w [*w]", "line 6: an alias is inside its own anchor"),
+    ("w: [1, 2]", ALIAS_BOMB, "aliases expand"),
+    ("x + 1", "z + 1", "line 8: let.y: unknown name 'z'"),
+    ("x + 1", "y + 1", "line 8: let.y: is defined in terms of itself"),
+    ("  y:", "\ty:", "line 8"),
+    (
+        "minimize",
+        "minimum",
+        "line 11: objectives[0].goal: 'minimum' is not one of minimize, maximize",
+    ),
+    ("y * w[1]", "y * (w[1]", "line 12: objectives[0].formula: a '(' is never closed"),
+    ("y * w[1]", "", "line 12: objectives[0].formula: expected text, found nothing"),
+    (", max: 5", "", "line 14: constraints[0]: a constraint needs min, max or equals"),
+    ("seed: 1", "algorithm: pca", "line 15: search.algorithm: unknown algorithm 'pca'"),
+    ("seed: 1", "seed: -1", "line 15: search.seed: expected a whole number from 0 up"),
+    ("seed: 1", "max_evaluations: 0", "line 15: search.max_evaluations: must be from 1"),
+    ("seed: 1", "pca: {colonies: 0}", "line 15: search.pca.colonies: must be from 1"),
+    ("search:", "---\nsearch:", "a file holds one problem"),
+    ("name: good", "name: good\n#" + " " * (4 << 20), "at most 4 MiB"),
+    (GOOD, "# nothing", "the problem is empty"),
+    (GOOD, "- 1", "expected keys with values"),
+]
+
+
+def test_each_fault_is_named_and_the_server_goes_on(api):
+    bystander = api.create(GRID, max_evaluations=5)
+    for good, bad, message in FAULTS:
+        with pytest.raises(grpc.RpcError) as refusal:
+            api.CreateJob(problem_text=GOOD.replace(good, bad))
+        assert refusal.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+        assert message in refusal.value.details()
+    api.finish(bystander)
+    assert [job.id for job in api.ListJobs().jobs] == [bystander]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
+)
+def test_a_file_reads_the_same_however_it_was_saved(cli, encoding, newline):
+    text = GOOD.replace("[a, b]", "[crème, 5€]")
+    (cli.directory / "saved.yaml").write_bytes(text.replace("\n", newline).encode(encoding))
+    assert cli.rows("solve", "saved.yaml") == cli.rows("solve", cli.file(text))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "absent.yaml"], "cannot read absent.yaml"),
+        (["solve", "bad.yaml"], "bad.yaml: line 3: variables[0].min"),
+        (["solve", "good.yaml", "--seed", "-1"], "--seed"),
+        (["solve", "good.yaml", "--max-evaluations", "0"], "physarum: search.max_evaluations"),
+        (["solve", "good.yaml", "--out", "absent/front.csv"], "cannot write absent/front.csv"),
+        (["solve", "good.yaml", "--out", "good.yaml"], "would be overwritten"),
+        (["solve", "good.yaml", "--persistent"], "--exec"),
+        (["solve", "box.json"], "no formula for f, g: give --exec"),
+        (["front", "some-job"], "--server"),
+        (["slove"], "slove"),
+    ],
+)
+def test_the_command_exits_with_2(cli, arguments, message):
+    cli.file(GOOD, "good.yaml")
+    cli.file(GOOD.replace("max: 9", "max: -9"), "bad.yaml")
+    cli.file(GRID, "box.json")
+    run = cli(*arguments, status=2)
+    assert message in run.stderr
+    assert run.stdout == ""
+
+
+def test_server_wide_caps_refuse_by_name(start_server):
+    api = Api(start_server("--max-running-jobs", 1, "--max-streams", 1))
+    job = api.create(GRID)
+    with pytest.raises(grpc.RpcError, match="--max-running-jobs"):
+        api.create(GRID)
+    first = api.WatchJob(job_id=job)
+    next(first)
+    with pytest.raises(grpc.RpcError, match="--max-streams"):
+        next(api.WatchJob(job_id=job))
+    api.CancelJob(job_id=job)
+    assert api.create(GRID) != job
+
+
+def test_a_job_that_outgrows_its_memory_ends_with_its_front(cli, start_server):
+    server = start_server("--max-job-megabytes", 1)
+    problem = GOOD.replace("max: 9", "max: 1e12").replace("max: 5", "min: 0")
+    run = cli("solve", cli.file(problem), "--server", server.address, "--algorithm", "exhaustive")
+    assert "limit on memory" in run.stderr
+    assert run.stdout.splitlines()[1].startswith("0,")

@@ -1,0 +1,161 @@
+"""What survives restarts, full disks and damage."""
+
+import resource
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import grpc
+import pytest
+from physarum.v1 import job_pb2
+
+from tests.e2e.support import GRID, GRID_ANSWER, Stream, grid_result
+from tests.harness import BINARIES, wait_until
+
+FORMULAS = {
+    "variables": [{"name": "x", "min": 0, "max": 1000, "count": 3}],
+    "objectives": [{"name": "f", "formula": "sum(x)"}, {"name": "g", "formula": "sum((x - 20)^2)"}],
+}
+
+
+def test_an_ended_job_survives_a_restart(cli, server):
+    job = cli.submit(server, FORMULAS, "--max-evaluations", 200)
+
+    def read():
+        return [cli(what, job, "--server", server.address).stdout for what in ("watch", "history")]
+
+    before = read()
+    server.kill()
+    server.start()
+    assert read() == before
+    assert len(before[1].splitlines()) == 201
+
+
+def test_a_running_formula_job_goes_on_by_itself(server, api):
+    job = api.create(FORMULAS, algorithm="exhaustive")
+    first_page = wait_until(lambda: api.ListEvaluations(job_id=job, page_size=50).evaluations)
+    server.kill()
+    server.start()
+    restored = next(api.WatchJob(job_id=job)).job.progress.evaluations
+    wait_until(lambda: api.job(job).progress.evaluations > restored)
+    assert api.ListEvaluations(job_id=job, page_size=len(first_page)).evaluations == first_page
+    assert "search has changed" not in server.log.read_text()
+
+
+def test_a_unary_lease_outlasts_a_restart(server, api):
+    job = api.create(GRID, parallelism=3)
+    leased = api.lease(job, 2, request_id="monday")
+    server.kill()
+    server.start()
+    assert api.lease(job, 2, request_id="monday") == leased
+    (third,) = wait_until(lambda: api.lease(job, 3))
+    assert third not in leased
+    assert api.report(job, *map(grid_result, leased)) == ["RECORDED"] * 2
+
+
+def test_an_unordered_job_is_replayed_as_it_happened(server, api):
+    job = api.create(GRID, unordered=True, max_evaluations=80)
+    (slow,) = api.lease(job)
+    for _ in range(3):
+        api.report(job, *map(grid_result, reversed(api.lease(job, 7))))
+    server.kill()
+    server.start()
+    assert api.report(job, grid_result(slow)) == ["RECORDED"]
+    api.finish(job)
+    assert len({str(evaluation.variables) for evaluation in api.history(job)}) == 80
+    assert "search has changed" not in server.log.read_text()
+
+
+def test_a_resumed_job_equals_an_unbroken_one(cli, server, api):
+    whole = api.create(GRID, max_evaluations=70)
+    api.finish(whole)
+    job = api.create(GRID, max_evaluations=30)
+    api.finish(job)
+    address = ["--server", server.address]
+    assert "give a total above" in cli("resume", job, *address, status=1).stderr
+    cli("resume", job, *address, "--add-evaluations", 15)
+    _lost, *answered = api.lease(job, 5, lease_seconds=0.01)
+    api.report(job, *map(grid_result, answered))
+    api.CancelJob(job_id=job)
+    assert api.job(job).progress.evaluations == 30 + len(answered)
+    cli("resume", job, *address, "--max-evaluations", 70, *cli.evaluator(GRID_ANSWER))
+    assert api.history(job) == api.history(whole)
+
+
+def limit_files(server, size):
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+
+def test_a_failed_write_is_never_acknowledged_and_the_job_goes_on_when_space_returns(server, api):
+    job = api.create(GRID, max_evaluations=20, parallelism=2)
+    (unary,) = api.lease(job)
+    stream = Stream(api, job)
+    streamed = stream.next("candidates")
+    limit_files(server, 1)
+
+    assert stream.report(grid_result(streamed)).disposition == job_pb2.DISPOSITION_NOT_STORED
+    for call in (lambda: api.report(job, grid_result(unary)), lambda: api.create(GRID)):
+        with pytest.raises(grpc.RpcError) as failure:
+            call()
+        assert failure.value.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
+    assert wait_until(lambda: api.job(job).detail).startswith("the store cannot be used")
+    assert api.history(job) == []
+
+    limit_files(server, resource.RLIM_INFINITY)
+    assert stream.report(grid_result(streamed)).disposition == job_pb2.DISPOSITION_RECORDED
+    assert api.report(job, grid_result(unary)) == ["RECORDED"]
+    stream.close()
+    api.finish(job)
+    assert len(api.history(job)) == 20
+
+
+def test_a_worker_keeps_its_results_until_they_can_be_stored(cli, server, api):
+    job = api.create(GRID, max_evaluations=20)
+    limit_files(server, 1)
+    worker = cli.start("work", job, "--server", server.address, *cli.evaluator(GRID_ANSWER))
+    wait_until(lambda: api.job(job).detail)
+    limit_files(server, resource.RLIM_INFINITY)
+    assert "20 results from this worker" in cli.finish(worker).stderr
+
+
+def refusal(server):
+    """What a second physarumd says of this data directory, which it must leave untouched."""
+
+    def contents():
+        return {file.name: file.read_bytes() for file in server.data_dir.iterdir()}
+
+    before = contents()
+    command = [BINARIES / "physarumd", "--listen", "127.0.0.1:0", "--data-dir", server.data_dir]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert run.returncode == 1
+    assert contents() == before
+    assert str(server.data_dir) in run.stderr
+    return run.stderr
+
+
+def test_one_server_at_a_time_has_a_data_directory(server):
+    assert "in use by another physarumd" in refusal(server)
+
+
+def test_a_newer_store_is_refused(server):
+    server.stop()
+    with closing(sqlite3.connect(server.data_dir / "physarum.db")) as database:
+        database.execute("PRAGMA user_version = 99")
+    assert "format 99, which is newer" in refusal(server)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda b: b"\xff" * 100 + b[100:],
+        lambda b: b[:4096] + b"\xff" * 8192 + b[12288:],
+        lambda b: b[:9000],
+    ],
+    ids=["header", "pages", "truncated"],
+)
+def test_a_damaged_store_is_refused(server, api, damage):
+    api.finish(api.create(GRID, max_evaluations=10))
+    server.stop()
+    store = server.data_dir / "physarum.db"
+    store.write_bytes(damage(store.read_bytes()))
+    assert "the store is damaged" in refusal(server)
