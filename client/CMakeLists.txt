@@ -22,6 +22,7 @@ add_library(physarum_commands STATIC
   cli/command_black_box.cc
   cli/console.cc
   cli/files.cc
+  cli/goals.cc
   cli/inspect_commands.cc
   cli/interrupt.cc
   cli/output.cc
@@ -32,7 +33,7 @@ add_library(physarum_commands STATIC
   cli/table.cc
 )
 target_link_libraries(physarum_commands
-  PUBLIC physarum_client physarum_common
+  PUBLIC physarum_client physarum_common physarum_sheet
   PRIVATE physarum_pareto absl::time nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
 set_target_properties(physarum_client physarum_commands

@@ -1,3 +1,14 @@
 add_library(physarum_common STATIC encoding.cc process.cc text.cc)
 target_include_directories(physarum_common PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(physarum_common PUBLIC absl::span absl::status absl::statusor absl::strings fmt::fmt)
+
+find_package(nlohmann_json CONFIG REQUIRED)
+
+add_library(physarum_sheet STATIC
+  sheet/csv.cc
+  sheet/json.cc
+  sheet/numerals.cc
+  sheet/saved_front.cc
+  sheet/sheet.cc
+)
+target_link_libraries(physarum_sheet PUBLIC physarum_common PRIVATE nlohmann_json::nlohmann_json)

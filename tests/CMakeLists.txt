@@ -37,3 +37,6 @@ add_dependencies(client_test physarumd)
 
 add_test(NAME CppExample COMMAND beam)
 set_tests_properties(CppExample PROPERTIES PASS_REGULAR_EXPRESSION "width,height,area,stiffness\n[0-9]")
+
+physarum_test(sheet_test common/sheet_test.cc)
+target_link_libraries(sheet_test PRIVATE physarum_sheet)

@@ -21,6 +21,7 @@ struct Arguments {
   std::optional<int64_t> add_evaluations;
   CommandOptions exec;
   size_t jobs = 1;
+  v1::Columns goals;  // From --minimize and --maximize.
   std::string out_path;
   std::string history_path;
 };

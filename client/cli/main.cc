@@ -171,6 +171,32 @@ class CommandLine {
     return exec;
   }
 
+  // For a command that reads a saved front. See goals.h.
+  void AddGoalFlags(CLI::App& command) {
+    CLI::Option* problem =
+        command.add_option("--problem", arguments_.problem_path,
+                           "The problem file, for the objectives of a CSV front");
+    const auto add = [&](const std::string& verb, v1::Goal goal) {
+      const auto take = [this, goal](const std::vector<std::string>& names) {
+        for (const std::string& name : names) {
+          v1::Objective& objective = *arguments_.goals.add_objectives();
+          objective.set_name(Abridge(name, 1000));
+          objective.set_goal(goal);
+        }
+      };
+      command
+          .add_option_function<std::vector<std::string>>("--" + verb, take,
+                                                         "Or else, the columns to " + verb)
+          ->type_name("NAME,...")
+          ->delimiter(',')
+          ->allow_extra_args(false)
+          ->trigger_on_parse()
+          ->excludes(problem);
+    };
+    add("minimize", v1::GOAL_MINIMIZE);
+    add("maximize", v1::GOAL_MAXIMIZE);
+  }
+
   void AddOutputFlags(CLI::App& command) {
     command.add_option("--out", arguments_.out_path, "Write the front to this .csv or .json file");
     command.add_option("--history", arguments_.history_path, "Write every evaluation to this file");

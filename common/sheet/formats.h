@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/sheet/sheet.h"
+#include "common/status.h"
+
+// The formats behind Sheet::Read. They take UTF-8.
+namespace physarum {
+
+absl::StatusOr<Sheet::Contents> ReadCsv(std::string_view text,
+                                        const std::vector<std::string>& expected_names);
+
+// Our own front or history, or a list of objects.
+absl::StatusOr<Sheet::Contents> ReadJsonTable(std::string_view text);
+
+inline absl::Status CheckFieldCount(size_t count) {
+  if (count <= Sheet::kMostFields) return absl::OkStatus();
+  return Invalid("a table has at most {} million fields", Sheet::kMostFields / 1'000'000);
+}
+
+}  // namespace physarum

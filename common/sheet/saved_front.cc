@@ -1,0 +1,74 @@
+#include "common/sheet/saved_front.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum {
+namespace {
+
+std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals) {
+  std::vector<std::string> names(goals.size());
+  std::ranges::transform(goals, names.begin(), &NamedGoal::name);
+  return names;
+}
+
+absl::Status FindGoalColumns(SavedFront& front) {
+  const Sheet& sheet = front.sheet;
+  const std::vector<std::string> names = NamesOf(front.goals);
+  const bool is_by_place = !sheet.contents().has_header && sheet.names().size() == names.size() &&
+                           !sheet.Require(names[0]).ok();
+  for (const std::string& name : names) {
+    size_t column = front.columns.size();
+    if (!is_by_place) {
+      ASSIGN_OR_RETURN(column, sheet.Require(name, names));
+    }
+    if (std::ranges::count(front.columns, column) > 0) {
+      return Invalid("{} is given as an objective twice", Quote(name));
+    }
+    front.columns.push_back(column);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<double> SavedFront::Minimized() const {
+  std::vector<double> minimized = values;
+  for (size_t i = 0; i < minimized.size(); ++i) {
+    if (goals[i % goals.size()].maximize) minimized[i] = -minimized[i];
+  }
+  return minimized;
+}
+
+absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals) {
+  ASSIGN_OR_RETURN(Sheet read, Sheet::Read(bytes, NamesOf(goals)));
+  if (goals.empty()) goals = read.contents().goals;
+  if (goals.empty()) {
+    return Invalid(
+        "the file does not say which of its columns ({}) are objectives: give the problem "
+        "(--problem), or name them (--minimize, --maximize)",
+        ListOf(read.names()));
+  }
+  SavedFront front{std::move(read), std::move(goals)};
+  RETURN_IF_ERROR(FindGoalColumns(front));
+  const Sheet& sheet = front.sheet;
+  ASSIGN_OR_RETURN(const std::optional<size_t> status, sheet.Find("status"));
+  for (size_t i = 0; i < sheet.rows().size(); ++i) {
+    const Sheet::Row& row = sheet.rows()[i];
+    const std::string word = status ? FoldName(row.fields[*status].text) : "";
+    if (word == "infeasible" || word == "failed") continue;
+    front.rows.push_back(i);
+    for (const size_t column : front.columns) {
+      ASSIGN_OR_RETURN(const double value, sheet.Number(row, column));
+      if (!std::isfinite(value)) return sheet.Fault(row, column, "a finite number is needed");
+      front.values.push_back(value);
+    }
+  }
+  return front;
+}
+
+}  // namespace physarum
