@@ -11,13 +11,11 @@ namespace {
 // Where feasible cells are rare, a few colonies are better than a budget spent on landing more.
 constexpr int kMostDeploymentRounds = 20;
 
-// The default thresholds, as a share of what a new colony gives a neighbour when no force acts.
-constexpr double kThresholdShare = 0.1;
-
 Dish::Physics PhysicsOf(const PcaOptions& options, const Lattice& lattice) {
   const double coefficient = DiffusionCoefficient(lattice.direction_count(), lattice.dimensions());
-  const double fallback =
-      kThresholdShare * MassFlow(Force(0, 0), coefficient, options.initial_mass, 0);
+  // What a new colony gives a neighbour when no force acts. Lower thresholds find fronts no better,
+  // and leave mass trickling long after the front is found.
+  const double fallback = MassFlow(Force(0, 0), coefficient, options.initial_mass, 0);
   return {coefficient, options.diffusion_threshold.value_or(fallback),
           options.repulsion_threshold.value_or(fallback)};
 }
