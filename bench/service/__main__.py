@@ -23,7 +23,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=100, help="that the crowd works on")
     parser.add_argument("--seconds", type=float, default=20, help="for which the crowd works")
     parser.add_argument(
-        "--algorithms", nargs="+", default=["exhaustive", "adaptive"], help="to restart"
+        "--algorithms", nargs="+", default=["exhaustive", "default"], help="to restart"
     )
     parser.add_argument(
         "--directory", type=Path, default=Path("build"), help="on the disk to be measured"

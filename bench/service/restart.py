@@ -14,9 +14,11 @@ def report(directory: Path, results: int, algorithms: list[str]) -> None:
     for algorithm in algorithms:
         with Server(directory / f"restart-{algorithm}", "--restart-grace-seconds", "0") as server:
             with physarum.Client(server.address) as client:
-                job_id = client.submit(
-                    PROBLEM, algorithm=algorithm, parallelism=WINDOW, max_evaluations=2 * results
-                ).id
+                search = physarum.SearchOptions(parallelism=WINDOW, max_evaluations=2 * results)
+                if algorithm != "default":
+                    search["algorithm"] = algorithm
+                job = client.submit(PROBLEM, **search)
+                job_id, name = job.id, job.status().proto.search.algorithm
             stream_results(server, job_id, results)
             server.kill()
             began = time.perf_counter()
@@ -28,7 +30,7 @@ def report(directory: Path, results: int, algorithms: list[str]) -> None:
                 if (stored := client.job(job_id).status().evaluations) < results:
                     raise RuntimeError(f"{stored} of {results} results survived")
             print(
-                f"  {algorithm:12} listening after {listening:.2f} s, a new result on disk after "
+                f"  {name:12} listening after {listening:.2f} s, a new result on disk after "
                 f"{working:.2f} s, {server.cpu_seconds():.2f} s of CPU, "
                 f"{server.peak_megabytes():.0f} MiB"
             )

@@ -54,7 +54,7 @@ def physarum_rate(
         seconds = time.perf_counter() - began
         server.kill()
         server.start()
-        if (stored := job.status().evaluations) != count:
+        if (stored := job.result(progress=False, history=False).status.evaluations) != count:
             raise RuntimeError(f"{stored} of {count} results survived")
     return count / seconds
 
