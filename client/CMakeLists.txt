@@ -21,7 +21,6 @@ target_link_libraries(physarum_client
 add_library(physarum_commands STATIC
   cli/command_black_box.cc
   cli/console.cc
-  cli/files.cc
   cli/goals.cc
   cli/inspect_commands.cc
   cli/interrupt.cc

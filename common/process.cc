@@ -25,6 +25,15 @@ absl::Status MakePipe(FileDescriptor& read_end, FileDescriptor& write_end) {
   return absl::OkStatus();
 }
 
+std::vector<char*> EnvironmentWithoutToken() {
+  std::vector<char*> kept;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (!std::string_view(*entry).starts_with("PHYSARUM_TOKEN=")) kept.push_back(*entry);
+  }
+  kept.push_back(nullptr);
+  return kept;
+}
+
 // Returns an errno value.
 int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id) {
   posix_spawn_file_actions_t actions;
@@ -48,7 +57,8 @@ int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& s
   for (const std::string& argument : arguments)
     words.push_back(const_cast<char*>(argument.c_str()));
   words.push_back(nullptr);
-  const int error = posix_spawnp(&id, words[0], &actions, &attributes, words.data(), environ);
+  const int error = posix_spawnp(&id, words[0], &actions, &attributes, words.data(),
+                                 EnvironmentWithoutToken().data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   return error;

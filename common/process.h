@@ -14,6 +14,7 @@ namespace physarum {
 
 // A child process with pipes to its standard streams. It leads a process group of its own, so the
 // terminal's Ctrl-C does not reach it, and all that it starts can be killed with it.
+// It does not inherit $PHYSARUM_TOKEN.
 class Process {
  public:
   // The program is looked for on PATH. With `error_file`, standard error goes there, not to a pipe.

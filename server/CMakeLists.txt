@@ -1,7 +1,9 @@
 find_package(CLI11 CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-pull)
 pkg_check_modules(yaml_cpp REQUIRED IMPORTED_TARGET yaml-cpp)
 
 physarum_proto_library(physarum_store_format ROOT ${CMAKE_CURRENT_SOURCE_DIR}/store/format
@@ -49,18 +51,29 @@ add_library(physarum_jobs STATIC
 target_link_libraries(physarum_jobs PUBLIC physarum_problem_reader physarum_store)
 
 add_library(physarum_server STATIC
+  access/credentials.cc
+  access/gate.cc
+  access/stream_quota.cc
+  operations/health.cc
+  operations/metrics.cc
   rpc/evaluate_stream.cc
+  rpc/interceptor.cc
   rpc/service.cc
   rpc/watch_stream.cc
   server.cc
 )
-target_link_libraries(physarum_server PUBLIC physarum_jobs PRIVATE physarum_grpc gRPC::grpc++_reflection)
+target_link_libraries(physarum_server
+  PUBLIC physarum_jobs
+  PRIVATE physarum_grpc gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::prometheus)
+if(gRPC_VERSION VERSION_LESS 1.65)
+  target_compile_definitions(physarum_server PRIVATE PHYSARUM_CAN_REDIRECT_GRPC_LOG)
+endif()
 
 # Parsing the Protobuf and gRPC headers takes longer than compiling what uses them.
 set_target_properties(physarum_problem_reader physarum_store physarum_jobs physarum_server
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-add_executable(physarumd main.cc)
+add_executable(physarumd flags.cc main.cc)
 target_link_libraries(physarumd PRIVATE physarum_server absl::cleanup CLI11::CLI11)
 target_compile_definitions(physarumd PRIVATE PHYSARUM_VERSION="${PROJECT_VERSION}")
 target_compile_options(physarumd PRIVATE -O0)  # Only flags, which are slow to optimise.

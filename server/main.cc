@@ -3,7 +3,6 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include <CLI/CLI.hpp>
 #include <array>
 #include <csignal>
 #include <cstdlib>
@@ -12,37 +11,14 @@
 #include "absl/cleanup/cleanup.h"
 #include "common/file_descriptor.h"
 #include "common/status.h"
+#include "server/flags.h"
 #include "server/log.h"
+#include "server/operations/health.h"
 #include "server/server.h"
+#include "server/store/sqlite_store.h"
 
 namespace physarum::server {
 namespace {
-
-void AddFlags(CLI::App& app, ServerOptions& options, bool& is_private) {
-  const CLI::Range positive(1, 1'000'000'000, "");
-  app.option_defaults()->always_capture_default();
-  app.set_version_flag("--version", "physarumd " PHYSARUM_VERSION);
-  CLI::Option* listen = app.add_option("--listen", options.listen, "HOST:PORT or unix:PATH");
-  app.add_option("--data-dir", options.data_directory,
-                 "Where jobs and results are kept. Without it, they go when the server stops");
-  app.add_option("--threads", options.threads, "Threads that jobs share")
-      ->check(CLI::Range(1, 1024));
-  app.add_option("--max-running-jobs", options.jobs.max_running_jobs,
-                 "Refuse jobs beyond this many")
-      ->check(positive);
-  app.add_option("--max-streams", options.max_streams,
-                 "Refuse workers and watchers beyond this many")
-      ->check(positive);
-  app.add_option("--max-job-megabytes", options.jobs.max_job_megabytes,
-                 "End a job, keeping its front, when it needs more memory than this")
-      ->check(positive);
-  app.add_option("--restart-grace-seconds", options.jobs.restart_grace_seconds,
-                 "After a restart, keep open cells this long for the workers that had them")
-      ->check(CLI::Range(0.0, 86400.0, ""));
-  app.add_flag("--private", is_private,
-               "Serve the parent process alone, on a new Unix socket, until standard input closes")
-      ->excludes(listen);
-}
 
 // Must come before any thread starts, since threads inherit the mask.
 FileDescriptor CatchStopSignals() {
@@ -95,7 +71,6 @@ absl::Status Serve(ServerOptions options, bool is_private) {
     if (!socket_directory.empty()) std::filesystem::remove_all(socket_directory, ignored);
   };
   if (is_private) {
-    SetLeastSeverity(Severity::kError);
     ASSIGN_OR_RETURN(socket_directory, MakeSocketDirectory());
     options.listen = "unix:" + socket_directory + "/socket";
     options.jobs.restart_grace_seconds = 0;  // Its workers went with its last parent.
@@ -110,20 +85,26 @@ absl::Status Serve(ServerOptions options, bool is_private) {
   return absl::OkStatus();
 }
 
+absl::Status Run(const Flags& flags) {
+  SetLeastSeverity(flags.is_private ? Severity::kError : flags.log_level);
+  const ServerOptions& options = flags.server;
+  if (flags.check_health) {
+    return CheckHealth(options.health_listen.empty() ? options.listen : options.health_listen);
+  }
+  if (!flags.back_up_to.empty()) return BackUpSqliteStore(options.data_directory, flags.back_up_to);
+  return Serve(options, flags.is_private);
+}
+
 }  // namespace
 }  // namespace physarum::server
 
 int main(int argc, char** argv) {
-  CLI::App app("The Physarum server for discrete multi-objective optimisation.", "physarumd");
-  physarum::server::ServerOptions options;
-  bool is_private = false;
-  physarum::server::AddFlags(app, options, is_private);
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : 2;
+  physarum::server::Flags flags;
+  if (const std::optional<int> exit_code = physarum::server::ParseFlags(argc, argv, flags)) {
+    return *exit_code;
   }
-  const absl::Status status = physarum::server::Serve(options, is_private);
-  if (!status.ok()) std::cerr << "physarumd: " << status.message() << '\n';
-  return status.ok() ? 0 : 1;
+  const absl::Status status = physarum::server::Run(flags);
+  if (status.ok()) return 0;
+  std::cerr << "physarumd: " << status.message() << '\n';
+  return absl::IsInvalidArgument(status) ? 2 : 1;
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <thread>
 
@@ -12,11 +13,26 @@
 
 namespace physarum::server {
 
+// Paths of files. Off loopback, a server needs TLS and one kind of authentication, or `insecure`.
+struct AccessOptions {
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  std::string token_file;
+  bool insecure = false;
+};
+
 struct ServerOptions {
   std::string listen = "127.0.0.1:50551";  // host:port, where port 0 is any, or unix:PATH.
-  std::filesystem::path data_directory;    // If empty, nothing outlives the server.
+  std::string health_listen;               // For probes that cannot do TLS.
+  std::string metrics_listen;
+  std::filesystem::path data_directory;  // If empty, nothing outlives the server.
+  std::optional<double> retention_days;  // For ended jobs.
   size_t threads = std::max(2U, std::thread::hardware_concurrency());
   size_t max_streams = 10'000;
+  // With a token file, this and jobs.max_tenant_running_jobs default to half of the server's.
+  std::optional<size_t> max_tenant_streams;
+  AccessOptions access;
   JobOptions jobs;
 };
 

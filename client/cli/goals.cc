@@ -1,6 +1,6 @@
 #include "client/cli/goals.h"
 
-#include "client/cli/files.h"
+#include "common/files.h"
 #include "common/status.h"
 
 namespace physarum::cli {

@@ -32,7 +32,9 @@ class CommandLine {
   CommandLine() {
     app_.set_version_flag("--version", "physarum " PHYSARUM_VERSION);
     app_.require_subcommand(0, 1);
-    app_.footer("Exit status: 0 success, 2 bad input, 3 nothing feasible found, 1 otherwise.");
+    app_.footer(
+        "A server that has tokens takes yours from $PHYSARUM_TOKEN.\nExit status: 0 success, 2 bad "
+        "input, 3 nothing feasible found, 1 otherwise.");
 
     CLI::App& solve = AddProblemCommand("solve", Solve, "Solve a problem and print its front");
     AddEvaluatorFlags(solve);
@@ -88,6 +90,10 @@ class CommandLine {
     command
         .add_option("--data-dir", client.data_directory, "Where a private server keeps its jobs")
         ->excludes(server);
+    command.add_option("--tls-ca", client.tls_ca,
+                       "Use TLS, and trust this authority (or $PHYSARUM_TLS_CA)");
+    command.add_option("--tls-cert", client.tls_cert, "Your certificate, for mutual TLS");
+    command.add_option("--tls-key", client.tls_key, "Its key");
     command
         .add_option("--reconnect-seconds", client.reconnect_seconds,
                     "How long to keep trying after losing the server")

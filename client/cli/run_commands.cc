@@ -6,12 +6,12 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
-#include "client/cli/files.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
+#include "common/files.h"
 #include "common/status.h"
 #include "common/text.h"
 

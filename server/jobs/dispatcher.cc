@@ -61,6 +61,11 @@ bool Dispatcher::Seal() {
   return commits_in_flight_ == 0;
 }
 
+void Dispatcher::Drain() {
+  const std::lock_guard lock(mutex_);
+  draining_ = true;
+}
+
 void Dispatcher::Close(absl::StatusOr<v1::Job> ending) {
   const std::lock_guard lock(mutex_);
   sealed_ = true;
@@ -81,6 +86,7 @@ void Dispatcher::Dismiss(WorkerLink& link) const {
 
 absl::Status Dispatcher::CheckAvailable() const {
   if (ending_) return ending_->status();
+  if (draining_) return absl::UnavailableError("the server is stopping");
   return greeting_ ? absl::OkStatus() : absl::UnavailableError("the job is still being restored");
 }
 
@@ -190,7 +196,7 @@ void Dispatcher::UpdateHunger(Holder holder, const Worker& worker) {
 
 // One candidate to each hungry worker in turn, so that all machines are busy before any is full.
 void Dispatcher::Dispatch() {
-  if (sealed_) return;
+  if (sealed_ || draining_) return;
   struct Parcel {
     v1::EvaluateResponse message;
     size_t bytes = 0;

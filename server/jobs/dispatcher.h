@@ -67,6 +67,8 @@ class Dispatcher : public std::enable_shared_from_this<Dispatcher> {
   void Describe(bool is_window_full, v1::Job& status);
   // Takes no more results. Returns whether all that it took have reached TakeResults.
   bool Seal();
+  // The server is stopping. Later results get no receipt, so their workers will send them again.
+  void Drain();
   // Tells workers, now and to come, of the job's end or else of the error.
   void Close(absl::StatusOr<v1::Job> ending);
 
@@ -121,6 +123,7 @@ class Dispatcher : public std::enable_shared_from_this<Dispatcher> {
   std::mutex mutex_;                 // Guards all below.
   std::optional<v1::Job> greeting_;  // Set once open.
   bool sealed_ = false;
+  bool draining_ = false;
   std::optional<absl::StatusOr<v1::Job>> ending_;
   CandidateBoard board_;
   std::map<Holder, Worker> workers_;

@@ -29,6 +29,7 @@ void Dispatcher::Receive(Holder holder, const Results& results) {
 }
 
 void Dispatcher::Take(Holder holder, Worker& worker, const Results& results) {
+  if (draining_) return;
   Batch batch{.sender = holder};
   for (const v1::Result& result : results) Judge(result, batch);
   Renew(holder, worker);

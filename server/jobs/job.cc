@@ -24,7 +24,11 @@ constexpr std::chrono::seconds kLongestWaitForATurn(20);
 
 Job::Job(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
          const JobContext& context)
-    : problem_(std::move(problem)), context_(context), feed_(status, problem_), status_(status) {}
+    : tenant_(status.tenant()),
+      problem_(std::move(problem)),
+      context_(context),
+      feed_(status, problem_),
+      status_(status) {}
 
 std::shared_ptr<Job> Job::Create(const v1::Job& status,
                                  std::shared_ptr<const core::Problem> problem,

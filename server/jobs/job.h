@@ -28,6 +28,7 @@ class Job : public std::enable_shared_from_this<Job> {
                                     const JobContext& context,
                                     std::vector<core::Evaluation> outcome);
 
+  const std::string& tenant() const { return tenant_; }
   const core::Problem& problem() const { return *problem_; }
   const FrontFeed& feed() const { return feed_; }
   v1::Job status() const { return feed_.status(); }
@@ -41,6 +42,9 @@ class Job : public std::enable_shared_from_this<Job> {
 
   // Waits for the end, or returns what holds it up.
   absl::Status Cancel();
+
+  // Takes no more results, and hands out no more candidates, but goes on sending receipts.
+  void Drain() { dispatcher_->Drain(); }
 
   // Stops without ending: the job has been deleted, or the server is stopping.
   void Abandon(const absl::Status& reason);
@@ -66,6 +70,7 @@ class Job : public std::enable_shared_from_this<Job> {
   absl::Status Save(Change change);  // With any unsaved results.
   absl::Status End();
 
+  const std::string tenant_;
   const std::shared_ptr<const core::Problem> problem_;
   const JobContext& context_;
   FrontFeed feed_;

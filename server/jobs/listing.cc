@@ -46,22 +46,24 @@ bool FillPage(const core::Problem& problem, const Rows& rows, Get get, int size,
 
 }  // namespace
 
-absl::StatusOr<v1::ListJobsResponse> ListJobs(Registry& registry,
+absl::StatusOr<v1::ListJobsResponse> ListJobs(Registry& registry, const std::string& tenant,
                                               const v1::ListJobsRequest& request) {
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostJobsInAPage));
-  ASSIGN_OR_RETURN(Page<v1::Job> page, registry.store().ReadJobs(wanted.start, wanted.size));
+  ASSIGN_OR_RETURN(Page<v1::Job> page,
+                   registry.store().ReadJobs(tenant, wanted.start, wanted.size));
   v1::ListJobsResponse response;
   for (v1::Job& job : page.items) registry.Refresh(*response.add_jobs() = std::move(job));
   if (response.jobs_size() < wanted.size) return response;
-  ASSIGN_OR_RETURN(const Page<v1::Job> beyond, registry.store().ReadJobs(page.next, 1));
+  ASSIGN_OR_RETURN(const Page<v1::Job> beyond, registry.store().ReadJobs(tenant, page.next, 1));
   if (!beyond.items.empty()) response.set_next_page_token(std::to_string(page.next));
   return response;
 }
 
 absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
+                                                        const std::string& tenant,
                                                         const v1::ListSolutionsRequest& request) {
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
-  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(request.job_id()));
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
   std::vector<Solution> rows;
   if (request.least_violating()) {
     rows = job->feed().LeastViolating();
@@ -80,9 +82,9 @@ absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
 }
 
 absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
-    Registry& registry, const v1::ListEvaluationsRequest& request) {
+    Registry& registry, const std::string& tenant, const v1::ListEvaluationsRequest& request) {
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
-  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(request.job_id()));
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
   const auto read = [&](int64_t after, size_t count) {
     return registry.store().ReadEvaluations(request.job_id(), Store::Order::kNumbered, after,
                                             count);

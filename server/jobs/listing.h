@@ -5,13 +5,14 @@
 // The paged calls.
 namespace physarum::server {
 
-absl::StatusOr<v1::ListJobsResponse> ListJobs(Registry& registry,
+absl::StatusOr<v1::ListJobsResponse> ListJobs(Registry& registry, const std::string& tenant,
                                               const v1::ListJobsRequest& request);
 
 absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
+                                                        const std::string& tenant,
                                                         const v1::ListSolutionsRequest& request);
 
 absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
-    Registry& registry, const v1::ListEvaluationsRequest& request);
+    Registry& registry, const std::string& tenant, const v1::ListEvaluationsRequest& request);
 
 }  // namespace physarum::server

@@ -15,6 +15,7 @@ namespace physarum::server {
 namespace {
 
 constexpr size_t kEndedJobsKept = 16;
+constexpr size_t kLargeRequestBytes = 100'000;
 
 // Starts with a letter, so that nothing reads it as a number.
 std::string NewJobId() {
@@ -44,14 +45,15 @@ absl::Status Registry::Recover() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::CreateJobResponse> Registry::Create(const v1::CreateJobRequest& request) {
-  ASSIGN_OR_RETURN(const Plan plan, MakePlan(request));
+absl::StatusOr<v1::CreateJobResponse> Registry::Create(const std::string& tenant,
+                                                       const v1::CreateJobRequest& request) {
+  ASSIGN_OR_RETURN(const Plan plan, PlanInTurn(request));
   v1::CreateJobResponse response;
   if (request.validate_only()) {
     *response.mutable_job() = Describe(plan);
   } else {
     const std::lock_guard lock(changes_mutex_);
-    ASSIGN_OR_RETURN(*response.mutable_job(), CreateOnce(plan, request.request_id()));
+    ASSIGN_OR_RETURN(*response.mutable_job(), CreateOnce(tenant, plan, request.request_id()));
   }
   *response.mutable_job()->mutable_columns() = ToColumns(*plan.problem);
   for (const std::string& note : plan.problem->notes()) response.add_notes(note);
@@ -59,8 +61,17 @@ absl::StatusOr<v1::CreateJobResponse> Registry::Create(const v1::CreateJobReques
   return response;
 }
 
-absl::StatusOr<v1::Job> Registry::CreateOnce(const Plan& plan, const std::string& request_id) {
-  absl::StatusOr<v1::Job> earlier = store().ReadJobByRequest(request_id);
+absl::StatusOr<Plan> Registry::PlanInTurn(const v1::CreateJobRequest& request) {
+  if (request.ByteSizeLong() < kLargeRequestBytes) return MakePlan(request);
+  large_readers_.acquire();
+  absl::StatusOr<Plan> plan = MakePlan(request);
+  large_readers_.release();
+  return plan;
+}
+
+absl::StatusOr<v1::Job> Registry::CreateOnce(const std::string& tenant, const Plan& plan,
+                                             const std::string& request_id) {
+  absl::StatusOr<v1::Job> earlier = store().ReadJobByRequest(tenant, request_id);
   if (earlier.ok()) {
     ASSIGN_OR_RETURN(const v1::Problem problem, store().ReadProblem(earlier->id()));
     if (!google::protobuf::util::MessageDifferencer::Equals(problem, plan.message)) {
@@ -71,7 +82,13 @@ absl::StatusOr<v1::Job> Registry::CreateOnce(const Plan& plan, const std::string
     return earlier;
   }
   if (!absl::IsNotFound(earlier.status())) return earlier;
+  ASSIGN_OR_RETURN(const size_t stored, store().CountJobs(tenant));
+  if (stored >= context_.options.max_tenant_jobs) {
+    return Error(absl::StatusCode::kResourceExhausted,
+                 "you have {} jobs, which is the server's --max-tenant-jobs; delete some", stored);
+  }
   v1::Job job = Describe(plan);
+  job.set_tenant(tenant);
   job.set_id(NewJobId());
   job.set_request_id(request_id);
   job.set_state(v1::JOB_STATE_RUNNING);
@@ -81,40 +98,65 @@ absl::StatusOr<v1::Job> Registry::CreateOnce(const Plan& plan, const std::string
   return job;
 }
 
+std::map<std::string, size_t> Registry::CountRunning() {
+  const std::lock_guard lock(mutex_);
+  std::map<std::string, size_t> running;
+  for (const auto& [id, entry] : jobs_) {
+    if (entry.job->is_running()) ++running[entry.job->tenant()];
+  }
+  return running;
+}
+
+absl::Status Registry::CheckRoomToRun(const std::string& tenant) {
+  std::map<std::string, size_t> running = CountRunning();
+  size_t total = 0;
+  for (const auto& [owner, count] : running) total += count;
+  if (total >= context_.options.max_running_jobs) {
+    return Error(absl::StatusCode::kResourceExhausted,
+                 "the server already runs {} jobs, which is its --max-running-jobs", total);
+  }
+  if (running[tenant] >= context_.options.max_tenant_running_jobs.value_or(SIZE_MAX)) {
+    return Error(absl::StatusCode::kResourceExhausted,
+                 "you already run {} jobs, which is the server's --max-tenant-running-jobs",
+                 running[tenant]);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Registry::Launch(Change change, std::shared_ptr<const core::Problem> problem) {
   RETURN_IF_ERROR(refusal_);
-  {
-    const std::lock_guard lock(mutex_);
-    const size_t running = std::ranges::count_if(
-        jobs_, [](const auto& entry) { return entry.second.job->is_running(); });
-    if (running >= context_.options.max_running_jobs) {
-      return Error(absl::StatusCode::kResourceExhausted,
-                   "the server already runs {} jobs, which is its --max-running-jobs", running);
-    }
-  }
   const v1::Job status = *change.status;
+  RETURN_IF_ERROR(CheckRoomToRun(status.tenant()));
   RETURN_IF_ERROR(context_.committer.Submit(std::move(change)).get().first);
-  Log(Severity::kInfo, "job started", {{"job", status.id()}, {"name", status.name()}});
+  Log(Severity::kInfo, "job started",
+      {{"job", status.id()}, {"tenant", status.tenant()}, {"name", status.name()}});
   Keep(status.id(), Job::Start(status, std::move(problem), context_, absl::ZeroDuration()));
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::shared_ptr<Job>> Registry::Find(const std::string& job_id) {
-  if (std::shared_ptr<Job> job = FindInMemory(job_id)) return job;
+absl::StatusOr<std::shared_ptr<Job>> Registry::Find(const std::string& tenant,
+                                                    const std::string& job_id) {
+  if (auto job = FindInMemory(job_id); job && job->tenant() == tenant) return job;
   const std::lock_guard lock(changes_mutex_);
-  return FindOrLoad(job_id);
+  return FindOrLoad(tenant, job_id);
 }
 
-absl::StatusOr<std::shared_ptr<Job>> Registry::FindOrLoad(const std::string& job_id) {
+absl::StatusOr<std::shared_ptr<Job>> Registry::FindOrLoad(const std::string& tenant,
+                                                          const std::string& job_id) {
   RETURN_IF_ERROR(refusal_);
   if (job_id.empty()) return Invalid("job_id: is required");
-  if (std::shared_ptr<Job> job = FindInMemory(job_id)) return job;
-  ASSIGN_OR_RETURN(const v1::Job status, store().ReadJob(job_id));
+  if (auto job = FindInMemory(job_id); job && job->tenant() == tenant) return job;
+  ASSIGN_OR_RETURN(const v1::Job status, ReadOwnJob(tenant, job_id));
   ASSIGN_OR_RETURN(auto problem, LoadProblem(job_id));
   ASSIGN_OR_RETURN(std::vector<core::Evaluation> outcome, store().ReadFront(job_id));
   std::shared_ptr<Job> job = Job::Ended(status, std::move(problem), context_, std::move(outcome));
   Keep(job_id, job);
   return job;
+}
+
+absl::StatusOr<v1::Job> Registry::ReadOwnJob(const std::string& tenant, const std::string& job_id) {
+  absl::StatusOr<v1::Job> status = store().ReadJob(job_id);
+  return status.ok() && status->tenant() != tenant ? NoSuchJob(job_id) : status;
 }
 
 absl::StatusOr<std::shared_ptr<const core::Problem>> Registry::LoadProblem(
@@ -123,8 +165,9 @@ absl::StatusOr<std::shared_ptr<const core::Problem>> Registry::LoadProblem(
   return Compile(message);
 }
 
-absl::StatusOr<v1::GetJobResponse> Registry::Get(const v1::GetJobRequest& request) {
-  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(request.job_id()));
+absl::StatusOr<v1::GetJobResponse> Registry::Get(const std::string& tenant,
+                                                 const v1::GetJobRequest& request) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, request.job_id()));
   v1::GetJobResponse response;
   *response.mutable_job() = job->status();
   *response.mutable_job()->mutable_columns() = ToColumns(job->problem());
@@ -135,9 +178,10 @@ absl::StatusOr<v1::GetJobResponse> Registry::Get(const v1::GetJobRequest& reques
   return response;
 }
 
-absl::StatusOr<v1::Job> Registry::Resume(const v1::ResumeJobRequest& request) {
+absl::StatusOr<v1::Job> Registry::Resume(const std::string& tenant,
+                                         const v1::ResumeJobRequest& request) {
   const std::lock_guard lock(changes_mutex_);
-  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, FindOrLoad(request.job_id()));
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, FindOrLoad(tenant, request.job_id()));
   v1::Job status = job->status();
   if (status.state() == v1::JOB_STATE_RUNNING) {
     const v1::SearchOptions& search = status.search();
@@ -154,10 +198,21 @@ absl::StatusOr<v1::Job> Registry::Resume(const v1::ResumeJobRequest& request) {
   return status;
 }
 
-absl::Status Registry::Delete(const std::string& job_id) {
+absl::Status Registry::Delete(const std::string& tenant, const std::string& job_id) {
   const std::lock_guard changing(changes_mutex_);
   RETURN_IF_ERROR(refusal_);
-  RETURN_IF_ERROR(store().ReadJob(job_id).status());
+  RETURN_IF_ERROR(ReadOwnJob(tenant, job_id).status());
+  return Erase(job_id);
+}
+
+absl::Status Registry::Expire(absl::Time time) {
+  const std::lock_guard changing(changes_mutex_);
+  ASSIGN_OR_RETURN(const std::vector<v1::Job> expired, store().ReadJobsEndedBefore(time));
+  for (const v1::Job& job : expired) RETURN_IF_ERROR(Erase(job.id()));
+  return absl::OkStatus();
+}
+
+absl::Status Registry::Erase(const std::string& job_id) {
   RETURN_IF_ERROR(context_.committer.Submit({.job_id = job_id, .erase = true}).get().first);
   Log(Severity::kInfo, "job deleted", {{"job", job_id}});
   const std::lock_guard lock(mutex_);
@@ -175,8 +230,12 @@ void Registry::Refresh(v1::Job& status) {
 void Registry::Stop() {
   const std::lock_guard changing(changes_mutex_);
   refusal_ = absl::UnavailableError("the server is stopping");
-  const std::lock_guard lock(mutex_);
-  for (const auto& [id, entry] : std::exchange(jobs_, {})) entry.job->Abandon(refusal_);
+  std::unique_lock lock(mutex_);
+  const std::map<std::string, Entry> jobs = std::exchange(jobs_, {});
+  lock.unlock();
+  for (const auto& [id, entry] : jobs) entry.job->Drain();
+  context_.committer.Submit({}).wait();  // All that was submitted before this has its receipt.
+  for (const auto& [id, entry] : jobs) entry.job->Abandon(refusal_);
 }
 
 std::shared_ptr<Job> Registry::FindInMemory(const std::string& job_id) {

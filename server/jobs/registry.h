@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <semaphore>
 #include <string>
 
 #include "server/jobs/job.h"
@@ -12,7 +13,7 @@
 namespace physarum::server {
 
 // All the server's jobs. Running ones are in memory; ended ones are read from the store when asked
-// for, and the latest few are kept. Thread-safe.
+// for, and the latest few are kept. A tenant reaches only its own. Thread-safe.
 class Registry {
  public:
   explicit Registry(const JobContext& context) : context_(context) {}
@@ -20,16 +21,24 @@ class Registry {
   // Starts the jobs that were running when the server last stopped.
   absl::Status Recover();
 
-  absl::StatusOr<v1::CreateJobResponse> Create(const v1::CreateJobRequest& request);
-  absl::StatusOr<std::shared_ptr<Job>> Find(const std::string& job_id);
-  absl::StatusOr<v1::GetJobResponse> Get(const v1::GetJobRequest& request);
-  absl::StatusOr<v1::Job> Resume(const v1::ResumeJobRequest& request);
-  absl::Status Delete(const std::string& job_id);
+  absl::StatusOr<v1::CreateJobResponse> Create(const std::string& tenant,
+                                               const v1::CreateJobRequest& request);
+  absl::StatusOr<std::shared_ptr<Job>> Find(const std::string& tenant, const std::string& job_id);
+  absl::StatusOr<v1::GetJobResponse> Get(const std::string& tenant,
+                                         const v1::GetJobRequest& request);
+  absl::StatusOr<v1::Job> Resume(const std::string& tenant, const v1::ResumeJobRequest& request);
+  absl::Status Delete(const std::string& tenant, const std::string& job_id);
+
+  // Deletes some of the jobs that ended before `time`.
+  absl::Status Expire(absl::Time time);
+
+  // By tenant.
+  std::map<std::string, size_t> CountRunning();
 
   // The stored status of a running job lags, so this brings it up to date.
   void Refresh(v1::Job& status);
 
-  // Abandons every job, and refuses all further calls.
+  // Answers the results that are being written, abandons every job, and refuses all further calls.
   void Stop();
 
   Store& store() const { return context_.store; }
@@ -41,15 +50,24 @@ class Registry {
   };
 
   // These require changes_mutex_.
-  absl::StatusOr<std::shared_ptr<Job>> FindOrLoad(const std::string& job_id);
+  absl::StatusOr<std::shared_ptr<Job>> FindOrLoad(const std::string& tenant,
+                                                  const std::string& job_id);
   absl::StatusOr<std::shared_ptr<const core::Problem>> LoadProblem(const std::string& job_id);
-  absl::StatusOr<v1::Job> CreateOnce(const Plan& plan, const std::string& request_id);
+  absl::StatusOr<v1::Job> CreateOnce(const std::string& tenant, const Plan& plan,
+                                     const std::string& request_id);
+  absl::StatusOr<v1::Job> ReadOwnJob(const std::string& tenant, const std::string& job_id);
+  absl::Status CheckRoomToRun(const std::string& tenant);
+  absl::Status Erase(const std::string& job_id);
   absl::Status Launch(Change change, std::shared_ptr<const core::Problem> problem);
 
   std::shared_ptr<Job> FindInMemory(const std::string& job_id);
   void Keep(const std::string& job_id, std::shared_ptr<Job> job);
 
+  absl::StatusOr<Plan> PlanInTurn(const v1::CreateJobRequest& request);
+
   const JobContext& context_;
+  // Reading a large problem takes a hundred times its size in memory, so few do it at once.
+  std::counting_semaphore<> large_readers_{2};
 
   // Held while the store and `jobs_` may disagree. Taken before mutex_.
   std::mutex changes_mutex_;

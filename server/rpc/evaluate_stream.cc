@@ -77,7 +77,7 @@ class EvaluateStream final
       return absl::OkStatus();
     }
     if (request_.join().capacity() < 0) return Invalid("join.capacity: cannot be negative");
-    ASSIGN_OR_RETURN(job_, registry_.Find(request_.join().job_id()));
+    ASSIGN_OR_RETURN(job_, registry_.Find(*ticket_, request_.join().job_id()));
     ASSIGN_OR_RETURN(dispatcher_, job_->dispatcher());
     holder_ = dispatcher_->Attach(self_, std::move(request_));
     return absl::OkStatus();

@@ -1,10 +1,10 @@
 #include "server/rpc/service.h"
 
-#include <atomic>
 #include <utility>
 
 #include "physarum/v1/optimizer.grpc.pb.h"
 #include "server/jobs/listing.h"
+#include "server/rpc/interceptor.h"
 #include "server/rpc/streams.h"
 
 namespace physarum::server {
@@ -31,32 +31,35 @@ absl::Status CheckLeaseRequest(const v1::LeaseCandidatesRequest& request) {
 
 class Service final : public ServiceBase {
  public:
-  Service(Registry& registry, Scheduler& scheduler, size_t max_streams)
-      : registry_(registry), scheduler_(scheduler), max_streams_(max_streams) {}
+  Service(Registry& registry, Scheduler& scheduler, const Gate& gate, StreamQuota& streams)
+      : registry_(registry), scheduler_(scheduler), gate_(gate), streams_(streams) {}
 
   grpc::Status CreateJob(grpc::ServerContext* context, const v1::CreateJobRequest* request,
                          v1::CreateJobResponse* response) override {
-    return Serve(*context, [&] {
+    return Serve(*context, [&](const std::string& tenant) {
       RETURN_IF_ERROR(CheckRequestId(request->request_id()));
-      return Assign(*response, registry_.Create(*request));
+      return Assign(*response, registry_.Create(tenant, *request));
     });
   }
 
   grpc::Status GetJob(grpc::ServerContext* context, const v1::GetJobRequest* request,
                       v1::GetJobResponse* response) override {
-    return Serve(*context, [&] { return Assign(*response, registry_.Get(*request)); });
+    return Serve(*context, [&](const std::string& tenant) {
+      return Assign(*response, registry_.Get(tenant, *request));
+    });
   }
 
   grpc::Status ListJobs(grpc::ServerContext* context, const v1::ListJobsRequest* request,
                         v1::ListJobsResponse* response) override {
-    return Serve(*context,
-                 [&] { return Assign(*response, server::ListJobs(registry_, *request)); });
+    return Serve(*context, [&](const std::string& tenant) {
+      return Assign(*response, server::ListJobs(registry_, tenant, *request));
+    });
   }
 
   grpc::Status CancelJob(grpc::ServerContext* context, const v1::CancelJobRequest* request,
                          v1::CancelJobResponse* response) override {
-    return Serve(*context, [&] {
-      ASSIGN_OR_RETURN(const auto job, registry_.Find(request->job_id()));
+    return Serve(*context, [&](const std::string& tenant) {
+      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request->job_id()));
       RETURN_IF_ERROR(job->Cancel());
       *response->mutable_job() = job->status();
       return absl::OkStatus();
@@ -65,21 +68,24 @@ class Service final : public ServiceBase {
 
   grpc::Status ResumeJob(grpc::ServerContext* context, const v1::ResumeJobRequest* request,
                          v1::ResumeJobResponse* response) override {
-    return Serve(*context,
-                 [&] { return Assign(*response->mutable_job(), registry_.Resume(*request)); });
+    return Serve(*context, [&](const std::string& tenant) {
+      return Assign(*response->mutable_job(), registry_.Resume(tenant, *request));
+    });
   }
 
   grpc::Status DeleteJob(grpc::ServerContext* context, const v1::DeleteJobRequest* request,
                          v1::DeleteJobResponse* /*response*/) override {
-    return Serve(*context, [&] { return registry_.Delete(request->job_id()); });
+    return Serve(*context, [&](const std::string& tenant) {
+      return registry_.Delete(tenant, request->job_id());
+    });
   }
 
   grpc::Status LeaseCandidates(grpc::ServerContext* context,
                                const v1::LeaseCandidatesRequest* request,
                                v1::LeaseCandidatesResponse* response) override {
-    return Serve(*context, [&] {
+    return Serve(*context, [&](const std::string& tenant) {
       RETURN_IF_ERROR(CheckLeaseRequest(*request));
-      ASSIGN_OR_RETURN(const auto job, registry_.Find(request->job_id()));
+      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request->job_id()));
       ASSIGN_OR_RETURN(Dispatcher* const dispatcher, job->dispatcher());
       job->AwaitTurn();
       RETURN_IF_ERROR(dispatcher->Lease(*request, *response));
@@ -90,8 +96,8 @@ class Service final : public ServiceBase {
 
   grpc::Status ReportResults(grpc::ServerContext* context, const v1::ReportResultsRequest* request,
                              v1::ReportResultsResponse* response) override {
-    return Serve(*context, [&] {
-      ASSIGN_OR_RETURN(const auto job, registry_.Find(request->job_id()));
+    return Serve(*context, [&](const std::string& tenant) {
+      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request->job_id()));
       ASSIGN_OR_RETURN(Dispatcher* const dispatcher, job->dispatcher());
       job->AwaitTurn();
       ASSIGN_OR_RETURN(*response->mutable_receipts(), dispatcher->Report(request->results()));
@@ -103,25 +109,27 @@ class Service final : public ServiceBase {
 
   grpc::Status ListSolutions(grpc::ServerContext* context, const v1::ListSolutionsRequest* request,
                              v1::ListSolutionsResponse* response) override {
-    return Serve(*context,
-                 [&] { return Assign(*response, server::ListSolutions(registry_, *request)); });
+    return Serve(*context, [&](const std::string& tenant) {
+      return Assign(*response, server::ListSolutions(registry_, tenant, *request));
+    });
   }
 
   grpc::Status ListEvaluations(grpc::ServerContext* context,
                                const v1::ListEvaluationsRequest* request,
                                v1::ListEvaluationsResponse* response) override {
-    return Serve(*context,
-                 [&] { return Assign(*response, server::ListEvaluations(registry_, *request)); });
+    return Serve(*context, [&](const std::string& tenant) {
+      return Assign(*response, server::ListEvaluations(registry_, tenant, *request));
+    });
   }
 
   grpc::ServerWriteReactor<v1::WatchJobResponse>* WatchJob(
-      grpc::CallbackServerContext* /*context*/, const v1::WatchJobRequest* request) override {
-    return StartWatchStream(AdmitStream(), request->job_id(), registry_, scheduler_);
+      grpc::CallbackServerContext* context, const v1::WatchJobRequest* request) override {
+    return StartWatchStream(AdmitStream(*context), request->job_id(), registry_, scheduler_);
   }
 
   grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse>* Evaluate(
-      grpc::CallbackServerContext* /*context*/) override {
-    return StartEvaluateStream(AdmitStream(), registry_);
+      grpc::CallbackServerContext* context) override {
+    return StartEvaluateStream(AdmitStream(*context), registry_);
   }
 
  private:
@@ -131,31 +139,30 @@ class Service final : public ServiceBase {
     return absl::OkStatus();
   }
 
-  // Every unary call passes through here.
-  static grpc::Status Serve(const grpc::ServerContext& context,
-                            const std::function<absl::Status()>& handle) {
-    return context.IsCancelled() ? grpc::Status::CANCELLED : ToGrpc(handle());
+  // Every unary call passes through here, which is the only way to learn its tenant.
+  grpc::Status Serve(const grpc::ServerContext& context,
+                     const std::function<absl::Status(const std::string& tenant)>& handle) const {
+    const absl::StatusOr<std::string> tenant = Identify(gate_, context);
+    return ToGrpc(tenant.ok() ? handle(*tenant) : tenant.status());
   }
 
-  absl::StatusOr<StreamTicket> AdmitStream() {
-    const size_t others = streams_++;
-    StreamTicket ticket(nullptr, [this](void* /*nothing*/) { --streams_; });
-    if (others < max_streams_) return ticket;
-    return Error(absl::StatusCode::kResourceExhausted,
-                 "the server already has {} streams, which is its --max-streams", max_streams_);
+  // And every stream through here.
+  absl::StatusOr<StreamTicket> AdmitStream(const grpc::CallbackServerContext& context) const {
+    ASSIGN_OR_RETURN(const std::string tenant, Identify(gate_, context));
+    return streams_.Admit(tenant);
   }
 
   Registry& registry_;
   Scheduler& scheduler_;
-  const size_t max_streams_;
-  std::atomic<size_t> streams_ = 0;
+  const Gate& gate_;
+  StreamQuota& streams_;
 };
 
 }  // namespace
 
 std::unique_ptr<grpc::Service> MakeService(Registry& registry, Scheduler& scheduler,
-                                           size_t max_streams) {
-  return std::make_unique<Service>(registry, scheduler, max_streams);
+                                           const Gate& gate, StreamQuota& streams) {
+  return std::make_unique<Service>(registry, scheduler, gate, streams);
 }
 
 }  // namespace physarum::server

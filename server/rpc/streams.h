@@ -7,13 +7,11 @@
 #include "absl/status/statusor.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "server/access/stream_quota.h"
 #include "server/jobs/registry.h"
 
 // The streaming calls. None has a thread, and each frees itself when its call is done.
 namespace physarum::server {
-
-// Counts against the server's cap on streams for as long as it is held.
-using StreamTicket = std::shared_ptr<void>;
 
 inline grpc::Status ToGrpc(const absl::Status& status) {
   // A longer message would turn any status into RESOURCE_EXHAUSTED. Escapes can triple its size.

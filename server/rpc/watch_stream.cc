@@ -19,7 +19,7 @@ class WatchStream final : public grpc::ServerWriteReactor<v1::WatchJobResponse> 
   absl::Status Begin(absl::StatusOr<StreamTicket> ticket, const std::string& job_id,
                      Registry& registry) {
     ASSIGN_OR_RETURN(ticket_, std::move(ticket));
-    ASSIGN_OR_RETURN(job_, registry.Find(job_id));
+    ASSIGN_OR_RETURN(job_, registry.Find(*ticket_, job_id));
     Poll();
     return absl::OkStatus();
   }

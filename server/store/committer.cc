@@ -3,13 +3,14 @@
 #include <memory>
 #include <utility>
 
-#include "common/status.h"
-#include "server/log.h"
+#include "absl/time/clock.h"
 
 namespace physarum::server {
 
-Committer::Committer(Store& store)
-    : store_(store), thread_([this](const std::stop_token& stop) { Serve(stop); }) {}
+Committer::Committer(Store& store, Observer observer)
+    : store_(store),
+      observer_(std::move(observer)),
+      thread_([this](const std::stop_token& stop) { Serve(stop); }) {}
 
 void Committer::Submit(Change change, Callback done) {
   const std::lock_guard lock(mutex_);
@@ -28,7 +29,6 @@ std::future<std::pair<absl::Status, Change>> Committer::Submit(Change change) {
 }
 
 void Committer::Serve(const std::stop_token& stop) {
-  bool was_working = true;
   while (true) {
     std::vector<Change> changes;
     std::vector<Callback> callbacks;
@@ -38,14 +38,9 @@ void Committer::Serve(const std::stop_token& stop) {
       changes.swap(changes_);
       callbacks.swap(callbacks_);
     }
+    const absl::Time start = absl::Now();
     const absl::Status status = store_.Commit(changes);
-    if (std::exchange(was_working, status.ok()) != status.ok()) {
-      if (status.ok()) {
-        Log(Severity::kInfo, "the store can be written again");
-      } else {
-        Log(Severity::kError, "a write to the store failed", {{"cause", MessageOf(status)}});
-      }
-    }
+    if (observer_) observer_(status, changes, absl::Now() - start);
     for (size_t i = 0; i < changes.size(); ++i) callbacks[i](status, std::move(changes[i]));
   }
 }

@@ -19,8 +19,12 @@ class Committer {
   // Runs on the committer's thread, and gets the change back. It must not wait for a commit.
   using Callback = std::function<void(const absl::Status&, Change&&)>;
 
+  // Told of each transaction, on the committer's thread, before any callback is.
+  using Observer =
+      std::function<void(const absl::Status&, absl::Span<const Change>, absl::Duration)>;
+
   // `store` must outlive the committer, which writes all that it was given before it goes.
-  explicit Committer(Store& store);
+  explicit Committer(Store& store, Observer observer = nullptr);
 
   void Submit(Change change, Callback done);
   std::future<std::pair<absl::Status, Change>> Submit(Change change);
@@ -29,6 +33,7 @@ class Committer {
   void Serve(const std::stop_token& stop);
 
   Store& store_;
+  const Observer observer_;
   std::mutex mutex_;
   std::condition_variable_any submitted_;
   std::vector<Change> changes_;      // Guarded by mutex_.

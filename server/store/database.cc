@@ -100,6 +100,8 @@ absl::StatusOr<int64_t> Database::QueryInteger(std::string_view sql,
   return integer;
 }
 
+int Database::rows_changed() const { return sqlite3_total_changes(handle_); }
+
 absl::Status Database::Transaction(const std::function<absl::Status()>& work) {
   absl::Status status = Query("BEGIN IMMEDIATE", {});
   if (status.ok()) status = work();

@@ -58,6 +58,9 @@ class Database {
   absl::StatusOr<int64_t> QueryInteger(std::string_view sql,
                                        std::initializer_list<Parameter> parameters = {});
 
+  // Since it was opened. It may wrap around.
+  int rows_changed() const;
+
   // Rolls back unless both `work` and the commit succeed.
   absl::Status Transaction(const std::function<absl::Status()>& work);
 

@@ -15,9 +15,13 @@ constexpr auto kMigrations = std::to_array<std::string_view>({
       CREATE TABLE jobs (
         key INTEGER PRIMARY KEY AUTOINCREMENT,
         id TEXT NOT NULL UNIQUE,
-        request_id TEXT UNIQUE,
-        running INTEGER NOT NULL,
-        status BLOB NOT NULL);
+        tenant TEXT NOT NULL,
+        request_id TEXT,
+        end_unix_seconds INTEGER,  -- Null while it runs.
+        status BLOB NOT NULL,
+        UNIQUE (tenant, request_id));
+      CREATE INDEX jobs_by_tenant ON jobs (tenant, key);
+      CREATE INDEX jobs_by_end ON jobs (end_unix_seconds);
       CREATE TABLE problems (
         job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
         problem BLOB NOT NULL);

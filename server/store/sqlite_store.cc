@@ -11,7 +11,6 @@
 
 #include "common/file_descriptor.h"
 #include "common/status.h"
-#include "common/text.h"
 #include "server/store/codec.h"
 #include "server/store/database.h"
 #include "server/store/schema.h"
@@ -21,6 +20,8 @@ namespace {
 
 using Blob = Database::Blob;
 using Row = Database::Row;
+
+constexpr char kStoreFile[] = "physarum.db";
 
 // Blocks are read whole, so this bounds the waste in reading a page.
 constexpr size_t kNumbersInABlock = 8192;
@@ -46,41 +47,54 @@ class SqliteStore final : public Store {
   absl::Status Commit(absl::Span<const Change> changes) override {
     const std::lock_guard lock(mutex_);
     return database_->Transaction([&] {
+      const int rows_changed = database_->rows_changed();
       for (const Change& change : changes) RETURN_IF_ERROR(Apply(change));
-      return absl::OkStatus();
+      if (database_->rows_changed() != rows_changed) return absl::OkStatus();
+      return database_->Script(fmt::format("PRAGMA user_version = {}", AllMigrations().size()));
     });
   }
 
   absl::StatusOr<v1::Job> ReadJob(const std::string& job_id) override {
-    return ReadOne<v1::Job>("SELECT status FROM jobs WHERE id = ?", job_id);
+    return ReadOne<v1::Job>("SELECT status FROM jobs WHERE id = ?", {job_id});
   }
 
-  absl::StatusOr<v1::Job> ReadJobByRequest(const std::string& request_id) override {
-    return ReadOne<v1::Job>("SELECT status FROM jobs WHERE request_id = ?", request_id);
+  absl::StatusOr<v1::Job> ReadJobByRequest(const std::string& tenant,
+                                           const std::string& request_id) override {
+    return ReadOne<v1::Job>("SELECT status FROM jobs WHERE request_id = ? AND tenant = ?",
+                            {request_id, tenant});
   }
 
   absl::StatusOr<v1::Problem> ReadProblem(const std::string& job_id) override {
     return ReadOne<v1::Problem>("SELECT problem FROM problems JOIN jobs ON job = key WHERE id = ?",
-                                job_id);
+                                {job_id});
   }
 
-  absl::StatusOr<Page<v1::Job>> ReadJobs(int64_t start, int limit) override {
-    Page<v1::Job> page;
-    RETURN_IF_ERROR(ReadAll("SELECT key, status FROM jobs WHERE key < ? ORDER BY key DESC LIMIT ?",
-                            {start == 0 ? std::numeric_limits<int64_t>::max() : start, limit},
-                            [&](const Row& row) {
-                              page.next = row.Integer(0);
-                              return Decode(row.Bytes(1), page.items.emplace_back());
-                            }));
-    return page;
+  absl::StatusOr<Page<v1::Job>> ReadJobs(const std::string& tenant, int64_t start,
+                                         int limit) override {
+    return ReadJobPage(
+        "SELECT key, status FROM jobs WHERE tenant = ? AND key < ? ORDER BY key DESC LIMIT ?",
+        {tenant, start == 0 ? std::numeric_limits<int64_t>::max() : start, limit});
+  }
+
+  absl::StatusOr<int64_t> CountJobs(const std::string& tenant) override {
+    const std::lock_guard lock(mutex_);
+    return database_->QueryInteger("SELECT count(*) FROM jobs WHERE tenant = ?", {tenant});
   }
 
   absl::StatusOr<std::vector<v1::Job>> ReadRunningJobs() override {
-    std::vector<v1::Job> jobs;
-    RETURN_IF_ERROR(
-        ReadAll("SELECT status FROM jobs WHERE running ORDER BY key", {},
-                [&](const Row& row) { return Decode(row.Bytes(0), jobs.emplace_back()); }));
-    return jobs;
+    ASSIGN_OR_RETURN(
+        Page<v1::Job> page,
+        ReadJobPage("SELECT key, status FROM jobs WHERE end_unix_seconds IS NULL ORDER BY key",
+                    {}));
+    return std::move(page.items);
+  }
+
+  absl::StatusOr<std::vector<v1::Job>> ReadJobsEndedBefore(absl::Time time) override {
+    ASSIGN_OR_RETURN(
+        Page<v1::Job> page,
+        ReadJobPage("SELECT key, status FROM jobs WHERE end_unix_seconds < ? LIMIT 100",
+                    {absl::ToUnixSeconds(time)}));
+    return std::move(page.items);
   }
 
   absl::StatusOr<Page<core::Evaluation>> ReadEvaluations(const std::string& job_id, Order order,
@@ -137,13 +151,25 @@ class SqliteStore final : public Store {
     });
   }
 
+  // The first parameter is the id that was asked for.
   template <typename Message>
-  absl::StatusOr<Message> ReadOne(std::string_view sql, const std::string& id) {
+  absl::StatusOr<Message> ReadOne(std::string_view sql,
+                                  std::initializer_list<Database::Parameter> parameters) {
     absl::StatusOr<Message> message =
-        Error(absl::StatusCode::kNotFound, "there is no job {}", Quote(id));
+        NoSuchJob(std::string(std::get<std::string_view>(*parameters.begin())));
     RETURN_IF_ERROR(ReadAll(
-        sql, {id}, [&](const Row& row) { return Decode(row.Bytes(0), message.emplace()); }));
+        sql, parameters, [&](const Row& row) { return Decode(row.Bytes(0), message.emplace()); }));
     return message;
+  }
+
+  absl::StatusOr<Page<v1::Job>> ReadJobPage(std::string_view sql,
+                                            std::initializer_list<Database::Parameter> parameters) {
+    Page<v1::Job> page;
+    RETURN_IF_ERROR(ReadAll(sql, parameters, [&](const Row& row) {
+      page.next = row.Integer(0);
+      return Decode(row.Bytes(1), page.items.emplace_back());
+    }));
+    return page;
   }
 
   absl::Status Apply(const Change& change) {
@@ -153,9 +179,9 @@ class SqliteStore final : public Store {
     if (!job.ok()) return absl::IsNotFound(job.status()) ? absl::OkStatus() : job.status();
     if (change.erase) return database_->Query("DELETE FROM jobs WHERE key = ?", {*job});
     if (change.status) {
-      const int64_t running = change.status->state() == v1::JOB_STATE_RUNNING;
-      RETURN_IF_ERROR(database_->Query("UPDATE jobs SET running = ?, status = ? WHERE key = ?",
-                                       {running, Blob{Encode(*change.status)}, *job}));
+      RETURN_IF_ERROR(database_->Query(
+          "UPDATE jobs SET end_unix_seconds = nullif(?, 0), status = ? WHERE key = ?",
+          {change.status->end_time().seconds(), Blob{Encode(*change.status)}, *job}));
     }
     RETURN_IF_ERROR(Append(*job, change.evaluations));
     if (change.front) RETURN_IF_ERROR(ReplaceFront(*job, *change.front));
@@ -173,8 +199,8 @@ class SqliteStore final : public Store {
 
   absl::Status Create(const Change& change) {
     RETURN_IF_ERROR(database_->Query(
-        "INSERT INTO jobs (id, request_id, running, status) VALUES (?, nullif(?, ''), 0, '')",
-        {change.job_id, change.status->request_id()}));
+        "INSERT INTO jobs (id, tenant, request_id, status) VALUES (?, ?, nullif(?, ''), '')",
+        {change.job_id, change.status->tenant(), change.status->request_id()}));
     return database_->Query("INSERT INTO problems VALUES (last_insert_rowid(), ?)",
                             {Blob{Encode(*change.problem)}});
   }
@@ -210,7 +236,9 @@ class SqliteStore final : public Store {
 // The kernel drops the lock when the process dies, however it dies.
 absl::StatusOr<FileDescriptor> LockDirectory(const std::filesystem::path& directory) {
   std::error_code error;
-  std::filesystem::create_directories(directory, error);
+  if (std::filesystem::create_directories(directory, error)) {
+    std::filesystem::permissions(directory, std::filesystem::perms::owner_all, error);
+  }
   FileDescriptor lock(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!lock.is_open()) {
     return Error(absl::StatusCode::kFailedPrecondition, "cannot use the data directory: {}",
@@ -246,10 +274,32 @@ absl::StatusOr<std::unique_ptr<Store>> OpenFile(const std::filesystem::path& fil
 
 absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& directory) {
   const std::filesystem::path file =
-      directory.empty() ? directory : std::filesystem::absolute(directory) / "physarum.db";
+      directory.empty() ? directory : std::filesystem::absolute(directory) / kStoreFile;
   absl::StatusOr<std::unique_ptr<Store>> store = OpenFile(file);
   if (store.ok()) return store;
   return Error(store.status().code(), "{}: {}", file.string(), MessageOf(store.status()));
+}
+
+absl::Status BackUpSqliteStore(const std::filesystem::path& directory,
+                               const std::filesystem::path& destination) {
+  const std::filesystem::path source = std::filesystem::absolute(directory / kStoreFile);
+  const std::filesystem::path copy = std::filesystem::absolute(destination / kStoreFile);
+  const std::string draft = copy.string() + ".part";
+  std::error_code error;
+  if (!std::filesystem::exists(source, error))
+    return Invalid("there is no store at {}", source.string());
+  if (std::filesystem::exists(copy, error)) return Invalid("{} already exists", copy.string());
+  ASSIGN_OR_RETURN(const FileDescriptor lock, LockDirectory(destination));
+  std::filesystem::remove(draft, error);
+  ASSIGN_OR_RETURN(const auto database, Database::Open(source, Database::Access::kWrite));
+  RETURN_IF_ERROR(database->Query("VACUUM INTO ?", {draft}));
+  const FileDescriptor written(open(draft.c_str(), O_RDONLY | O_CLOEXEC));
+  if (fsync(written.get()) == 0 && rename(draft.c_str(), copy.c_str()) == 0 &&
+      fsync(lock.get()) == 0) {
+    return absl::OkStatus();
+  }
+  return Error(absl::StatusCode::kResourceExhausted, "cannot write {}: {}", copy.string(),
+               std::strerror(errno));
 }
 
 }  // namespace physarum::server

@@ -12,4 +12,9 @@ namespace physarum::server {
 // temporary and vanishes with the process.
 absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& directory);
 
+// Copies the store as it is at one moment, even while a server writes to it. The destination is
+// then a data directory itself. It never overwrites a store.
+absl::Status BackUpSqliteStore(const std::filesystem::path& directory,
+                               const std::filesystem::path& destination);
+
 }  // namespace physarum::server

@@ -8,10 +8,16 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "absl/types/span.h"
+#include "common/text.h"
 #include "core/problem/evaluation.h"
 #include "physarum/v1/job.pb.h"
 
 namespace physarum::server {
+
+// The same whether the job does not exist or is another tenant's.
+inline absl::Status NoSuchJob(const std::string& job_id) {
+  return absl::NotFoundError("there is no job " + Quote(job_id));
+}
 
 // A candidate that LeaseCandidates gave out. Those on a stream are not stored.
 struct StoredLease {
@@ -48,17 +54,23 @@ class Store {
 
   virtual ~Store() = default;
 
-  // All or nothing. Once this returns OK, the changes survive a crash or a power cut.
+  // All or nothing. Once this returns OK, the changes survive a crash or a power cut. It writes
+  // even when nothing changes, so success always means that the store can be written.
   virtual absl::Status Commit(absl::Span<const Change> changes) = 0;
 
   // NOT_FOUND if there is none.
   virtual absl::StatusOr<v1::Job> ReadJob(const std::string& job_id) = 0;
-  virtual absl::StatusOr<v1::Job> ReadJobByRequest(const std::string& request_id) = 0;
+  virtual absl::StatusOr<v1::Job> ReadJobByRequest(const std::string& tenant,
+                                                   const std::string& request_id) = 0;
   virtual absl::StatusOr<v1::Problem> ReadProblem(const std::string& job_id) = 0;
 
   // The newest first.
-  virtual absl::StatusOr<Page<v1::Job>> ReadJobs(int64_t start, int limit) = 0;
+  virtual absl::StatusOr<Page<v1::Job>> ReadJobs(const std::string& tenant, int64_t start,
+                                                 int limit) = 0;
+  virtual absl::StatusOr<int64_t> CountJobs(const std::string& tenant) = 0;
   virtual absl::StatusOr<std::vector<v1::Job>> ReadRunningJobs() = 0;
+  // Some of them: ask again once those are erased.
+  virtual absl::StatusOr<std::vector<v1::Job>> ReadJobsEndedBefore(absl::Time time) = 0;
 
   // For kNumbered, `start` is the last number not to return. Reads a bounded amount, and stops
   // early once it has `wanted`.

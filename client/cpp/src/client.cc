@@ -144,10 +144,10 @@ absl::StatusOr<Front> Client::GetFront(const std::string& job_id) const {
 absl::StatusOr<Front> Client::Watch(const std::string& job_id, const WatchOptions& options) const {
   FrontFollower follower;
   RETURN_IF_ERROR(connection_->Persist(options.stop, [&](const auto& heard) {
-    grpc::ClientContext context;
-    const std::stop_callback on_stop(options.stop, [&] { context.TryCancel(); });
+    const auto context = connection_->NewContext();
+    const std::stop_callback on_stop(options.stop, [&] { context->TryCancel(); });
     const auto stream =
-        connection_->stub().WatchJob(&context, RequestFor<v1::WatchJobRequest>(job_id));
+        connection_->stub().WatchJob(context.get(), RequestFor<v1::WatchJobRequest>(job_id));
     for (v1::WatchJobResponse message; stream->Read(&message);) {
       heard();
       if (follower.Take(std::exchange(message, {})) && options.on_update) {

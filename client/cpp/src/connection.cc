@@ -5,10 +5,14 @@
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <cstdlib>
 #include <mutex>
 #include <random>
 
+#include "absl/strings/ascii.h"
 #include "absl/time/clock.h"
+#include "common/address.h"
+#include "common/files.h"
 #include "common/status.h"
 
 namespace physarum {
@@ -21,14 +25,53 @@ constexpr absl::Duration kLongestBackOff = absl::Milliseconds(800);
 constexpr double kUnaryPatienceSeconds = 15;
 constexpr absl::Duration kUnaryDeadline = absl::Minutes(5);
 
-bool IsLocal(const std::string& address) {
-  return address.starts_with("unix:") || address.starts_with("127.") ||
-         address.starts_with("localhost:") || address.starts_with("[::1]");
+constexpr size_t kLargestPemFile = 1 << 20;
+
+// A private server needs no credentials, so it is given none.
+ClientOptions WithEnvironment(ClientOptions options) {
+  const auto fill = [&](std::string& option, const char* variable) {
+    if (const char* value = std::getenv(variable); value != nullptr && option.empty())
+      option = value;
+    if (options.server.empty()) option.clear();
+  };
+  fill(options.token, "PHYSARUM_TOKEN");
+  fill(options.tls_ca, "PHYSARUM_TLS_CA");
+  fill(options.tls_cert, "PHYSARUM_CLIENT_CERT");
+  fill(options.tls_key, "PHYSARUM_CLIENT_KEY");
+  absl::StripAsciiWhitespace(&options.token);
+  return options;
+}
+
+absl::StatusOr<std::string> ReadPem(const std::string& path) {
+  if (path.empty()) return "";
+  ASSIGN_OR_RETURN(std::string pem, ReadFile(path, kLargestPemFile));
+  if (pem.find("-----BEGIN ") == std::string::npos) return Invalid("{} is not a PEM file", path);
+  return pem;
+}
+
+bool UsesTls(const ClientOptions& options) {
+  return !options.tls_ca.empty() || !options.tls_cert.empty();
+}
+
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFor(
+    const ClientOptions& options) {
+  if (!std::ranges::all_of(options.token, absl::ascii_isgraph)) {
+    return Invalid("the token may hold only ASCII letters, digits and punctuation");
+  }
+  if (options.tls_cert.empty() != options.tls_key.empty()) {
+    return Invalid("a client certificate and its key go together");
+  }
+  if (!UsesTls(options)) return grpc::InsecureChannelCredentials();
+  grpc::SslCredentialsOptions tls;
+  ASSIGN_OR_RETURN(tls.pem_root_certs, ReadPem(options.tls_ca));
+  ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadPem(options.tls_cert));
+  ASSIGN_OR_RETURN(tls.pem_private_key, ReadPem(options.tls_key));
+  return grpc::SslCredentials(tls);
 }
 
 grpc::ChannelArguments ChannelArgumentsFor(const std::string& address) {
   grpc::ChannelArguments arguments;
-  if (IsLocal(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  if (IsLocalAddress(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 800);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
@@ -43,6 +86,10 @@ bool IsLostConnection(grpc::StatusCode code) {
          code == grpc::INTERNAL;
 }
 
+absl::Status FromGrpc(const grpc::Status& status) {
+  return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
+}
+
 // Varied, so that a thousand workers do not all come back at once.
 void BackOff(absl::Duration longest, const std::stop_token& stop) {
   const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
@@ -54,8 +101,10 @@ void BackOff(absl::Duration longest, const std::stop_token& stop) {
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions& options) {
-  std::shared_ptr<Connection> connection(new Connection(options));
+absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions& given) {
+  std::shared_ptr<Connection> connection(new Connection(WithEnvironment(given)));
+  const ClientOptions& options = connection->options_;
+  ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(options));
   std::string address = options.server;
   if (address.empty()) {
     ASSIGN_OR_RETURN(connection->private_server_, PrivateServer::Start(options.data_directory));
@@ -63,15 +112,40 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions
   } else if (!options.data_directory.empty()) {
     return Invalid("give a server's address or a data directory for a private one, not both");
   }
-  const auto channel = grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(),
-                                                 ChannelArgumentsFor(address));
-  const absl::Time deadline = absl::Now() + absl::Seconds(options.connect_seconds);
-  if (!connection->is_private() && !channel->WaitForConnected(absl::ToChronoTime(deadline))) {
-    return Error(absl::StatusCode::kUnavailable, "no server answers at {}; is physarumd running?",
-                 address);
+  if (!options.token.empty() && !UsesTls(options) && !IsLocalAddress(address)) {
+    connection->Notify("the token goes unencrypted, since no TLS authority is given");
   }
-  connection->stub_ = v1::Optimizer::NewStub(channel);
+  connection->stub_ = v1::Optimizer::NewStub(
+      grpc::CreateCustomChannel(address, credentials, ChannelArgumentsFor(address)));
+  if (!connection->is_private()) RETURN_IF_ERROR(connection->MakeFirstContact());
   return connection;
+}
+
+absl::Status Connection::MakeFirstContact() const {
+  const absl::Time deadline = absl::Now() + absl::Seconds(options_.connect_seconds);
+  v1::ListJobsRequest request;
+  request.set_page_size(1);
+  grpc::Status status;
+  do {
+    const auto context = NewContext();
+    context->set_deadline(absl::ToChronoTime(deadline + absl::Seconds(options_.connect_seconds)));
+    v1::ListJobsResponse response;
+    status = stub_->ListJobs(context.get(), request, &response);
+    if (!IsLostConnection(status.error_code()) && status.error_code() != grpc::DEADLINE_EXCEEDED) {
+      return FromGrpc(status);
+    }
+    BackOff(2 * kFirstBackOff, {});
+  } while (absl::Now() < deadline);
+  return Error(absl::StatusCode::kUnavailable,
+               "cannot reach a server at {}. Is physarumd running, and {}? ({})", options_.server,
+               UsesTls(options_) ? "do the certificates match" : "does it want --tls-ca",
+               status.error_message());
+}
+
+std::unique_ptr<grpc::ClientContext> Connection::NewContext() const {
+  auto context = std::make_unique<grpc::ClientContext>();
+  if (!options_.token.empty()) context->AddMetadata("authorization", "Bearer " + options_.token);
+  return context;
 }
 
 void Connection::Notify(const std::string& notice) const {
@@ -82,9 +156,9 @@ absl::Status Connection::CallUnary(
     const std::function<grpc::Status(grpc::ClientContext&)>& call) const {
   return Retry(std::min(kUnaryPatienceSeconds, options_.reconnect_seconds), {},
                [&](auto& /*heard*/) {
-                 grpc::ClientContext context;
-                 context.set_deadline(absl::ToChronoTime(absl::Now() + kUnaryDeadline));
-                 return call(context);
+                 const auto context = NewContext();
+                 context->set_deadline(absl::ToChronoTime(absl::Now() + kUnaryDeadline));
+                 return call(*context);
                });
 }
 
@@ -99,8 +173,7 @@ absl::Status Connection::Retry(double patience_seconds, const std::stop_token& s
   while (!stop.stop_requested()) {
     const grpc::Status status = attempt(heard);
     if (status.ok() || stop.stop_requested()) break;
-    const auto code = static_cast<absl::StatusCode>(status.error_code());
-    if (!IsLostConnection(status.error_code())) return absl::Status(code, status.error_message());
+    if (!IsLostConnection(status.error_code())) return FromGrpc(status);
     if (is_private()) RETURN_IF_ERROR(private_server_->CheckAlive());
     if (!lost_since) {
       lost_since = absl::Now();

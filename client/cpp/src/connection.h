@@ -22,6 +22,7 @@ class Connection {
   static absl::StatusOr<std::shared_ptr<Connection>> Open(const ClientOptions& options);
 
   v1::Optimizer::Stub& stub() const { return *stub_; }
+  std::unique_ptr<grpc::ClientContext> NewContext() const;  // Every call takes one of these.
   bool is_private() const { return private_server_ != nullptr; }
   void Notify(const std::string& notice) const;
 
@@ -45,6 +46,7 @@ class Connection {
 
  private:
   explicit Connection(ClientOptions options) : options_(std::move(options)) {}
+  absl::Status MakeFirstContact() const;
   absl::Status CallUnary(const std::function<grpc::Status(grpc::ClientContext&)>& call) const;
   absl::Status Retry(double patience_seconds, const std::stop_token& stop,
                      const Attempt& attempt) const;

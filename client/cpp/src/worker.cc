@@ -85,13 +85,13 @@ class Worker {
 
   // One stream, from start to end.
   grpc::Status Serve(const std::function<void()>& heard) {
-    grpc::ClientContext context;
-    const std::unique_ptr<Stream> stream = connection_.stub().Evaluate(&context);
+    const auto context = connection_.NewContext();
+    const std::unique_ptr<Stream> stream = connection_.stub().Evaluate(context.get());
     stream->Write(Introduction());
     {
       const std::jthread writer([&](const std::stop_token& closed) {
         Write(*stream, closed);
-        AwaitLastReceipts(*stream, context, closed);
+        AwaitLastReceipts(*stream, *context, closed);
       });
       for (v1::EvaluateResponse message; stream->Read(&message);) {
         heard();

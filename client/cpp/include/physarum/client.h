@@ -29,6 +29,14 @@ struct ClientOptions {
   std::string server;
   // Where a private server keeps its jobs. If empty, they go with it.
   std::string data_directory;
+  // Says who you are to a server that has tokens. If empty, $PHYSARUM_TOKEN.
+  std::string token;
+  // Paths of PEM files: the authority that signed the server's certificate, and for mutual TLS your
+  // own certificate and key. If empty, $PHYSARUM_TLS_CA, $PHYSARUM_CLIENT_CERT and
+  // $PHYSARUM_CLIENT_KEY. With none of them, the connection is not encrypted.
+  std::string tls_ca;
+  std::string tls_cert;
+  std::string tls_key;
   // How long to try to reach the server at first.
   double connect_seconds = 5;
   // How long Watch and Work keep trying after they lose it.

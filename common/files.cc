@@ -1,4 +1,4 @@
-#include "client/cli/files.h"
+#include "common/files.h"
 
 #include <fcntl.h>
 
@@ -8,7 +8,7 @@
 #include "common/file_descriptor.h"
 #include "common/status.h"
 
-namespace physarum::cli {
+namespace physarum {
 
 absl::StatusOr<std::string> ReadFile(const std::string& path, size_t max_bytes) {
   const FileDescriptor file(path == "-" ? dup(STDIN_FILENO)
@@ -24,4 +24,4 @@ absl::StatusOr<std::string> ReadFile(const std::string& path, size_t max_bytes) 
   return Invalid("{} is larger than the limit of {} MiB", path, max_bytes >> 20);
 }
 
-}  // namespace physarum::cli
+}  // namespace physarum
