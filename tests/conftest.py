@@ -16,10 +16,10 @@ def start_server(tmp_path):
     """Starts a server with the given flags."""
     servers = []
 
-    def start(*flags):
+    def start(*flags, **options):
         directory = tmp_path / f"server-{len(servers)}"
         directory.mkdir()
-        servers.append(Server(directory, *flags).start())
+        servers.append(Server(directory, *flags, **options).start())
         return servers[-1]
 
     yield start

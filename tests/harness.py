@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import os
+import re
+import resource
 import shlex
 import subprocess
 import sys
@@ -47,13 +49,23 @@ def check_for_sanitizer_reports(log):
     assert "Sanitizer" not in log and "runtime error:" not in log, log
 
 
+def run_server_program(*flags, status):
+    """Runs a physarumd that is expected to exit at once, and returns its standard error."""
+    command = [BINARIES / "physarumd", *map(str, flags)]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert run.returncode == status, run.stderr
+    check_for_sanitizer_reports(run.stderr)
+    return run.stderr
+
+
 class Server:
     """A physarumd on loopback that keeps its port and its data across restarts."""
 
-    def __init__(self, directory, *flags):
+    def __init__(self, directory, *flags, environment=None):
         self.data_dir = directory / "data"
         self.log = directory / "server.log"
         self.flags = flags
+        self.environment = {**os.environ, **(environment or {})}
         self.address = "127.0.0.1:0"
         self.process = None
 
@@ -61,13 +73,25 @@ class Server:
         command = [BINARIES / "physarumd", "--listen", self.address, "--data-dir", self.data_dir]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [*command, *map(str, self.flags)], stdout=subprocess.PIPE, stderr=log, text=True
+                [*command, *map(str, self.flags)],
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                env=self.environment,
             )
         with self.process.stdout:
             greeting = self.process.stdout.readline()
         assert greeting.startswith("listening on "), self.log.read_text()
         self.address = greeting.split()[-1]
         return self
+
+    def side_address(self, what):
+        """Where it serves "health" or "metrics"."""
+        return re.findall(f'msg="serving {what}" address="(.*)"', self.log.read_text())[-1]
+
+    def limit_files(self, size):
+        """Makes writes past this size fail, as on a full disk."""
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
     def kill(self):
         self.process.kill()

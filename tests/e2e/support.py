@@ -4,6 +4,7 @@ import json
 import queue
 
 import grpc
+import pytest
 from physarum.v1 import job_pb2, optimizer_pb2, optimizer_pb2_grpc
 
 GRID = {
@@ -30,18 +31,27 @@ def non_dominated(points):
     }
 
 
+def code_of(call, **fields):
+    with pytest.raises(grpc.RpcError) as failure:
+        call(**fields)
+    return failure.value.code()
+
+
 class Api:
     """The generated stub with default settings: `api.GetJob(job_id=...)`."""
 
-    def __init__(self, server):
+    def __init__(self, server, token=None):
         options = [("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 200)]
         self.channel = grpc.insecure_channel(server.address, options)
+        self.metadata = [("authorization", f"Bearer {token}")] if token else []
         self.stub = optimizer_pb2_grpc.OptimizerStub(self.channel)
 
     def __getattr__(self, method):
         request = getattr(optimizer_pb2, method + "Request")
         call = getattr(self.stub, method)
-        return lambda **fields: call(request(**fields), timeout=120, wait_for_ready=True)
+        return lambda **fields: call(
+            request(**fields), timeout=120, wait_for_ready=True, metadata=self.metadata
+        )
 
     def create(self, problem, **search):
         return self.CreateJob(problem_text=json.dumps(problem), search=search).job.id
@@ -79,7 +89,7 @@ class Stream:
         self.requests = queue.Queue()
         self.send(join={"job_id": job_id, "capacity": capacity, "held_candidate_ids": held})
         self.call = api.stub.Evaluate(
-            iter(self.requests.get, None), timeout=120, wait_for_ready=True
+            iter(self.requests.get, None), timeout=120, metadata=api.metadata, wait_for_ready=True
         )
         self.arrived = {"candidates": [], "receipts": []}
 

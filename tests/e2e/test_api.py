@@ -11,14 +11,8 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from physarum.v1 import job_pb2, optimizer_pb2
 
-from tests.e2e.support import GRID, Stream, grid_result
-from tests.harness import BINARIES, ROOT, wait_until
-
-
-def code_of(call, **fields):
-    with pytest.raises(grpc.RpcError) as failure:
-        call(**fields)
-    return failure.value.code()
+from tests.e2e.support import GRID, Stream, code_of, grid_result
+from tests.harness import ROOT, wait_until
 
 
 def apply(front, message):
@@ -176,13 +170,6 @@ def test_health_is_served_and_sigterm_ends_open_streams(server, api):
     next(watcher)
     server.stop()
     assert code_of(lambda: list(watcher)) == grpc.StatusCode.UNAVAILABLE
-
-
-def test_a_port_in_use_is_an_error(server):
-    command = [BINARIES / "physarumd", "--listen", server.address]
-    run = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
-    assert run.returncode == 1
-    assert "in use" in run.stderr
 
 
 @pytest.mark.skipif(not shutil.which("grpcurl"), reason="grpcurl is not installed")

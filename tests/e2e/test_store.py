@@ -1,16 +1,16 @@
 """What survives restarts, full disks and damage."""
 
 import resource
+import shutil
 import sqlite3
-import subprocess
 from contextlib import closing
 
 import grpc
 import pytest
 from physarum.v1 import job_pb2
 
-from tests.e2e.support import GRID, GRID_ANSWER, Stream, grid_result
-from tests.harness import BINARIES, wait_until
+from tests.e2e.support import GRID, GRID_ANSWER, Api, Stream, grid_result
+from tests.harness import run_server_program, wait_until
 
 FORMULAS = {
     "variables": [{"name": "x", "min": 0, "max": 1000, "count": 3}],
@@ -82,16 +82,12 @@ def test_a_resumed_job_equals_an_unbroken_one(cli, server, api):
     assert api.history(job) == api.history(whole)
 
 
-def limit_files(server, size):
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
-
-
 def test_a_failed_write_is_never_acknowledged_and_the_job_goes_on_when_space_returns(server, api):
     job = api.create(GRID, max_evaluations=20, parallelism=2)
     (unary,) = api.lease(job)
     stream = Stream(api, job)
     streamed = stream.next("candidates")
-    limit_files(server, 1)
+    server.limit_files(1)
 
     assert stream.report(grid_result(streamed)).disposition == job_pb2.DISPOSITION_NOT_STORED
     for call in (lambda: api.report(job, grid_result(unary)), lambda: api.create(GRID)):
@@ -101,7 +97,7 @@ def test_a_failed_write_is_never_acknowledged_and_the_job_goes_on_when_space_ret
     assert wait_until(lambda: api.job(job).detail).startswith("the store cannot be used")
     assert api.history(job) == []
 
-    limit_files(server, resource.RLIM_INFINITY)
+    server.limit_files(resource.RLIM_INFINITY)
     assert stream.report(grid_result(streamed)).disposition == job_pb2.DISPOSITION_RECORDED
     assert api.report(job, grid_result(unary)) == ["RECORDED"]
     stream.close()
@@ -111,10 +107,10 @@ def test_a_failed_write_is_never_acknowledged_and_the_job_goes_on_when_space_ret
 
 def test_a_worker_keeps_its_results_until_they_can_be_stored(cli, server, api):
     job = api.create(GRID, max_evaluations=20)
-    limit_files(server, 1)
+    server.limit_files(1)
     worker = cli.start("work", job, "--server", server.address, *cli.evaluator(GRID_ANSWER))
     wait_until(lambda: api.job(job).detail)
-    limit_files(server, resource.RLIM_INFINITY)
+    server.limit_files(resource.RLIM_INFINITY)
     assert "20 results from this worker" in cli.finish(worker).stderr
 
 
@@ -125,12 +121,10 @@ def refusal(server):
         return {file.name: file.read_bytes() for file in server.data_dir.iterdir()}
 
     before = contents()
-    command = [BINARIES / "physarumd", "--listen", "127.0.0.1:0", "--data-dir", server.data_dir]
-    run = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
-    assert run.returncode == 1
+    said = run_server_program("--listen", "127.0.0.1:0", "--data-dir", server.data_dir, status=1)
     assert contents() == before
-    assert str(server.data_dir) in run.stderr
-    return run.stderr
+    assert str(server.data_dir) in said
+    return said
 
 
 def test_one_server_at_a_time_has_a_data_directory(server):
@@ -159,3 +153,25 @@ def test_a_damaged_store_is_refused(server, api, damage):
     store = server.data_dir / "physarum.db"
     store.write_bytes(damage(store.read_bytes()))
     assert "the store is damaged" in refusal(server)
+
+
+def test_a_backup_of_a_live_store_is_a_data_directory(server, api, start_server):
+    ended, running = api.create(GRID, max_evaluations=20), api.create(GRID, max_evaluations=40)
+    api.finish(ended)
+    api.report(running, *map(grid_result, api.lease(running, 8)))
+    busy = api.create(FORMULAS, algorithm="exhaustive")
+    restored = start_server("--restart-grace-seconds", 0)
+    restored.stop()
+    shutil.rmtree(restored.data_dir)
+
+    backup = ["--data-dir", server.data_dir, "--back-up-to", restored.data_dir]
+    run_server_program(*backup, status=0)
+    assert "already exists" in run_server_program(*backup, status=2)
+
+    copy = Api(restored.start())
+    assert copy.job(busy).state == job_pb2.JOB_STATE_RUNNING
+    for each in (api, copy):
+        each.DeleteJob(job_id=busy)
+        each.finish(running)
+    for job in (ended, running):
+        assert copy.history(job) == api.history(job)

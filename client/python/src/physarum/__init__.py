@@ -2,6 +2,7 @@
 
 from physarum._client import Client
 from physarum._errors import (
+    AuthenticationError,
     Error,
     EvaluationError,
     Infeasible,
@@ -28,6 +29,7 @@ from physarum._search import PcaOptions, SearchOptions
 from physarum._solve import solve, submit
 
 __all__ = [
+    "AuthenticationError",
     "Batch",
     "Boolean",
     "Candidate",

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
 from physarum._connection import Connection, log
+from physarum._credentials import Credentials
 from physarum._errors import InvalidInputError
 from physarum._job import Job
 from physarum._results import Status
@@ -37,6 +38,8 @@ class Client:
     With neither `server` nor `data_dir`, $PHYSARUM_SERVER is used if it is set.
     A private server stops when the client is closed, and keeps its jobs only in `data_dir`.
     Once a server has answered, calls wait up to `retry_seconds` for it to come back.
+    `token`, and the PEM files `tls_ca`, `tls_cert` and `tls_key`, default to $PHYSARUM_TOKEN,
+    $PHYSARUM_TLS_CA, $PHYSARUM_CLIENT_CERT and $PHYSARUM_CLIENT_KEY.
     """
 
     def __init__(
@@ -45,8 +48,11 @@ class Client:
         *,
         data_dir: str | os.PathLike[str] | None = None,
         retry_seconds: float = 3600,
+        **credentials: Unpack[Credentials],
     ) -> None:
-        self._connection = Connection(server, data_dir, retry_seconds)
+        if unknown := credentials.keys() - Credentials.__annotations__.keys():
+            raise TypeError(f"Client has no argument {min(unknown)!r}")
+        self._connection = Connection(server, data_dir, retry_seconds, credentials)
         self._stub = self._connection.stub
 
     def __enter__(self) -> Self:

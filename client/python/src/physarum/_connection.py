@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import grpc
 
 from physarum import _errors
+from physarum._credentials import Credentials, add_token, tls_of, token_of
 from physarum._private_server import PrivateServer
 from physarum.v1 import optimizer_pb2, optimizer_pb2_grpc
 
@@ -40,6 +41,7 @@ _TRANSIENT = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED}
 _ERRORS: dict[grpc.StatusCode, type[_errors.Error]] = {
     grpc.StatusCode.INVALID_ARGUMENT: _errors.InvalidInputError,
     grpc.StatusCode.FAILED_PRECONDITION: _errors.InvalidInputError,
+    grpc.StatusCode.UNAUTHENTICATED: _errors.AuthenticationError,
     grpc.StatusCode.NOT_FOUND: _errors.NotFoundError,
     grpc.StatusCode.RESOURCE_EXHAUSTED: _errors.ResourceExhaustedError,
 }
@@ -51,11 +53,16 @@ def _translated(error: grpc.RpcError) -> _errors.Error:
 
 class Connection:
     def __init__(
-        self, server: str | None, data_dir: str | os.PathLike[str] | None, retry_seconds: float
+        self,
+        server: str | None,
+        data_dir: str | os.PathLike[str] | None,
+        retry_seconds: float,
+        credentials: Credentials,
     ) -> None:
         self.private: PrivateServer | None = None
         if server is None and data_dir is None:
             server = os.environ.get("PHYSARUM_SERVER") or None
+        tls, token = (tls_of(credentials), token_of(credentials)) if server else (None, "")
         if server is None:
             self.private = PrivateServer(data_dir)
             server = self.private.address
@@ -64,9 +71,18 @@ class Connection:
         self.address = server
         self.retry_seconds = retry_seconds
         self._closed = False
-        no_proxy = [("grpc.enable_http_proxy", 0)] if _LOCAL_ADDRESS.match(server) else []
-        self._channel = grpc.insecure_channel(server, _CHANNEL_OPTIONS + no_proxy)
+        is_local = _LOCAL_ADDRESS.match(server)
+        options = _CHANNEL_OPTIONS + ([("grpc.enable_http_proxy", 0)] if is_local else [])
+        self._channel = (
+            grpc.secure_channel(server, tls, options)
+            if tls
+            else grpc.insecure_channel(server, options)
+        )
         self.stub = optimizer_pb2_grpc.OptimizerStub(self._channel)
+        if token:
+            add_token(self.stub, token)
+            if not tls and not is_local:
+                log.warning("The token goes unencrypted, since no TLS authority is given.")
         if not self.private:
             try:
                 self._make_contact()

@@ -20,6 +20,10 @@ class NotFoundError(Error, LookupError):
     """The server has no such job."""
 
 
+class AuthenticationError(Error, PermissionError):
+    """The server wants a token, or does not know this one."""
+
+
 class UnavailableError(Error, ConnectionError):
     """The server cannot be reached, or cannot be started."""
 

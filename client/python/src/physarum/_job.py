@@ -11,6 +11,7 @@ from typing import Any, Self
 import grpc
 
 from physarum._connection import Backoff, Connection, log
+from physarum._credentials import environment_token
 from physarum._errors import InvalidInputError
 from physarum._executors import ExecutorLike
 from physarum._outputs import result_of
@@ -208,7 +209,7 @@ class Job:
 
     def _work(self, evaluator: Evaluator, progress: bool | None) -> Status:
         job = self.status().proto
-        with progress_bar(self._connection, job, progress):
+        with progress_bar(self._connection, job, progress), environment_token.hidden():
             return Status.from_proto(Worker(evaluator, job, self._columns).run(self._connection))
 
     def _evaluations(self, rows: Iterable[job_pb2.Evaluation]) -> Evaluations:

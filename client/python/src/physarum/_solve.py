@@ -8,6 +8,7 @@ from typing import Unpack
 
 from physarum._client import Client, Submission
 from physarum._connection import log
+from physarum._credentials import environment_token
 from physarum._errors import EvaluationError, InvalidInputError
 from physarum._executors import ExecutorLike
 from physarum._job import Job
@@ -23,6 +24,8 @@ def solve(
     *,
     server: str | None = None,
     data_dir: str | os.PathLike[str] | None = None,
+    token: str | None = None,
+    tls_ca: str | os.PathLike[str] | None = None,
     executor: ExecutorLike | None = None,
     workers: int | None = None,
     batch_size: int | None = None,
@@ -40,6 +43,8 @@ def solve(
         server: The address of a running server. By default $PHYSARUM_SERVER, or a private one.
         data_dir: Where the private server keeps results. The same call then picks up a run
             that was cut short.
+        token: For a server that has tokens. By default $PHYSARUM_TOKEN.
+        tls_ca: The PEM file of the authority to trust. By default $PHYSARUM_TLS_CA.
         executor: Any `concurrent.futures` executor, or a Dask client, to run evaluations on.
         workers: How many evaluations run at once: by default one, or as many as the executor
             can. Without an executor they run on threads.
@@ -59,8 +64,9 @@ def solve(
         evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
     submission = Submission(problem, search, evaluator.cells_at_once if evaluator else 0)
     if isinstance(executor, ProcessPoolExecutor):
-        executor.submit(int).result()  # Has it fork now, before there is a connection to inherit.
-    with Client(server, data_dir=data_dir) as client:
+        with environment_token.hidden():
+            executor.submit(int).result()  # Has it fork before there is a connection to inherit.
+    with Client(server, data_dir=data_dir, token=token, tls_ca=tls_ca) as client:
         needed = client._create(submission, validate_only=True).job.columns.worker_outputs
         if evaluator and not needed:
             raise InvalidInputError("every output has a formula, so evaluate would never be called")
@@ -91,6 +97,8 @@ def submit(
     *,
     server: str | None = None,
     data_dir: str | os.PathLike[str] | None = None,
+    token: str | None = None,
+    tls_ca: str | os.PathLike[str] | None = None,
     **search: Unpack[SearchOptions],
 ) -> Job:
     """Starts a job and returns at once. The arguments are those of `solve`.
@@ -98,7 +106,7 @@ def submit(
     Use the job in a `with` block, or close it, to stop its private server promptly.
     """
     submission = Submission(problem, search)
-    client = Client(server, data_dir=data_dir)
+    client = Client(server, data_dir=data_dir, token=token, tls_ca=tls_ca)
     try:
         job = _pick_up_or_start(client, submission, data_dir is not None)
     except BaseException:
