@@ -19,9 +19,11 @@ target_link_libraries(physarum_client
   PRIVATE physarum_common physarum_grpc absl::time Threads::Threads)
 
 add_library(physarum_commands STATIC
+  cli/benchmark_commands.cc
   cli/command_black_box.cc
   cli/console.cc
   cli/goals.cc
+  cli/indicators_command.cc
   cli/inspect_commands.cc
   cli/interrupt.cc
   cli/output.cc

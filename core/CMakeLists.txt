@@ -30,6 +30,7 @@ add_library(physarum_core STATIC
   problem/problem.cc
   problem/table.cc
   run/run.cc
+  run/stall.cc
   search/algorithms.cc
   search/exhaustive.cc
   search/pca/dish.cc

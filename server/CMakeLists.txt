@@ -35,12 +35,14 @@ target_link_libraries(physarum_store
   PRIVATE physarum_store_format absl::cleanup SQLite::SQLite3 ZLIB::ZLIB)
 
 add_library(physarum_jobs STATIC
+  jobs/benchmark_library.cc
   jobs/candidate_board.cc
   jobs/candidate_id.cc
   jobs/dispatcher.cc
   jobs/ending.cc
   jobs/formula_team.cc
   jobs/front_feed.cc
+  jobs/hypervolume_gauge.cc
   jobs/intake.cc
   jobs/job.cc
   jobs/listing.cc

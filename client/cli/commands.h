@@ -12,14 +12,23 @@ namespace physarum::cli {
 
 enum ExitCode { kSuccess = 0, kFailure = 1, kBadInput = 2, kNothingFeasible = 3 };
 
+struct IndicatorArguments {
+  std::string front_path;
+  std::string reference_path;
+  bool normalize = false;
+  bool json = false;
+};
+
 // The command line, parsed. Each command reads the parts that it has flags for.
 struct Arguments {
   std::string problem_path;
+  v1::Benchmark benchmark;  // In place of a problem file, if it has a name.
   std::string job_id;
   ClientOptions client;
   v1::SearchOptions search;
   std::optional<int64_t> add_evaluations;
   CommandOptions exec;
+  IndicatorArguments indicators;
   size_t jobs = 1;
   v1::Columns goals;  // From --minimize and --maximize.
   std::string out_path;
@@ -42,6 +51,11 @@ Exit ShowHistory(const Arguments& arguments);
 Exit ShowJobs(const Arguments& arguments);
 Exit Cancel(const Arguments& arguments);
 Exit Delete(const Arguments& arguments);
+
+// These serve comparisons of algorithms.
+Exit ShowBenchmarks(const Arguments& arguments);
+Exit ShowTrueFront(const Arguments& arguments);
+Exit ShowIndicators(const Arguments& arguments);
 
 // Fails unless the arguments say where jobs are kept.
 absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments);

@@ -52,6 +52,13 @@ class CommandLine {
     AddJobCommand("cancel", Cancel, "End a job, keeping its front");
     AddResumeFlags(AddJobCommand("resume", Resume, "Start an ended job again, with more budget"));
     AddJobCommand("delete", Delete, "Remove a job and all its results");
+
+    AddCommand("benchmarks", ShowBenchmarks, "List the built-in problems");
+    CLI::App& true_front =
+        AddCommand("true-front", ShowTrueFront, "Compute a built-in problem's front");
+    AddBenchmarkFlags(true_front, "NAME")->required();
+    true_front.add_option("--out", arguments_.out_path, "Write it to this .csv or .json file");
+    AddIndicatorFlags(AddCommand("indicators", ShowIndicators, "Measure a saved front's quality"));
   }
 
   int Run(int argc, char** argv) {
@@ -109,8 +116,9 @@ class CommandLine {
 
   CLI::App& AddProblemCommand(const std::string& name, Command run, const std::string& help) {
     CLI::App& command = AddCommand(name, run, help);
-    command.add_option("FILE", arguments_.problem_path, "The problem, in YAML or JSON; - is stdin")
-        ->required();
+    CLI::Option* file = command.add_option("FILE", arguments_.problem_path,
+                                           "The problem, in YAML or JSON; - is stdin");
+    AddBenchmarkFlags(command, "--benchmark")->excludes(file);
     v1::SearchOptions* search = &arguments_.search;
     command.add_option_function<std::string>(
         "--algorithm", [=](const std::string& text) { search->set_algorithm(Abridge(text, 100)); },
@@ -131,6 +139,13 @@ class CommandLine {
     AddNumber<double>(
         command, "--lease-seconds", [=](auto n) { search->set_lease_seconds(n); },
         "How long a worker may be silent before its cells are reissued (default 30)");
+    AddNumber<int64_t>(
+        command, "--stall-evaluations", [=](auto n) { search->set_stall_evaluations(n); },
+        "End the job when this many in a row have not improved the front");
+    AddNumber<double>(
+        command, "--stall-tolerance", [=](auto n) { search->set_stall_tolerance(n); },
+        "The share of the front's range that an improvement must exceed (default 0)");
+    AddReferencePointFlag(command);
     static const std::map<std::string, v1::Scent> kScents = {
         {"auto", v1::SCENT_AUTO}, {"on", v1::SCENT_ON}, {"off", v1::SCENT_OFF}};
     command
@@ -139,6 +154,49 @@ class CommandLine {
             "Whether the adaptive engine steers by a local model")
         ->check(CLI::IsMember({"auto", "on", "off"}));
     return command;
+  }
+
+  CLI::Option* AddBenchmarkFlags(CLI::App& command, const std::string& flag) {
+    v1::Benchmark* benchmark = &arguments_.benchmark;
+    CLI::Option* name = command.add_option_function<std::string>(
+        flag, [=](const std::string& text) { benchmark->set_name(Abridge(text, 100)); },
+        "One of the problems that `physarum benchmarks` lists");
+    AddNumber<int>(
+        command, "--variables", [=](auto n) { benchmark->set_variables(n); },
+        "How many the benchmark has")
+        ->needs(name);
+    AddNumber<int>(
+        command, "--objectives", [=](auto n) { benchmark->set_objectives(n); },
+        "How many the benchmark has")
+        ->needs(name);
+    AddNumber<double>(
+        command, "--step", [=](auto n) { benchmark->set_step(n); },
+        "Of each of its variables (default a hundredth of the range)")
+        ->needs(name);
+    return name;
+  }
+
+  void AddReferencePointFlag(CLI::App& command) {
+    const auto take = [this](const std::vector<double>& point) {
+      arguments_.search.mutable_reference_point()->Assign(point.begin(), point.end());
+    };
+    command
+        .add_option_function<std::vector<double>>(
+            "--reference-point", take, "Where hypervolume ends: the worst value of each objective")
+        ->type_name("N,...")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+  }
+
+  void AddIndicatorFlags(CLI::App& command) {
+    IndicatorArguments& indicators = arguments_.indicators;
+    command.add_option("FRONT", indicators.front_path, "A .csv or .json file")->required();
+    command.add_option("--reference", indicators.reference_path, "The true or best known front");
+    AddReferencePointFlag(command);
+    AddGoalFlags(command);
+    command.add_flag("--normalize", indicators.normalize,
+                     "Measure in units of the reference front's range");
+    command.add_flag("--json", indicators.json, "Print one JSON object");
   }
 
   void AddLimitFlags(CLI::App& command) {

@@ -22,8 +22,14 @@ constexpr size_t kLargestProblemFile = 4 << 20;
 
 absl::StatusOr<v1::CreateJobRequest> MakeRequest(const Arguments& arguments) {
   v1::CreateJobRequest request;
-  ASSIGN_OR_RETURN(*request.mutable_problem_file(),
-                   ReadFile(arguments.problem_path, kLargestProblemFile));
+  if (!arguments.benchmark.name().empty()) {
+    *request.mutable_problem()->mutable_benchmark() = arguments.benchmark;
+  } else if (!arguments.problem_path.empty()) {
+    ASSIGN_OR_RETURN(*request.mutable_problem_file(),
+                     ReadFile(arguments.problem_path, kLargestProblemFile));
+  } else {
+    return Invalid("give a problem FILE, or --benchmark NAME");
+  }
   *request.mutable_search() = arguments.search;
   request.set_local_workers(static_cast<int>(arguments.jobs));
   return request;
@@ -34,7 +40,7 @@ absl::StatusOr<v1::CreateJobResponse> Create(const Client& client,
                                              const v1::CreateJobRequest& request,
                                              const Arguments& arguments) {
   absl::StatusOr<v1::CreateJobResponse> created = client.Submit(request);
-  if (absl::IsInvalidArgument(created.status()) &&
+  if (absl::IsInvalidArgument(created.status()) && request.has_problem_file() &&
       !MessageOf(created.status()).starts_with("search.")) {
     return Invalid("{}: {}", arguments.problem_path, MessageOf(created.status()));
   }
@@ -196,8 +202,9 @@ Exit Validate(const Arguments& arguments) {
   const v1::SearchOptions& search = checked.job().search();
   std::string report =
       fmt::format("{} is valid: {} ({} cells), {}, {}\nsearch: {}, seed {}, up to {}\n",
-                  arguments.problem_path, CountOf(columns.variables_size(), "variable"),
-                  checked.cell_count(), CountOf(columns.objectives_size(), "objective"),
+                  request.has_problem() ? checked.job().name() : arguments.problem_path,
+                  CountOf(columns.variables_size(), "variable"), checked.cell_count(),
+                  CountOf(columns.objectives_size(), "objective"),
                   CountOf(columns.constraints_size(), "constraint"), search.algorithm(),
                   search.seed(), CountOf(search.max_evaluations(), "evaluation"));
   if (checked.job().black_box()) {

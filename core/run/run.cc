@@ -32,7 +32,9 @@ Run::Run(const Problem& problem, const RunOptions& options, Listener& listener)
       known_constraints_(problem.has_formula_constraints()
                              ? std::make_unique<FormulaConstraints>(problem)
                              : nullptr),
-      search_(problem.space(), WithCost(options.search, is_black_box_), known_constraints_.get()) {}
+      search_(problem.space(), WithCost(options.search, is_black_box_), known_constraints_.get()) {
+  if (options.stall) stall_watch_.emplace(search_, *options.stall);
+}
 
 void Run::Adopt(const Evaluation& evaluation) {
   last_number_ = std::max(last_number_, evaluation.number);
@@ -60,6 +62,7 @@ Run::State Run::Step() {
   open_.erase(oldest);
   telling_order_.pop_front();
   search_waits_ = false;
+  if (stall_watch_ && stall_watch_->CountEvaluation() && CanAsk()) stop_ = EndReason::kStalled;
   return State::kWorking;
 }
 
@@ -144,7 +147,10 @@ void Run::Count(const Evaluation& evaluation) {
 
 void Run::Tell(CellId id, const Evaluation& evaluation) {
   problem_.ToOutcome(evaluation, outcome_);
-  if (search_.Tell(id, outcome_)) listener_.OnEnteredFront(id, evaluation, search_.displaced());
+  if (search_.Tell(id, outcome_)) {
+    if (stall_watch_) stall_watch_->OnEnteredFront(id);
+    listener_.OnEnteredFront(id, evaluation, search_.displaced());
+  }
   if (search_.front().empty()) least_violating_.Consider(evaluation, Violation(outcome_.excesses));
 }
 

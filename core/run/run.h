@@ -12,6 +12,7 @@
 #include "core/problem/formula/formulas.h"
 #include "core/problem/problem.h"
 #include "core/run/least_violating.h"
+#include "core/run/stall.h"
 #include "core/search/search.h"
 
 namespace physarum::core {
@@ -21,6 +22,7 @@ struct RunOptions {
   uint64_t max_evaluations = 1000;
   size_t parallelism = 8;  // The most cells that are open at once.
   bool unordered = false;  // Tell results as they come, not in the order they were proposed.
+  std::optional<StallOptions> stall;
 };
 
 enum class EndReason {
@@ -28,6 +30,7 @@ enum class EndReason {
   kIterations,
   kMassExhausted,
   kSpaceExhausted,
+  kStalled,
   kNothingAdmitted,  // The formula constraints ruled out every cell for too long.
 };
 
@@ -122,6 +125,7 @@ class Run {
   std::optional<EndReason> end_reason_;
   Counts counts_;
   LeastViolating least_violating_;
+  std::optional<StallWatch> stall_watch_;
 
   Evaluation candidate_;  // Scratch space.
   Outcome outcome_;

@@ -20,6 +20,8 @@ std::string Explain(const v1::Job& job) {
     case v1::END_REASON_SPACE_EXHAUSTED:
       return job.exact() ? "space exhausted: the front is exact"
                          : "space exhausted, but some evaluations failed";
+    case v1::END_REASON_STALLED:
+      return fmt::format("stalled: no gain in {} evaluations", job.search().stall_evaluations());
     case v1::END_REASON_TOO_MANY_FAILURES:
       return "too many failures";
     case v1::END_REASON_NOTHING_ADMITTED:
@@ -61,6 +63,10 @@ absl::Status MarkResumed(const v1::ResumeJobRequest& request, v1::Job& status) {
     case v1::END_REASON_ITERATIONS:
     case v1::END_REASON_NOTHING_ADMITTED:
       return Error(kCannot, "the job has nothing left to do ({})", status.detail());
+    case v1::END_REASON_STALLED:
+      search.clear_stall_evaluations();
+      search.clear_stall_tolerance();
+      break;
     default:
       break;
   }

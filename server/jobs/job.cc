@@ -197,6 +197,7 @@ void Job::UpdateStatus() {
   v1::Progress& progress = *status_.mutable_progress();
   SetCounts(runner_->run().counts(), progress);
   progress.set_front_size(static_cast<int64_t>(runner_->run().search().front().size()));
+  hypervolume_gauge_.Update(*problem_, *runner_, /*is_final=*/end_reason_.has_value(), status_);
   progress.set_elapsed_seconds(absl::ToDoubleSeconds(absl::Now() - *clock_origin_));
   status_.clear_detail();
 }

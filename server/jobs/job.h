@@ -9,6 +9,7 @@
 #include "server/jobs/context.h"
 #include "server/jobs/dispatcher.h"
 #include "server/jobs/front_feed.h"
+#include "server/jobs/hypervolume_gauge.h"
 #include "server/jobs/runner.h"
 
 namespace physarum::server {
@@ -79,6 +80,7 @@ class Job : public std::enable_shared_from_this<Job> {
   // Touched only within turns.
   v1::Job status_;
   std::unique_ptr<Runner> runner_;
+  HypervolumeGauge hypervolume_gauge_;
   absl::Duration grace_;
   std::optional<absl::Time> clock_origin_;  // Set once the job is restored.
   absl::Time last_saved_ = absl::Now();

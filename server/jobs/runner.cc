@@ -137,6 +137,7 @@ bool Runner::is_failing() const {
 
 void Runner::OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
                             absl::Span<const core::CellId> displaced) {
+  ++front_version_;
   for (const core::CellId loser : displaced) {
     const uint64_t number = front_.extract(loser).mapped()->number;
     if (newly_entered_.erase(loser) == 0) newly_left_.push_back(number);

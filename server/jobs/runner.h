@@ -45,6 +45,7 @@ class Runner final : private core::Run::Listener {
 
   FrontChange TakeFrontChange();
   size_t memory_bytes() const;
+  uint64_t front_version() const { return front_version_; }  // Rises whenever the front changes.
   const core::Run& run() const { return *run_; }
 
   // Ends the run. Returns the front, or if there is none the least-violating cells.
@@ -83,6 +84,7 @@ class Runner final : private core::Run::Listener {
   std::unordered_map<core::CellId, Solution> front_;
   std::map<core::CellId, Solution> newly_entered_;
   std::vector<uint64_t> newly_left_;
+  uint64_t front_version_ = 0;
 };
 
 }  // namespace physarum::server

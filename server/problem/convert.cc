@@ -133,6 +133,44 @@ absl::StatusOr<core::ProblemSpec> ToSpec(const v1::Problem& problem) {
   return spec;
 }
 
+absl::StatusOr<core::Benchmark> ToBenchmark(const v1::Benchmark& benchmark) {
+  return core::MakeBenchmark(benchmark.name(),
+                             {IfSet(benchmark.has_variables(), benchmark.variables()),
+                              IfSet(benchmark.has_objectives(), benchmark.objectives()),
+                              IfSet(benchmark.has_step(), benchmark.step())});
+}
+
+v1::Problem ToMessage(const core::Benchmark& benchmark) {
+  const core::ProblemSpec& spec = benchmark.spec;
+  v1::Problem problem;
+  problem.set_name(spec.name);
+  for (const core::VariableSpec& source : spec.variables) {
+    const auto& range = std::get<core::RealRange>(source.domain);
+    v1::Variable& variable = *problem.add_variables();
+    variable.set_name(source.name);
+    variable.mutable_reals()->set_min(range.min);
+    variable.mutable_reals()->set_max(range.max);
+    variable.mutable_reals()->set_step(range.step);
+  }
+  for (const auto& [name, data] : spec.data) {
+    (*problem.mutable_data()->mutable_fields())[name].set_number_value(*data.number);
+  }
+  problem.mutable_let()->insert(spec.let.begin(), spec.let.end());
+  for (const core::ObjectiveSpec& source : spec.objectives) {
+    v1::Objective& objective = *problem.add_objectives();
+    objective.set_name(source.name);
+    objective.set_formula(*source.formula);
+  }
+  for (const core::ConstraintSpec& source : spec.constraints) {
+    v1::Constraint& constraint = *problem.add_constraints();
+    constraint.set_name(source.name);
+    constraint.set_formula(*source.formula);
+    if (source.min) constraint.set_min(*source.min);
+    if (source.max) constraint.set_max(*source.max);
+  }
+  return problem;
+}
+
 core::RunOptions ToRunOptions(const v1::SearchOptions& search) {
   core::RunOptions options;
   options.search.algorithm = search.algorithm();
@@ -143,6 +181,9 @@ core::RunOptions ToRunOptions(const v1::SearchOptions& search) {
   options.max_evaluations = search.max_evaluations();
   options.parallelism = search.parallelism();
   options.unordered = search.unordered();
+  if (search.has_stall_evaluations()) {
+    options.stall = {static_cast<uint64_t>(search.stall_evaluations()), search.stall_tolerance()};
+  }
   return options;
 }
 
@@ -205,6 +246,8 @@ v1::EndReason ToMessage(core::EndReason reason) {
       return v1::END_REASON_MASS_EXHAUSTED;
     case core::EndReason::kSpaceExhausted:
       return v1::END_REASON_SPACE_EXHAUSTED;
+    case core::EndReason::kStalled:
+      return v1::END_REASON_STALLED;
     case core::EndReason::kNothingAdmitted:
       return v1::END_REASON_NOTHING_ADMITTED;
   }

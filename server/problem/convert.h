@@ -3,6 +3,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "core/benchmarks/benchmark.h"
 #include "core/problem/problem.h"
 #include "core/run/run.h"
 #include "physarum/v1/job.pb.h"
@@ -11,6 +12,9 @@
 namespace physarum::server {
 
 absl::StatusOr<core::ProblemSpec> ToSpec(const v1::Problem& problem);
+
+absl::StatusOr<core::Benchmark> ToBenchmark(const v1::Benchmark& benchmark);
+v1::Problem ToMessage(const core::Benchmark& benchmark);  // Spelt out, with its formulas.
 
 // Requires that the defaults have been filled in.
 core::RunOptions ToRunOptions(const v1::SearchOptions& search);

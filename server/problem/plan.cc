@@ -45,11 +45,45 @@ absl::Status CheckWithin(const char* key, double value, double least, double mos
                             most, value);
 }
 
+// A job keeps a benchmark's formulas, so that its results outlive any change to the built-in one.
+absl::Status SpellOutBenchmark(v1::Problem& message) {
+  if (!message.has_benchmark()) return absl::OkStatus();
+  if (message.variables_size() + message.objectives_size() + message.constraints_size() +
+          message.let_size() + message.data().fields_size() >
+      0) {
+    return core::InvalidField("benchmark",
+                              "is a whole problem, so only name and search can go beside it; its "
+                              "sizes go within, as in {{name: zdt1, variables: 30}}");
+  }
+  ASSIGN_OR_RETURN(const core::Benchmark benchmark, ToBenchmark(message.benchmark()));
+  v1::Problem whole = ToMessage(benchmark);
+  message.clear_benchmark();
+  whole.MergeFrom(message);
+  message = std::move(whole);
+  return absl::OkStatus();
+}
+
+absl::Status CheckReferencePoint(const v1::Problem& message) {
+  const auto& point = message.search().reference_point();
+  const bool is_finite = std::ranges::all_of(point, [](double x) { return std::isfinite(x); });
+  if (point.empty() || (point.size() == message.objectives_size() && is_finite)) {
+    return absl::OkStatus();
+  }
+  return core::InvalidField("search.reference_point",
+                            "needs one finite number for each of the {} objectives",
+                            message.objectives_size());
+}
+
 absl::StatusOr<Plan> Complete(v1::Problem message, const v1::CreateJobRequest& request) {
+  RETURN_IF_ERROR(SpellOutBenchmark(message));
   ASSIGN_OR_RETURN(auto problem, Compile(message));
+  if (!request.search().reference_point().empty()) {
+    message.mutable_search()->clear_reference_point();  // Merging would append.
+  }
   message.mutable_search()->MergeFrom(request.search());
   FillDefaults(*problem, request.local_workers(), *message.mutable_search());
   RETURN_IF_ERROR(ValidateSearch(message.search()));
+  RETURN_IF_ERROR(CheckReferencePoint(message));
   return Plan{std::move(message), std::move(problem)};
 }
 
@@ -106,6 +140,13 @@ absl::Status ValidateSearch(const v1::SearchOptions& search) {
   if (search.has_max_consecutive_failures()) {
     RETURN_IF_ERROR(CheckWithin("max_consecutive_failures", search.max_consecutive_failures(), 1,
                                 kMostEvaluations));
+  }
+  if (search.has_stall_evaluations()) {
+    RETURN_IF_ERROR(
+        CheckWithin("stall_evaluations", search.stall_evaluations(), 1, kMostEvaluations));
+    RETURN_IF_ERROR(CheckWithin("stall_tolerance", search.stall_tolerance(), 0, 1));
+  } else if (search.has_stall_tolerance()) {
+    return core::InvalidField("search.stall_tolerance", "needs stall_evaluations");
   }
   return core::Validate(ToRunOptions(search).search);
 }

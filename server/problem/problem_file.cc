@@ -180,6 +180,11 @@ absl::Status ReadMessage(const Node& node, const std::string& field, Message& me
   if (auto* table = dynamic_cast<google::protobuf::Struct*>(&message)) {
     return ReadTable(node, field, *table);
   }
+  if (auto* benchmark = dynamic_cast<v1::Benchmark*>(&message);
+      benchmark != nullptr && node.kind != Node::Kind::kMap) {
+    ASSIGN_OR_RETURN(*benchmark->mutable_name(), ReadText(node));
+    return absl::OkStatus();
+  }
   const google::protobuf::Descriptor& type = *message.GetDescriptor();
   return ForEachEntry(node, field, [&](const std::string& key, const Node& value, auto& entry) {
     std::vector<std::string> known;
@@ -206,6 +211,11 @@ absl::Status ReadField(const Node& node, const std::string& field,
   }
   if (descriptor.is_repeated()) {
     return ForEachItem(node, field, [&](const Node& item, const std::string& name) {
+      if (descriptor.cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE) {
+        ASSIGN_OR_RETURN(const double number, ReadReal(item));
+        reflection.AddDouble(&message, &descriptor, number);
+        return absl::OkStatus();
+      }
       return ReadMessage(item, name, *reflection.AddMessage(&message, &descriptor));
     });
   }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "physarum/v1/optimizer.grpc.pb.h"
+#include "server/jobs/benchmark_library.h"
 #include "server/jobs/listing.h"
 #include "server/rpc/interceptor.h"
 #include "server/rpc/streams.h"
@@ -122,6 +123,21 @@ class Service final : public ServiceBase {
     });
   }
 
+  grpc::Status ListBenchmarks(grpc::ServerContext* context,
+                              const v1::ListBenchmarksRequest* request,
+                              v1::ListBenchmarksResponse* response) override {
+    return Serve(*context, [&](const std::string& /*tenant*/) {
+      return Assign(*response, BenchmarkLibrary::List(*request));
+    });
+  }
+
+  grpc::Status ListTrueFront(grpc::ServerContext* context, const v1::ListTrueFrontRequest* request,
+                             v1::ListTrueFrontResponse* response) override {
+    return Serve(*context, [&](const std::string& /*tenant*/) {
+      return Assign(*response, benchmarks_.ListTrueFront(*request));
+    });
+  }
+
   grpc::ServerWriteReactor<v1::WatchJobResponse>* WatchJob(
       grpc::CallbackServerContext* context, const v1::WatchJobRequest* request) override {
     return StartWatchStream(AdmitStream(*context), request->job_id(), registry_, scheduler_);
@@ -156,6 +172,7 @@ class Service final : public ServiceBase {
   Scheduler& scheduler_;
   const Gate& gate_;
   StreamQuota& streams_;
+  BenchmarkLibrary benchmarks_;
 };
 
 }  // namespace

@@ -114,6 +114,27 @@ absl::StatusOr<std::vector<v1::Job>> Client::Jobs() const {
   return jobs;
 }
 
+absl::StatusOr<std::vector<v1::BenchmarkInfo>> Client::Benchmarks() const {
+  std::vector<v1::BenchmarkInfo> infos;
+  RETURN_IF_ERROR(ForEachPage(
+      *connection_, &Stub::ListBenchmarks, v1::ListBenchmarksRequest(),
+      [&](auto& page) { std::ranges::copy(page.benchmarks(), std::back_inserter(infos)); }));
+  return infos;
+}
+
+absl::StatusOr<Front> Client::TrueFront(const v1::Benchmark& benchmark) const {
+  v1::ListTrueFrontRequest request;
+  *request.mutable_benchmark() = benchmark;
+  Front front;
+  front.job.set_name(benchmark.name());
+  RETURN_IF_ERROR(ForEachPage(*connection_, &Stub::ListTrueFront, request, [&](auto& page) {
+    *front.job.mutable_columns() = page.columns();
+    front.job.set_exact(page.exact());
+    std::ranges::copy(page.solutions(), std::back_inserter(front.solutions));
+  }));
+  return front;
+}
+
 absl::StatusOr<v1::Job> Client::Cancel(const std::string& job_id) const {
   ASSIGN_OR_RETURN(const auto response,
                    connection_->Call(&Stub::CancelJob, RequestFor<v1::CancelJobRequest>(job_id)));

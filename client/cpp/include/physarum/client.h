@@ -107,6 +107,11 @@ class Client {
   absl::StatusOr<Front> Solve(v1::CreateJobRequest request, const BlackBox& black_box = nullptr,
                               const SolveOptions& options = {}) const;
 
+  // The built-in problems, and the true front of one. Its `job.exact` is false if it is only the
+  // best known.
+  absl::StatusOr<std::vector<v1::BenchmarkInfo>> Benchmarks() const;
+  absl::StatusOr<Front> TrueFront(const v1::Benchmark& benchmark) const;
+
  private:
   explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
 

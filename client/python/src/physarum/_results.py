@@ -49,6 +49,9 @@ class Status:
     open_candidates: int
     idle_for_parallelism: int
     last_error: str
+    hypervolume: float | None
+    """None until there is a reference point, which `proto.progress.hypervolume` states."""
+    hypervolume_is_estimate: bool
     create_time: datetime
     proto: job_pb2.Job = field(repr=False, compare=False)
     """The message that all this came from."""
@@ -56,6 +59,7 @@ class Status:
     @classmethod
     def from_proto(cls, job: job_pb2.Job) -> Status:
         reason = job_pb2.EndReason.Name(job.end_reason).removeprefix("END_REASON_").lower()
+        volume = job.progress.hypervolume
         return cls(
             job_id=job.id,
             name=job.name,
@@ -77,6 +81,8 @@ class Status:
             open_candidates=job.progress.open_candidates,
             idle_for_parallelism=job.progress.idle_for_parallelism,
             last_error=job.progress.last_error,
+            hypervolume=volume.value if volume.reference_point else None,
+            hypervolume_is_estimate=volume.estimated,
             create_time=job.create_time.ToDatetime(UTC),
             proto=job,
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 from google.protobuf.descriptor import FieldDescriptor
@@ -39,6 +39,9 @@ class SearchOptions(TypedDict, total=False):
     lease_seconds: float
     scent: Literal["auto", "on", "off"]
     pca: PcaOptions
+    stall_evaluations: int
+    stall_tolerance: float
+    reference_point: Sequence[float]
 
 
 _INTEGER_RANGES = {
@@ -68,7 +71,10 @@ def set_fields(message: Message, values: Mapping[str, Any], prefix: str = "") ->
             continue
         if fields[key].message_type is None:
             try:
-                setattr(message, key, _wire_value(fields[key], value))
+                if hasattr(getattr(message, key), "extend"):  # A repeated field.
+                    getattr(message, key).extend(_wire_value(fields[key], item) for item in value)
+                else:
+                    setattr(message, key, _wire_value(fields[key], value))
             except (TypeError, ValueError, OverflowError) as error:
                 raise InvalidInputError(f"{name} cannot be {value!r}: {error}") from None
         elif isinstance(value, Mapping):
