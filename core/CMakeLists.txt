@@ -1,14 +1,20 @@
 pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 
 add_library(physarum_pareto STATIC
   pareto/archive.cc
   pareto/box_tree.cc
+  pareto/dominance_scan.cc
   pareto/hypervolume.cc
   pareto/indicators.cc
+  pareto/nd_tree.cc
   pareto/points.cc
+  pareto/staircase.cc
   pareto/union_volume.cc
 )
-target_link_libraries(physarum_pareto PUBLIC physarum_common PRIVATE absl::btree)
+target_link_libraries(physarum_pareto PUBLIC physarum_common PRIVATE absl::btree PkgConfig::highway)
+# It includes itself once for each instruction set.
+set_source_files_properties(pareto/dominance_scan.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(physarum_core STATIC
   benchmarks/benchmark.cc
@@ -31,6 +37,23 @@ add_library(physarum_core STATIC
   problem/table.cc
   run/run.cc
   run/stall.cc
+  search/adaptive/cholesky.cc
+  search/adaptive/colonies.cc
+  search/adaptive/engine.cc
+  search/adaptive/frontier.cc
+  search/adaptive/growth.cc
+  search/adaptive/kriging.cc
+  search/adaptive/moves.cc
+  search/adaptive/plasmodium.cc
+  search/adaptive/point_set.cc
+  search/adaptive/pool.cc
+  search/adaptive/repair.cc
+  search/adaptive/scales.cc
+  search/adaptive/scent_field.cc
+  search/adaptive/shares.cc
+  search/adaptive/sower.cc
+  search/adaptive/tracker.cc
+  search/adaptive/variogram.cc
   search/algorithms.cc
   search/exhaustive.cc
   search/pca/dish.cc
@@ -44,3 +67,10 @@ add_library(physarum_core STATIC
 target_link_libraries(physarum_core
   PUBLIC physarum_pareto
   PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::hash PkgConfig::muparser)
+
+# The engine's inner loops are far too slow unless they are inlined and vectorised, even for a
+# debug or sanitizer build. None of these flags changes a result.
+set_source_files_properties(
+  search/adaptive/cholesky.cc search/adaptive/point_set.cc search/adaptive/pool.cc
+  search/adaptive/variogram.cc
+  PROPERTIES COMPILE_OPTIONS "-O2;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")

@@ -40,3 +40,11 @@ set_tests_properties(CppExample PROPERTIES PASS_REGULAR_EXPRESSION "width,height
 
 physarum_test(sheet_test common/sheet_test.cc)
 target_link_libraries(sheet_test PRIVATE physarum_sheet)
+
+physarum_test(adaptive_test
+  core/search/adaptive/engine_test.cc
+  core/search/adaptive/growth_test.cc
+  core/search/adaptive/plasmodium_test.cc
+  core/search/adaptive/scent_test.cc
+)
+target_link_libraries(adaptive_test PRIVATE physarum_core)

@@ -6,6 +6,7 @@
 
 #include "common/text.h"
 #include "core/problem/field_error.h"
+#include "core/search/adaptive/engine.h"
 #include "core/search/exhaustive.h"
 #include "core/search/pca/pca.h"
 
@@ -16,6 +17,10 @@ struct Algorithm {
   std::string_view name;
   std::unique_ptr<Strategy> (*make)(const SearchOptions&, const Knowledge&);
 };
+
+std::unique_ptr<Strategy> MakeAdaptive(const SearchOptions& options, const Knowledge& knowledge) {
+  return std::make_unique<adaptive::Engine>(knowledge, options);
+}
 
 template <Pca::Variant kVariant>
 std::unique_ptr<Strategy> MakePca(const SearchOptions& options, const Knowledge& knowledge) {
@@ -28,6 +33,7 @@ std::unique_ptr<Strategy> MakeExhaustive(const SearchOptions& /*options*/,
 }
 
 constexpr auto kAlgorithms = std::to_array<Algorithm>({
+    {"adaptive", MakeAdaptive},
     {"pca-mc", MakePca<Pca::Variant{.latin_hypercube = false, .restarts = false}>},
     {"pca-lhs", MakePca<Pca::Variant{.latin_hypercube = true, .restarts = false}>},
     {"pcas-mc", MakePca<Pca::Variant{.latin_hypercube = false, .restarts = true}>},

@@ -7,7 +7,7 @@
 
 namespace physarum::core {
 
-inline constexpr char kDefaultAlgorithm[] = "pcas-lhs";
+inline constexpr char kDefaultAlgorithm[] = "adaptive";
 
 // Whether the adaptive engine steers by a local model of the outcomes.
 enum class Scent { kAuto, kOn, kOff };

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "core/random.h"
+#include "core/search/adaptive/live_axes.h"
+#include "core/search/adaptive/moves.h"
+#include "core/search/adaptive/plasmodium.h"
+#include "core/search/adaptive/repair.h"
+#include "core/search/adaptive/shares.h"
+
+namespace physarum::core::adaptive {
+
+enum class Move {
+  kProbeNear,
+  kProbeMid,
+  kProbeFar,
+  kStepNear,
+  kStepMid,
+  kStepFar,
+  kExchange,
+  kLineNear,    // Along the line through a near partner.
+  kLineFar,     // The same with any partner.
+  kDifference,  // By the step between two near partners.
+  kFuse,
+  kVein,   // Repeats a recent step that beat its parent.
+  kGraft,  // Takes the values that such a step arrived at.
+  kCount,
+};
+
+// A way to grow from a parent.
+struct Plan {
+  Parent parent;
+  Move move = Move::kProbeNear;
+  bool live_axes_only = false;
+};
+
+// Makes new cells out of the plasmodium's, and learns which moves pay.
+class Growth {
+ public:
+  // The arguments must outlive it.
+  Growth(const Knowledge& knowledge, Plasmodium& plasmodium, const Tuning& tuning, Random& random);
+
+  Plan DrawPlan(Parent parent);
+
+  // Carries out a plan, differently each time. Returns what Admit says of the result.
+  bool Sprout(const Plan& plan, Cell& cell);
+
+  // Repairs a cell. Returns whether it now meets the formula constraints, and is unvisited.
+  bool Admit(Cell& cell, CellId parent);
+
+  void Reward(const Plan& plan, CellId child, double gain);
+
+  // Whether a formula gives this excess.
+  bool knows(size_t excess) const { return repair_ && repair_->knows(excess); }
+  double repair_work() const { return repair_ ? repair_->work() : 0; }
+
+  // They keep to the axes of the last plan that was carried out.
+  Moves& moves() { return moves_; }
+
+ private:
+  struct Vein {
+    CellId from;
+    CellId to;
+  };
+
+  void Apply(Move move, CellId parent, Cell& cell);
+  void FollowVein(Move move, Cell& cell);
+
+  const Knowledge& knowledge_;
+  const SpatialMemory& memory_;
+  Plasmodium& plasmodium_;
+  const Tuning& tuning_;
+  Random& random_;
+  Moves moves_;
+  std::optional<Repair> repair_;
+  LiveAxes live_;
+  std::deque<Vein> veins_;
+  Shares move_shares_;
+  Shares axis_shares_;
+};
+
+}  // namespace physarum::core::adaptive

@@ -1,0 +1,142 @@
+#include "core/search/adaptive/kriging.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace physarum::core::adaptive {
+namespace {
+
+double SumOf(const std::vector<double>& a) { return std::accumulate(a.begin(), a.end(), 0.0); }
+
+double SumOfProducts(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+}  // namespace
+
+Kriging::Kriging(const Tuning& tuning) : tuning_(&tuning) {
+  for (size_t part = 0; part < kPartCount; ++part) parts_[part].value = kPartPriors[part].start;
+}
+
+void Kriging::Fit(const Neighbourhood& cells, absl::Span<const double> values) {
+  ++fit_count_;
+  ScaleVariogram(cells);
+  fit_.cells = nullptr;
+  fit_.offset = values[0];
+  const auto [low, high] = std::ranges::minmax(values);
+  fit_.warp = {.low = low, .range = high - low};
+  if (!std::isnormal(fit_.warp.range) || cells.varied_axes.empty()) return;
+  MeasurePairs(variogram_, cells, fit_.sums);
+  FindCovariances(variogram_, cells, fit_.sums, fit_.from_anchor, fit_.cholesky.matrix());
+  if (!fit_.cholesky.Factor(cells.stride)) return;
+  fit_.cells = &cells;
+  Solve(values);
+}
+
+// Divides the weights by the neighbourhood's radius, so that the same ones suit any size of it.
+void Kriging::ScaleVariogram(const Neighbourhood& cells) {
+  const size_t axis_count = cells.spreads.size();
+  double square_radius = 1e-100;
+  double radius = 1e-100;
+  for (const size_t axis : cells.varied_axes) {
+    square_radius += cells.spreads[axis];
+    radius += std::sqrt(cells.spreads[axis]);
+  }
+  relevances_.resize(axis_count);
+  roughnesses_.resize(axis_count);
+  variogram_.smooth.resize(axis_count);
+  variogram_.rough.resize(axis_count);
+  for (size_t axis = 0; axis < axis_count; ++axis) {
+    const double relevance = relevances_[axis].value;
+    variogram_.smooth[axis] = Exp(parts_[kSmooth].value + relevance) / square_radius;
+    variogram_.rough[axis] =
+        Exp(parts_[kRough].value + relevance + roughnesses_[axis].value) / radius;
+  }
+  variogram_.linear = Exp(parts_[kLinear].value);
+  variogram_.noise = Exp(parts_[kNoise].value);
+}
+
+// Tries ever stronger warps while the likelihood rises. They share the one factorisation.
+void Kriging::Solve(absl::Span<const double> values) {
+  const size_t size = values.size();
+  Warp warp = fit_.warp;
+  std::vector<double> row(values.begin(), values.end());
+  std::ranges::nth_element(row, row.begin() + size / 2);
+  const double median = std::max(warp.Apply(row[size / 2]), 1e-12);
+  double best_likelihood = -std::numeric_limits<double>::infinity();
+  for (const double bend : {0.0, 0.7 / median, 5 / median}) {
+    warp.bend = bend;
+    const double anchor = warp.Apply(values[0]);
+    row.assign(fit_.cells->stride, 0);
+    for (size_t i = 1; i < size; ++i) row[i] = warp.Apply(values[i]) - anchor;
+    const double mean = anchor + SumOf(row) / size;
+    fit_.cholesky.SolveLower(row.data());
+    const double variance = SumOfProducts(row, row) / (size - 1);
+    const double likelihood = warp.LogSlope(mean) - 0.5 * Log(variance);
+    if (likelihood <= best_likelihood) break;
+    best_likelihood = likelihood;
+    fit_.warp = warp;
+    fit_.variance = variance;
+    fit_.offset = anchor;
+    fit_.coefficients.swap(row);
+    if (!tuning_->warp) break;
+  }
+  fit_.cholesky.SolveUpper(fit_.coefficients.data());
+  fit_.coefficients[0] = -SumOf(fit_.coefficients);
+  fit_.offset += SumOfProducts(fit_.coefficients, fit_.from_anchor);
+}
+
+double Kriging::Predict(absl::Span<const Change> changes) const {
+  if (fit_.cells == nullptr) return fit_.offset;
+  return fit_.warp.Undo(
+      fit_.offset - WeighVariogram(variogram_, *fit_.cells, fit_.sums, changes, fit_.coefficients));
+}
+
+// The slope of the log-likelihood in each pair's variogram.
+std::vector<double> Kriging::LikelihoodSlopes() const {
+  const size_t stride = fit_.cells->stride;
+  const std::vector<double>& coefficients = fit_.coefficients;
+  const std::vector<double> inverse = fit_.cholesky.Inverse();
+  std::vector<double> pulls(stride * stride);
+  for (size_t i = 1; i < fit_.cells->size(); ++i) {
+    const double scaled = coefficients[i] / fit_.variance;
+    // The anchor's entries are those that make each row of the symmetric matrix sum to zero.
+    double row_sum = inverse[i * stride + i] - scaled * coefficients[i];
+    for (size_t j = 1; j < i; ++j) {
+      const double pull = inverse[i * stride + j] - scaled * coefficients[j];
+      pulls[j * stride + i] = pull;
+      pulls[j] -= pull;
+      row_sum += pull;
+    }
+    pulls[i] -= row_sum;
+  }
+  return pulls;
+}
+
+void Kriging::Learn() {
+  if (fit_.cells == nullptr) return;
+  ++lesson_count_;
+  const Variogram slopes = FindSlopes(variogram_, *fit_.cells, fit_.sums, LikelihoodSlopes());
+  Ascend(parts_[kSmooth], kPartPriors[kSmooth], SumOf(slopes.smooth));
+  Ascend(parts_[kLinear], kPartPriors[kLinear], slopes.linear);
+  Ascend(parts_[kRough], kPartPriors[kRough], SumOf(slopes.rough));
+  Ascend(parts_[kNoise], kPartPriors[kNoise], slopes.noise);
+  for (const size_t axis : fit_.cells->varied_axes) {
+    Ascend(relevances_[axis], kRelevancePrior, slopes.smooth[axis] + slopes.rough[axis]);
+    Ascend(roughnesses_[axis], kRoughnessPrior, slopes.rough[axis]);
+  }
+}
+
+void Kriging::Ascend(Parameter& parameter, const Prior& prior, double slope) const {
+  if (!std::isfinite(slope)) return;
+  slope -= prior.precision * (parameter.value - prior.start);
+  parameter.momentum += 0.5 * (slope - parameter.momentum);
+  parameter.power += std::max(0.1, 1.0 / lesson_count_) * (slope * slope - parameter.power);
+  const double step =
+      tuning_->learning_rate * parameter.momentum / std::sqrt(parameter.power + 0.01);
+  parameter.value = std::clamp(parameter.value + step, prior.low, prior.high);
+}
+
+}  // namespace physarum::core::adaptive

@@ -1,0 +1,111 @@
+#include "core/search/adaptive/plasmodium.h"
+
+#include <algorithm>
+
+namespace physarum::core::adaptive {
+namespace {
+
+constexpr double kMostGrowthOffFront = 2.0 / 3;
+constexpr double kColonyShare = 0.3;  // Of parents off the front, and of far partners.
+
+// A larger front has variety enough, and ranking a cell against it takes a long scan.
+constexpr size_t kLargestFrontWithReserve = 512;
+
+// A cell that a formula ruled out ranks below any that was evaluated.
+constexpr double kUnmeasuredMerit = -1e6;
+
+}  // namespace
+
+Plasmodium::Plasmodium(const Knowledge& knowledge, const Tuning& tuning, Random& random)
+    : memory_(knowledge.memory),
+      tuning_(tuning),
+      random_(random),
+      scales_(knowledge.space, tuning.tilt),
+      frontier_(memory_, scales_, knowledge.space.objective_count, tuning, random),
+      colonies_(tuning.colony_count, knowledge.space.objective_count, random),
+      reserve_(tuning.reserve_size),
+      front_sources_(2, tuning.share_memory, tuning.uniform_share) {}
+
+double Plasmodium::Absorb(CellId id, bool entered_front) {
+  const bool had_front = !frontier_.empty();
+  const bool feasible = memory_.state(id) == SpatialMemory::State::kFeasible;
+  double gain = 0;
+  if (feasible) {
+    scales_.Project(memory_.objectives(id), point_);
+    gain = tuning_.colony_gain * colonies_.Offer(id, point_);
+  }
+  ++drought_;
+  if (entered_front) {
+    const double margin = frontier_.Add(id, point_);
+    if (margin > 0) drought_ /= 2;
+    gain = std::max(gain, margin);
+    for (const CellId loser : frontier_.displaced()) OfferToReserve(loser);
+  } else if (feasible || Violation(memory_.excesses(id)) > 0) {
+    const double lead = OfferToReserve(id);
+    if (!had_front) gain = lead;
+  }
+  if (++absorbed_ >= next_restart_ || (entered_front && !had_front)) Restart();
+  return std::min(gain, 1.0);
+}
+
+double Plasmodium::OfferToReserve(CellId id) {
+  return frontier_.size() > kLargestFrontWithReserve ? 0 : reserve_.Offer(id, Merit(id));
+}
+
+// Minus how far a cell is from being feasible and on the front.
+double Plasmodium::Merit(CellId id) {
+  const double violation = scales_.Violation(memory_.excesses(id));
+  if (!AllFinite(memory_.objectives(id))) return kUnmeasuredMerit * (1 + violation);
+  if (frontier_.empty()) return -violation;
+  scales_.Project(memory_.objectives(id), point_);
+  return std::min(frontier_.points().ClosestRival(point_).margin, 0.0) - violation;
+}
+
+// Rescales everything to the front as it now is, each time the evaluations have grown by 3%.
+void Plasmodium::Restart() {
+  next_restart_ = absorbed_ + 4 + absorbed_ / 32;
+  scales_.Update(memory_, frontier_.ids());
+  frontier_.Reproject();
+  colonies_.Reassign(memory_, scales_);
+  reserve_.Reassess([&](CellId id) { return Merit(id); });
+}
+
+Parent Plasmodium::PickParent() {
+  if (frontier_.empty()) return {reserve_.PickGood(random_), Source::kReserve};
+  if (random_.Chance(kMostGrowthOffFront * drought_ / (drought_ + tuning_.drought))) {
+    if (random_.Chance(kColonyShare) && tuning_.colony_count > 0) {
+      return {colonies_.Pick(random_), Source::kColony};
+    }
+    if (!reserve_.empty()) {
+      return {reserve_.Spend(tuning_.reserve_tries, random_), Source::kReserve};
+    }
+  }
+  const auto source = static_cast<Source>(front_sources_.Draw(random_));
+  return {frontier_.id(source == Source::kAimed ? frontier_.PickAimed() : frontier_.PickLonely()),
+          source};
+}
+
+void Plasmodium::Reward(Source source, double gain) {
+  if (source <= Source::kAimed) front_sources_.Reward(static_cast<size_t>(source), gain);
+}
+
+// Always for a front of up to two cells, and less often as it grows.
+bool Plasmodium::NeedsReserveAsPartner() {
+  return !reserve_.empty() && random_.Below(frontier_.size()) < 2;
+}
+
+CellId Plasmodium::PickNear(CellId cell) {
+  if (NeedsReserveAsPartner()) return reserve_.PickAny(random_);
+  if (!AllFinite(memory_.objectives(cell))) return PickFar();
+  scales_.Project(memory_.objectives(cell), point_);
+  const size_t sample_size = std::min(size_t{4} << random_.Below(5), 2 + frontier_.size() / 2);
+  return frontier_.id(frontier_.PickNear(point_, sample_size, cell));
+}
+
+CellId Plasmodium::PickFar() {
+  if (NeedsReserveAsPartner()) return reserve_.PickAny(random_);
+  if (random_.Chance(kColonyShare) && tuning_.colony_count > 0) return colonies_.Pick(random_);
+  return frontier_.id(random_.Below(frontier_.size()));
+}
+
+}  // namespace physarum::core::adaptive

@@ -1,0 +1,97 @@
+#include "core/search/adaptive/pool.h"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "core/search/adaptive/vectorized.h"
+
+namespace physarum::core::adaptive {
+namespace {
+
+PHYSARUM_VECTORIZED void AddSquaredGaps(const float* places, float place, float weight,
+                                        size_t count, float* distances) {
+#pragma omp simd
+  for (size_t i = 0; i < count; ++i) {
+    const float square = (places[i] - place) * (places[i] - place);
+    distances[i] += weight * (square < 1 ? square : 1);
+  }
+}
+
+}  // namespace
+
+Pool::Pool(const SpatialMemory& memory, const Grid& grid, size_t capacity)
+    : memory_(memory), grid_(grid), capacity_(capacity) {}
+
+void Pool::Add(CellId id) {
+  size_t slot = size();
+  if (slot < capacity_) {
+    places_.resize(capacity_ * grid_.size());
+    ids_.push_back(id);
+    wanted_.push_back(false);
+  } else {
+    for (; wanted_[hand_]; hand_ = (hand_ + 1) % capacity_) wanted_[hand_] = false;
+    slot = std::exchange(hand_, (hand_ + 1) % capacity_);
+    ids_[slot] = id;
+  }
+  const CellView cell = memory_.cell(id);
+  for (size_t axis = 0; axis < grid_.size(); ++axis) {
+    places_[axis * capacity_ + slot] = Place(grid_[axis], cell[axis]);
+  }
+}
+
+void Pool::FindNearest(CellView cell, absl::Span<const double> weights, size_t count,
+                       std::vector<Neighbour>& nearest) {
+  nearest.clear();
+  if (ids_.empty()) return;
+  distances_.assign(size(), 0);
+  for (size_t axis = 0; axis < grid_.size(); ++axis) {
+    AddSquaredGaps(&places_[axis * capacity_], Place(grid_[axis], cell[axis]), weights[axis],
+                   size(), distances_.data());
+  }
+  // The farthest of the nearest cells of `count` groups is a cheap bound on those that matter.
+  count = std::min(count, size());
+  float bound = 0;
+  for (size_t group = 0; group < count; ++group) {
+    float least = distances_[group];
+    for (size_t slot = group; slot < size(); slot += count)
+      least = std::min(least, distances_[slot]);
+    bound = std::max(bound, least);
+  }
+  // Distances are not negative, so their bits sort as they do.
+  keys_.resize(size());
+  size_t kept = 0;
+  for (size_t slot = 0; slot < size(); ++slot) {
+    keys_[kept] = uint64_t{std::bit_cast<uint32_t>(distances_[slot])} << 32 | slot;
+    kept += distances_[slot] <= bound ? 1 : 0;
+  }
+  std::nth_element(keys_.begin(), keys_.begin() + count - 1, keys_.begin() + kept);
+  std::sort(keys_.begin(), keys_.begin() + count);
+  for (size_t rank = 0; rank < count; ++rank) {
+    const auto slot = static_cast<uint32_t>(keys_[rank]);
+    nearest.push_back({distances_[slot], ids_[slot]});
+    if (rank < 4) wanted_[slot] = true;
+  }
+}
+
+void LayOut(const SpatialMemory& memory, const Grid& grid, Neighbourhood& neighbourhood) {
+  const size_t size = neighbourhood.size();
+  const size_t stride = neighbourhood.stride = RoundUpToLanes(size);
+  neighbourhood.places.assign(stride * grid.size(), 0);
+  neighbourhood.spreads.assign(grid.size(), 0);
+  for (size_t i = 0; i < size; ++i) {
+    const CellView cell = memory.cell(neighbourhood.ids[i]);
+    for (size_t axis = 0; axis < grid.size(); ++axis) {
+      double* column = &neighbourhood.places[axis * stride];
+      column[i] = Place(grid[axis], cell[axis]);
+      const double gap = column[i] - column[0];
+      neighbourhood.spreads[axis] += std::min(gap * gap, 1.0) / size;
+    }
+  }
+  neighbourhood.varied_axes.clear();
+  for (size_t axis = 0; axis < grid.size(); ++axis) {
+    if (neighbourhood.spreads[axis] > 0) neighbourhood.varied_axes.push_back(axis);
+  }
+}
+
+}  // namespace physarum::core::adaptive

@@ -1,0 +1,154 @@
+#include "core/search/adaptive/repair.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/search/sampling.h"
+
+namespace physarum::core::adaptive {
+namespace {
+
+constexpr size_t kSampleSize = 16;
+
+// With thousands of variables a whole pass would take too long.
+constexpr size_t kMaxAxesInPass = 512;
+
+}  // namespace
+
+Repair::Repair(const SearchSpace& space, KnownConstraints& constraints, Random& random)
+    : grid_(space.grid),
+      constraints_(constraints),
+      random_(random),
+      scales_(space.excess_count),
+      excesses_(space.excess_count),
+      trial_excesses_(space.excess_count) {
+  for (size_t axis = 0; axis < grid_.size(); ++axis) {
+    if (grid_[axis].levels > 1) axes_.push_back(axis);
+  }
+  std::vector<std::vector<double>> samples(space.excess_count);
+  for (const Cell& cell : LatinHypercubeSample(grid_, kSampleSize, random)) {
+    Check(cell, excesses_);
+    for (size_t i = 0; i < samples.size(); ++i) {
+      if (!std::isnan(excesses_[i])) samples[i].push_back(excesses_[i]);
+    }
+  }
+  for (size_t i = 0; i < samples.size(); ++i) {
+    if (samples[i].empty()) continue;
+    std::ranges::sort(samples[i]);
+    const double spread = samples[i][samples[i].size() * 3 / 4] - samples[i][samples[i].size() / 4];
+    scales_[i] = std::isnormal(spread) ? 1 / spread : 1;
+  }
+}
+
+// Squares, so that sharing a violation between two constraints counts as progress.
+double Repair::Penalty(const std::vector<double>& excesses) const {
+  double penalty = 0;
+  for (size_t i = 0; i < excesses.size(); ++i) {
+    const double scaled = excesses[i] * weights_[i];
+    if (scaled > 0) penalty += scaled * scaled;
+  }
+  return penalty;
+}
+
+bool Repair::Check(CellView cell, std::vector<double>& excesses) {
+  ++check_count_;
+  return constraints_.Check(cell, absl::MakeSpan(excesses));
+}
+
+bool Repair::Mend(Cell& cell, size_t passes, CellView parent, absl::Span<const size_t> preferred) {
+  mended_ = Check(cell, excesses_);
+  if (mended_) return true;
+  weights_ = scales_;
+  penalty_ = Penalty(excesses_);
+  for (size_t i = 0; i < std::min(2 * preferred.size(), kMaxAxesInPass); ++i) {
+    const size_t axis = preferred[random_.Below(preferred.size())];
+    if (cell[axis] == parent[axis]) Adjust(cell, axis);
+    if (mended_) return true;
+  }
+  for (size_t pass = 0; pass < passes; ++pass) {
+    penalty_ = Penalty(excesses_);
+    for (size_t i = 0; i < std::min(axes_.size(), kMaxAxesInPass); ++i) {
+      std::swap(axes_[i], axes_[i + random_.Below(axes_.size() - i)]);
+      Adjust(cell, axes_[i]);
+      if (mended_) return true;
+    }
+    // What is still broken weighs more, which lifts the cell out of a local minimum.
+    for (size_t i = 0; i < weights_.size(); ++i) weights_[i] *= excesses_[i] > 0 ? 1.5 : 1;
+  }
+  return false;
+}
+
+void Repair::Adjust(Cell& cell, size_t axis) {
+  const int64_t last = grid_[axis].levels - 1;
+  const int64_t start = cell[axis];
+  if (last == 1) {
+    Try(cell, axis, 1 - start);
+    return;
+  }
+  double step = 0;
+  if (grid_[axis].ordered) {
+    // One level of a very fine axis may be lost in rounding.
+    const int64_t probe = (start > last / 2 ? -1 : 1) * (1 + (last >> 30));
+    cell[axis] += probe;
+    Check(cell, trial_excesses_);
+    cell[axis] = start;
+    step = BestStep(probe);
+  }
+  if (!std::isnormal(step)) {  // No slope to follow.
+    Try(cell, axis, random_.Below(last + 1));
+    return;
+  }
+  const auto after = [&](double length) {
+    const auto levels = static_cast<int64_t>(std::min<double>(length, last));
+    return std::clamp<int64_t>(step > 0 ? start + levels : start - levels, 0, last);
+  };
+  // Exact steps only creep towards a corner of several constraints; longer ones get inside it.
+  const double length = std::abs(step) * (1 - 1e-9);
+  if (random_.Chance(0.5) && Try(cell, axis, after(length * (1 + random_.Uniform()) + 1))) return;
+  if (!Try(cell, axis, after(length + 1))) Try(cell, axis, after(length * random_.Uniform()));
+}
+
+// The step that minimises the penalty if every excess is linear, by Newton's method.
+double Repair::BestStep(double probe_step) const {
+  double step = 0;
+  for (int iteration = 0; iteration < 3; ++iteration) {
+    double gradient = 0;
+    double curvature = 0;
+    for (size_t i = 0; i < excesses_.size(); ++i) {
+      const double slope = (trial_excesses_[i] - excesses_[i]) * weights_[i] / probe_step;
+      const double excess = excesses_[i] * weights_[i] + slope * step;
+      if (!(excess > 0)) continue;
+      gradient += excess * slope;
+      curvature += slope * slope;
+    }
+    if (curvature == 0) break;
+    step -= gradient / curvature;
+  }
+  return step;
+}
+
+// Keeps the change unless it makes things worse. One that makes no difference is kept now and
+// then: always would scramble the variables that the broken constraints do not involve.
+bool Repair::Try(Cell& cell, size_t axis, int64_t index) {
+  const int64_t start = cell[axis];
+  if (index == start) return false;
+  cell[axis] = index;
+  mended_ = Check(cell, trial_excesses_);
+  const double penalty = Penalty(trial_excesses_);
+  const auto changes_a_broken_one = [&] {
+    return !std::ranges::equal(excesses_, trial_excesses_, [](double before, double after) {
+      return !(before > 0) || before == after;
+    });
+  };
+  if (mended_ || penalty < penalty_ ||
+      (penalty == penalty_ && (changes_a_broken_one() || random_.Below(axes_.size()) == 0))) {
+    penalty_ = penalty;
+    excesses_.swap(trial_excesses_);
+    return true;
+  }
+  cell[axis] = start;
+  return false;
+}
+
+}  // namespace physarum::core::adaptive

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/problem/search_space.h"
+#include "core/random.h"
+
+namespace physarum::core::adaptive {
+
+// Moves a cell, one axis at a time, until it meets the constraints that have a formula. It only
+// calls the formulas, so sums, orderings, capacities and any mix of them are treated alike.
+class Repair {
+ public:
+  // The arguments must outlive it.
+  Repair(const SearchSpace& space, KnownConstraints& constraints, Random& random);
+
+  // Whether a formula gives this excess.
+  bool knows(size_t excess) const { return scales_[excess] > 0; }
+
+  // Returns whether `cell` now meets them, after at most `passes` over the axes. If the cell came
+  // from a `parent`, it first tries those of the `preferred` axes on which the two are alike: to
+  // change the others back would undo the move.
+  bool Mend(Cell& cell, size_t passes, CellView parent = {},
+            absl::Span<const size_t> preferred = {});
+
+  // So far, in the units of Allowance.
+  double work() const { return check_count_ * (0.1 + 0.005 * grid_.size()); }
+
+ private:
+  bool Check(CellView cell, std::vector<double>& excesses);
+  double Penalty(const std::vector<double>& excesses) const;
+  void Adjust(Cell& cell, size_t axis);
+  double BestStep(double probe_step) const;
+  bool Try(Cell& cell, size_t axis, int64_t index);
+
+  const Grid& grid_;
+  KnownConstraints& constraints_;
+  Random& random_;
+  std::vector<size_t> axes_;
+  std::vector<double> scales_;  // One over each excess's spread; 0 if only a worker knows it.
+  uint64_t check_count_ = 0;
+
+  // The state of one Mend.
+  std::vector<double> weights_;
+  std::vector<double> excesses_;
+  std::vector<double> trial_excesses_;
+  double penalty_ = 0;
+  bool mended_ = false;
+};
+
+}  // namespace physarum::core::adaptive

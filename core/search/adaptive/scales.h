@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "core/search/spatial_memory.h"
+
+namespace physarum::core::adaptive {
+
+inline bool AllFinite(absl::Span<const double> numbers) {
+  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
+}
+
+// Makes objectives comparable with one another, and constraints too, whatever their units.
+class Scales {
+ public:
+  Scales(const SearchSpace& space, double tilt);
+
+  // Takes the objectives' scales from `front`, and the rest from a sample of the memory.
+  void Update(const SpatialMemory& memory, absl::Span<const CellId> front);
+
+  // Puts the front's ideal point near 0 and its range near 1. Each coordinate also takes in `tilt`
+  // times the sum of all, so that a tiny lead bought with a huge loss counts for nothing.
+  void Project(Point objectives, std::vector<double>& point) const;
+
+  // The scaled sum of the known excesses above 0.
+  double Violation(absl::Span<const double> excesses) const;
+  double excess_weight(size_t excess) const { return excess_weights_[excess]; }
+
+ private:
+  void UpdateObjective(size_t objective, const SpatialMemory& memory,
+                       absl::Span<const CellId> front);
+
+  const double tilt_;
+  std::vector<double> ideal_;
+  std::vector<double> objective_weights_;
+  std::vector<double> excess_weights_;
+  std::vector<double> values_;  // Scratch space.
+};
+
+}  // namespace physarum::core::adaptive

@@ -1,0 +1,127 @@
+#include "core/search/adaptive/tracker.h"
+
+#include <algorithm>
+
+namespace physarum::core::adaptive {
+namespace {
+
+constexpr double kTrespassPenalty = 1e3;
+
+std::vector<bool> KnownExcesses(const SearchSpace& space, const Growth& growth) {
+  std::vector<bool> known(space.excess_count);
+  for (size_t i = 0; i < known.size(); ++i) known[i] = growth.knows(i);
+  return known;
+}
+
+}  // namespace
+
+Tracker::Tracker(const Knowledge& knowledge, const Plasmodium& plasmodium, Growth& growth,
+                 const Tuning& tuning, Random& random)
+    : memory_(knowledge.memory),
+      plasmodium_(plasmodium),
+      growth_(growth),
+      tuning_(tuning),
+      random_(random),
+      field_(knowledge, KnownExcesses(knowledge.space, growth), plasmodium.scales(), tuning),
+      rivals_(knowledge.space.objective_count) {}
+
+void Tracker::Learn(CellId id) {
+  field_.Remember(id);
+  std::erase_if(forecasts_, [&](const Forecast& forecast) { return forecast.id == id; });
+}
+
+double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
+  if (!field_.Focus(memory_.cell(plan.parent.id), span)) return 0;
+  const double repair_work_before = growth_.repair_work();
+  Aim(plan.parent);
+  trial_ = cell;
+  Consider(cell);
+  for (size_t draw = 1; draw < tuning_.draws; ++draw) {
+    if (growth_.Sprout(plan, trial_)) Consider(cell);
+  }
+  if (trust == Trust::kClimb) Climb(plan.parent.id, cell);
+  if (tuning_.heed_open_cells && !best_objectives_.empty()) {
+    forecasts_.push_back({static_cast<CellId>(memory_.size()), best_objectives_});
+  }
+  return field_.work() + growth_.repair_work() - repair_work_before;
+}
+
+void Tracker::Aim(Parent parent) {
+  best_promise_ = -kInfinity;
+  best_objectives_.clear();
+  objectives_.clear();
+  rivals_.Clear();
+  for (const Forecast& forecast : forecasts_) {
+    plasmodium_.scales().Project(forecast.objectives, point_);
+    rivals_.Add(point_);
+  }
+  territory_.reset();
+  if (parent.source == Source::kColony) {
+    plasmodium_.scales().Project(memory_.objectives(parent.id), point_);
+    territory_ = plasmodium_.colonies().TerritoryOf(point_);
+  }
+}
+
+// Small random changes, on the scale of the neighbourhood, each kept if it promises more.
+void Tracker::Climb(CellId parent, Cell& cell) {
+  Moves& moves = growth_.moves();
+  const size_t steps =
+      std::min(tuning_.base_climb_steps + tuning_.climb_steps_per_axis * moves.axes().size(),
+               tuning_.max_climb_steps);
+  for (size_t step = 0; step < steps; ++step) {
+    trial_ = cell;
+    const double kind = random_.Uniform();
+    if (kind < 0.1) {
+      moves.Shift(trial_, memory_.cell(parent), cell, random_.Uniform() - 0.5);
+    } else if (kind < 0.2) {
+      moves.Exchange(trial_, {0, 0.5});
+    } else {
+      do {
+        const size_t axis = moves.AnyAxis();
+        const double draw = random_.Uniform();
+        moves.Nudge(trial_, axis, 2 * draw * draw * field_.radius(axis));
+      } while (random_.Chance(0.4));
+    }
+    if (trial_ != cell && growth_.Admit(trial_, parent)) Consider(cell);
+  }
+}
+
+// Swaps the trial into `cell` if it is the best so far.
+void Tracker::Consider(Cell& cell) {
+  const double promise = Promise(trial_);
+  if (!(promise > best_promise_)) return;
+  best_promise_ = promise;
+  best_objectives_ = objectives_;
+  cell.swap(trial_);
+}
+
+// Positive for a cell that should be feasible and advance the front. It stops short, and may be
+// too high, once it is known not to beat the best.
+double Tracker::Promise(CellView cell) {
+  field_.Sniff(cell);
+  if (plasmodium_.frontier().empty()) return -field_.PredictViolation();
+  field_.PredictObjectives(objectives_);
+  plasmodium_.scales().Project(objectives_, point_);
+  const double margin = Margin();
+  if (margin <= best_promise_) return margin;
+  const double violation = field_.PredictViolation();
+  return violation > 0 ? std::min(margin, 0.0) - violation : margin;
+}
+
+double Tracker::Margin() {
+  if (territory_) {
+    const bool inside = plasmodium_.colonies().TerritoryOf(point_) == *territory_;
+    return -Colonies::Height(point_) - (inside ? 0 : kTrespassPenalty);
+  }
+  // The few rivals rule out most cells, and spare a scan of the whole front.
+  const double bound = rivals_.ClosestRival(point_).margin;
+  if (bound <= best_promise_) return bound;
+  const PointSet& front = plasmodium_.frontier().points();
+  const PointSet::Rival rival = front.ClosestRival(point_);
+  if (!(rival.margin < bound)) return bound;
+  front.Get(rival.index, point_);
+  rivals_.Add(point_);
+  return rival.margin;
+}
+
+}  // namespace physarum::core::adaptive

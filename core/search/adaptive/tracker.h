@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "core/search/adaptive/growth.h"
+#include "core/search/adaptive/point_set.h"
+#include "core/search/adaptive/scent_field.h"
+
+namespace physarum::core::adaptive {
+
+// How far a proposal trusts the scent.
+enum class Trust {
+  kNone,    // It is the move's first draw.
+  kScreen,  // It is the most promising of several draws.
+  kClimb,   // It goes on from there, uphill on the models.
+  kCount,
+};
+
+// Follows the scent: looks near a parent for the cell with the best predicted gain.
+class Tracker {
+ public:
+  // The arguments must outlive it.
+  Tracker(const Knowledge& knowledge, const Plasmodium& plasmodium, Growth& growth,
+          const Tuning& tuning, Random& random);
+
+  // Replaces `cell`, the plan's first draw, with an admitted one that promises more. It will have
+  // the next id in memory. Returns the work done.
+  double Follow(const Plan& plan, Trust trust, Span span, Cell& cell);
+
+  void Learn(CellId id);
+
+ private:
+  struct Forecast {
+    CellId id;
+    std::vector<double> objectives;
+  };
+
+  void Aim(Parent parent);
+  void Climb(CellId parent, Cell& cell);
+  void Consider(Cell& cell);
+  double Promise(CellView cell);
+  double Margin();
+
+  const SpatialMemory& memory_;
+  const Plasmodium& plasmodium_;
+  Growth& growth_;
+  const Tuning& tuning_;
+  Random& random_;
+  ScentField field_;
+  std::vector<Forecast> forecasts_;  // Of open cells.
+
+  // The state of one Follow.
+  std::optional<size_t> territory_;  // If the parent is a colony's, its child must stay there.
+  PointSet rivals_;  // The forecasts, and the members of the front that have limited a promise.
+  double best_promise_ = 0;
+  std::vector<double> best_objectives_;
+  Cell trial_;
+  std::vector<double> objectives_;
+  std::vector<double> point_;
+};
+
+}  // namespace physarum::core::adaptive
