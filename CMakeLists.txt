@@ -19,6 +19,10 @@ add_subdirectory(proto)
 add_subdirectory(server)
 add_subdirectory(client)
 
+if(PHYSARUM_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
+
 if(PHYSARUM_TESTS)
   enable_testing()
   add_subdirectory(examples/cpp)

@@ -1,0 +1,2 @@
+add_executable(study_laboratory laboratory.cc subject.cc)
+target_link_libraries(study_laboratory PRIVATE physarum_core)
