@@ -19,6 +19,7 @@ namespace physarum::core {
 // the definition `distance`, a sum with one term for each of them.
 struct PositionAndDistance {
   size_t position_variables = 1;
+  size_t linked_variables = 0;  // How many of those, from the first, the distance depends on.
   // A formula that holds at a position's least distance if that cell beats all the others there.
   std::string least_distance_wins = "true";
 };

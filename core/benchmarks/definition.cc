@@ -62,9 +62,11 @@ std::string Draft::Sum(std::string_view term, int first, int last) {
   return sum + ")";
 }
 
-void Draft::Distance(std::string_view term, std::string least_distance_wins) {
+void Draft::Distance(std::string_view term, size_t linked_variables,
+                     std::string least_distance_wins) {
   Let("distance", Sum(term, objectives(), variables()));
   Declare(PositionAndDistance{.position_variables = static_cast<size_t>(objectives() - 1),
+                              .linked_variables = linked_variables,
                               .least_distance_wins = std::move(least_distance_wins)});
 }
 

@@ -38,7 +38,8 @@ class Draft {
 
   // Defines `distance` as the sum of `term` over the variables past the first objectives - 1, and
   // declares the structure.
-  void Distance(std::string_view term, std::string least_distance_wins = "true");
+  void Distance(std::string_view term, size_t linked_variables = 0,
+                std::string least_distance_wins = "true");
 
   Benchmark Finish(std::string_view name) &&;
 

@@ -47,7 +47,7 @@ auto DegenerateDtlz(const char* term) {
   return [term](Draft& draft) {
     draft.RemainingVariables(0, 1);
     // Distance also widens the later angles, which can take a cell out of the curve's shadow.
-    draft.Distance(term, "m == 2 || (m == 3 && distance == 0)");
+    draft.Distance(term, /*linked_variables=*/0, "m == 2 || (m == 3 && distance == 0)");
     draft.Let("g", "distance");
     MinimizeSphere(draft, "x1 * pi / 2", "pi / (4 * (1 + g)) * (1 + 2 * g * x{i})");
   };

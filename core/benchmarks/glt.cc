@@ -13,7 +13,8 @@ Definition Glt(const char* name, const char* summary, const std::vector<const ch
   const auto write = [=](Draft& draft) {
     for (int i = 1; i < objectives; ++i) draft.Variable(0, 1);
     draft.RemainingVariables(-1, 1);
-    draft.Distance("(x{i} - sin(2 * pi * x1 + ({i} - 1) * pi / n))^2", least_distance_wins);
+    draft.Distance("(x{i} - sin(2 * pi * x1 + ({i} - 1) * pi / n))^2", /*linked_variables=*/1,
+                   least_distance_wins);
     for (const char* shape : shapes) draft.Minimize(fmt::format("(1 + distance) * ({})", shape));
   };
   return {{.name = name,

@@ -17,7 +17,8 @@ Definition Mop(const char* name, const char* summary, const char* term, const ch
   const auto write = [=](Draft& draft) {
     draft.RemainingVariables(0, 1);
     draft.Let("target", objectives == 2 ? "sin(0.5 * pi * x1)" : "x1 * x2");
-    draft.Distance(fmt::format(fmt::runtime(term), "(x{i} - target)"));
+    draft.Distance(fmt::format(fmt::runtime(term), "(x{i} - target)"),
+                   /*linked_variables=*/objectives - 1);
     draft.Let("g", fmt::format("{} * distance", weight));
     for (const char* shape : shapes) draft.Minimize(fmt::format("(1 + g) * ({})", shape));
   };

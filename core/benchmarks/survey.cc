@@ -1,6 +1,7 @@
 #include "core/benchmarks/survey.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace physarum::core::benchmarks {
 
@@ -20,10 +21,15 @@ bool NextCell(const Grid& grid, Axes axes, Cell& cell) {
   return false;
 }
 
-Survey::Survey(const Problem& problem)
-    : problem_(problem), formulas_(problem), archive_(problem.space().objective_count) {}
+Survey::Survey(const Problem& problem, std::function<bool()> is_cancelled)
+    : problem_(problem),
+      is_cancelled_(std::move(is_cancelled)),
+      formulas_(problem),
+      archive_(problem.space().objective_count) {}
 
 const Evaluation& Survey::Visit(const Cell& cell) {
+  constexpr size_t kVisitsBetweenAsking = 64;
+  if (visits_++ % kVisitsBetweenAsking == 0) cancelled_ = cancelled_ || is_cancelled_();
   evaluation_.cell = cell;
   formulas_.Evaluate(evaluation_);
   if (evaluation_.status != EvaluationStatus::kOk || overflowed()) return evaluation_;
@@ -43,7 +49,7 @@ void Survey::VisitAll(Cell cell, Axes axes) {
   std::fill(cell.begin() + axes.begin, cell.begin() + axes.end, 0);
   do {
     Visit(cell);
-  } while (!overflowed() && NextCell(problem_.space().grid, axes, cell));
+  } while (!has_given_up() && NextCell(problem_.space().grid, axes, cell));
 }
 
 double Survey::operations_a_cell() const {

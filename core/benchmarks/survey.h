@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -31,15 +31,16 @@ class Survey {
   static constexpr size_t kLargestFront = 100'000;
 
   // `problem` must outlive the survey.
-  explicit Survey(const Problem& problem);
+  Survey(const Problem& problem, std::function<bool()> is_cancelled);
 
   // The result is valid until the next call.
   const Evaluation& Visit(const Cell& cell);
 
-  // Visits every cell that differs from `cell` only on `axes`, unless the front overflows.
+  // Visits every cell that differs from `cell` only on `axes`, unless it gives up first.
   void VisitAll(Cell cell, Axes axes);
 
   bool overflowed() const { return front_.size() > kLargestFront; }
+  bool has_given_up() const { return cancelled_ || overflowed(); }
   double operations_a_cell() const;
 
   // In the order of objectives.
@@ -47,6 +48,9 @@ class Survey {
 
  private:
   const Problem& problem_;
+  const std::function<bool()> is_cancelled_;
+  size_t visits_ = 0;
+  bool cancelled_ = false;
   Formulas formulas_;
   Archive archive_;
   absl::flat_hash_map<Archive::Id, Evaluation> front_;

@@ -20,11 +20,12 @@ using benchmarks::Survey;
 // Each way of finding the front feeds the survey, and returns whether that front is now exact.
 class FrontFinder {
  public:
-  FrontFinder(const Problem& problem, double work)
+  FrontFinder(const Problem& problem, const TrueFrontOptions& options)
       : problem_(problem),
         grid_(problem.space().grid),
-        survey_(problem),
-        visits_left_(work / survey_.operations_a_cell()),
+        is_cancelled_(options.is_cancelled),
+        survey_(problem, is_cancelled_),
+        visits_left_(options.work / survey_.operations_a_cell()),
         search_budget_(visits_left_ / kVisitsAProposal) {}
 
   const Survey& survey() const { return survey_; }
@@ -40,15 +41,18 @@ class FrontFinder {
 
   // The distance is a sum, so each of its variables is minimised on its own.
   bool Exploit(const PositionAndDistance& structure) {
-    const Axes position{0, structure.position_variables};
-    const Axes rest{position.end, grid_.size()};
-    double visits = 1;
-    for (size_t axis = rest.begin; axis < rest.end; ++axis) visits += grid_[axis].levels;
-    if (!Afford(CountCells(grid_, position) * visits)) return false;
+    const Axes linked{0, structure.linked_variables};
+    const Axes unlinked{linked.end, structure.position_variables};
+    const Axes rest{unlinked.end, grid_.size()};
     const auto distance_problem = WithOnlyObjective("distance");
     const auto proof_problem = WithOnlyObjective(structure.least_distance_wins);
     Formulas distance(*distance_problem);
     Formulas proof(*proof_problem);
+    double probes = 0;
+    for (size_t axis = rest.begin; axis < rest.end; ++axis) probes += grid_[axis].levels;
+    const double visits =
+        probes * distance.operations() / survey_.operations_a_cell() + CountCells(grid_, unlinked);
+    if (!Afford(CountCells(grid_, linked) * visits)) return false;
     bool exact = true;
     Evaluation probe{.cell = Cell(grid_.size())};
     do {
@@ -56,12 +60,14 @@ class FrontFinder {
         probe.cell = Least(probe.cell, {axis, axis + 1}, distance,
                            [](const Evaluation& tried) { return tried.outputs.back(); });
       }
-      survey_.Visit(probe.cell);
-      proof.Evaluate(probe);
-      if (probe.outputs.back() != 0) continue;
-      exact = exact && Afford(CountCells(grid_, rest));
-      if (exact) survey_.VisitAll(probe.cell, rest);
-    } while (!survey_.overflowed() && NextCell(grid_, position, probe.cell));
+      do {
+        survey_.Visit(probe.cell);
+        proof.Evaluate(probe);
+        if (probe.outputs.back() != 0) continue;
+        exact = exact && Afford(CountCells(grid_, rest));
+        if (exact) survey_.VisitAll(probe.cell, rest);
+      } while (!survey_.has_given_up() && NextCell(grid_, unlinked, probe.cell));
+    } while (!survey_.has_given_up() && NextCell(grid_, linked, probe.cell));
     return exact;
   }
 
@@ -83,14 +89,15 @@ class FrontFinder {
     }
     survey_.Visit(feasible);
     for (const Axes block : blocks) {
-      Survey own(problem_);
+      Survey own(problem_, is_cancelled_);
       own.VisitAll(feasible, block);
       const std::vector<Evaluation> parts = own.Front();
       std::vector<Evaluation> wholes = survey_.Front();
-      if (own.overflowed() || !Afford(static_cast<double>(parts.size() * wholes.size()))) {
+      if (own.has_given_up() || !Afford(static_cast<double>(parts.size() * wholes.size()))) {
         return false;
       }
       for (Evaluation& whole : wholes) {
+        if (survey_.has_given_up()) return false;
         for (const Evaluation& part : parts) {
           std::copy_n(&part.cell[block.begin], structure.block_size, &whole.cell[block.begin]);
           survey_.Visit(whole.cell);
@@ -108,7 +115,7 @@ class FrontFinder {
       problem_.ToOutcome(known, outcome);
       search.Tell(search.Open(known.cell), outcome);
     }
-    for (double left = search_budget_; left > 0 && !survey_.overflowed(); --left) {
+    for (double left = search_budget_; left > 0 && !survey_.has_given_up(); --left) {
       const Proposal proposal = search.Ask();
       if (proposal == Proposal::kBusy) continue;
       if (proposal != Proposal::kCell) return;
@@ -156,6 +163,7 @@ class FrontFinder {
 
   const Problem& problem_;
   const Grid& grid_;
+  const std::function<bool()> is_cancelled_;
   Survey survey_;
   double visits_left_;
   const double search_budget_;
@@ -163,9 +171,10 @@ class FrontFinder {
 
 }  // namespace
 
-absl::StatusOr<TrueFront> FindTrueFront(const Benchmark& benchmark, double work) {
+absl::StatusOr<TrueFront> FindTrueFront(const Benchmark& benchmark,
+                                        const TrueFrontOptions& options) {
   ASSIGN_OR_RETURN(const auto problem, Problem::Create(benchmark.spec));
-  FrontFinder finder(*problem, work);
+  FrontFinder finder(*problem, options);
   TrueFront front;
   if (std::visit([&](const auto& kind) { return finder.Exploit(kind); }, benchmark.structure)) {
     front.method = TrueFront::Method::kStructure;
@@ -180,6 +189,7 @@ absl::StatusOr<TrueFront> FindTrueFront(const Benchmark& benchmark, double work)
                  "the front of {} grew past {} points; give a larger step", benchmark.spec.name,
                  Survey::kLargestFront);
   }
+  if (finder.survey().has_given_up()) return absl::CancelledError("nobody waits for the front");
   front.solutions = finder.survey().Front();
   return front;
 }

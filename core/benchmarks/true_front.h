@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -20,13 +20,15 @@ struct TrueFront {
   std::vector<Evaluation> solutions;  // One for each distinct point, in the order of objectives.
 };
 
-// In operations of the formulas. This much takes some seconds.
-inline constexpr double kDefaultTrueFrontWork = 1e9;
+struct TrueFrontOptions {
+  double work = 1e9;  // In operations of the formulas. This much takes some seconds.
+  std::function<bool()> is_cancelled = [] { return false; };  // Asked now and then.
+};
 
 // Computes the front of the discrete problem. It uses the benchmark's structure if there is one,
-// and enumerates otherwise; when `work` allows neither, it searches. A front of more than 100,000
+// and enumerates otherwise; when the work allows neither, it searches. A front of more than 100,000
 // points is refused as RESOURCE_EXHAUSTED.
 absl::StatusOr<TrueFront> FindTrueFront(const Benchmark& benchmark,
-                                        double work = kDefaultTrueFrontWork);
+                                        const TrueFrontOptions& options = {});
 
 }  // namespace physarum::core

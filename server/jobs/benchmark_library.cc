@@ -31,14 +31,14 @@ absl::StatusOr<v1::ListBenchmarksResponse> BenchmarkLibrary::List(
 }
 
 absl::StatusOr<v1::ListTrueFrontResponse> BenchmarkLibrary::ListTrueFront(
-    const v1::ListTrueFrontRequest& request) {
+    const v1::ListTrueFrontRequest& request, const std::function<bool()>& is_cancelled) {
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
   ASSIGN_OR_RETURN(const core::Benchmark benchmark, ToBenchmark(request.benchmark()));
   const std::unique_lock lock(mutex_, std::chrono::system_clock::now() + std::chrono::seconds(1));
   if (!lock) return absl::UnavailableError("another true front is being computed");
   if (std::string key = request.benchmark().SerializeAsString(); key != latest_) {
     ASSIGN_OR_RETURN(auto problem, core::Problem::Create(benchmark.spec));
-    ASSIGN_OR_RETURN(front_, core::FindTrueFront(benchmark));
+    ASSIGN_OR_RETURN(front_, core::FindTrueFront(benchmark, {.is_cancelled = is_cancelled}));
     problem_ = std::move(problem);
     latest_ = std::move(key);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -17,7 +18,8 @@ class BenchmarkLibrary {
   static absl::StatusOr<v1::ListBenchmarksResponse> List(const v1::ListBenchmarksRequest& request);
 
   // Computes one front at a time, and remembers the latest for its further pages.
-  absl::StatusOr<v1::ListTrueFrontResponse> ListTrueFront(const v1::ListTrueFrontRequest& request);
+  absl::StatusOr<v1::ListTrueFrontResponse> ListTrueFront(
+      const v1::ListTrueFrontRequest& request, const std::function<bool()>& is_cancelled);
 
  private:
   std::timed_mutex mutex_;  // Guards all below.

@@ -134,7 +134,8 @@ class Service final : public ServiceBase {
   grpc::Status ListTrueFront(grpc::ServerContext* context, const v1::ListTrueFrontRequest* request,
                              v1::ListTrueFrontResponse* response) override {
     return Serve(*context, [&](const std::string& /*tenant*/) {
-      return Assign(*response, benchmarks_.ListTrueFront(*request));
+      const auto is_cancelled = [context] { return context->IsCancelled(); };
+      return Assign(*response, benchmarks_.ListTrueFront(*request, is_cancelled));
     });
   }
 

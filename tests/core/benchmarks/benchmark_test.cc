@@ -146,10 +146,26 @@ TEST(TrueFrontTest, StructureEqualsEnumerationOnCoarseGrids) {
   ExpectSameAsEnumeration("dtlz5", {.variables = 5, .objectives = 4, .step = 0.25});
 }
 
+TEST(TrueFrontTest, TheCustomarySizesAreExactToo) {
+  EXPECT_EQ(FindTrueFront(*MakeBenchmark("zdt1", {.variables = 30}))->method, Method::kStructure);
+  EXPECT_EQ(FindTrueFront(*MakeBenchmark("dtlz7", {.variables = 22}))->method, Method::kStructure);
+  EXPECT_EQ(FindTrueFront(*MakeBenchmark("glt6", {.variables = 10}))->method, Method::kStructure);
+}
+
+TEST(TrueFrontTest, StopsSoonAfterItIsCancelled) {
+  for (const char* name : {"kursawe", "mop6", "osyczka2"}) {
+    int asked = 0;
+    const auto front =
+        FindTrueFront(*MakeBenchmark(name), {.is_cancelled = [&] { return ++asked > 3; }});
+    EXPECT_TRUE(absl::IsCancelled(front.status())) << name;
+    EXPECT_LT(asked, 10) << name;
+  }
+}
+
 TEST(TrueFrontTest, WhatIsOnlyBestKnownIsLabelled) {
   for (const Benchmark& benchmark : {*MakeBenchmark("kursawe", {.variables = 6}),
                                      *MakeBenchmark("dtlz5", {.objectives = 4, .step = 0.25})}) {
-    const TrueFront front = FindTrueFront(benchmark, 2e6).value();
+    const TrueFront front = FindTrueFront(benchmark, {.work = 2e6}).value();
     EXPECT_EQ(front.method, Method::kBestKnown);
     EXPECT_FALSE(front.solutions.empty());
   }
