@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "absl/strings/str_replace.h"
+
 namespace physarum {
 
 // Whether a spreadsheet would run the text, once any leading apostrophes were gone. A plain signed
@@ -20,6 +22,15 @@ inline bool LooksLikeAFormula(std::string_view text) {
 // LooksLikeAFormula, and every label comes back as it was.
 inline std::string MakeInert(const std::string& text) {
   return LooksLikeAFormula(text) ? "'" + text : text;
+}
+
+// A field of a CSV file. The quotes also keep empty labels and edge spaces from looking like stray
+// ones.
+inline std::string CsvText(const std::string& text) {
+  const std::string inert = MakeInert(text);
+  const bool is_plain = !inert.empty() && inert.find_first_of(",;\"\t\r\n") == std::string::npos &&
+                        inert.front() != ' ' && inert.back() != ' ';
+  return is_plain ? inert : "\"" + absl::StrReplaceAll(inert, {{"\"", "\"\""}}) + "\"";
 }
 
 }  // namespace physarum

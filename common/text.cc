@@ -86,7 +86,9 @@ std::string Abridge(std::string_view text, size_t max_bytes) {
   return result;
 }
 
-std::string Quote(std::string_view text) { return "'" + Abridge(text, kLongestQuote) + "'"; }
+std::string Quote(std::string_view text) {
+  return "'" + Printable(Abridge(text, kLongestQuote)) + "'";
+}
 
 std::string Suggest(std::string_view word, const std::vector<std::string>& known) {
   word = word.substr(0, kLongestQuote);
@@ -107,7 +109,7 @@ std::string ListOf(const std::vector<std::string>& words) {
   std::string list;
   for (size_t i = 0; i < words.size(); ++i) {
     if (i == kMostListed) return list + ", ...";
-    list += (i == 0 ? "" : ", ") + Abridge(words[i], kLongestQuote);
+    list += (i == 0 ? "" : ", ") + Printable(Abridge(words[i], kLongestQuote));
   }
   return list;
 }

@@ -13,7 +13,7 @@ size_t ValidUtf8Prefix(std::string_view text);
 // Valid UTF-8 of at most about `max_bytes`: stray bytes become '?', and a cut is marked by "...".
 std::string Abridge(std::string_view text, size_t max_bytes);
 
-// Users' text, shortened and in quotes, for an error message.
+// Users' text, shortened, Printable and in quotes, for an error message.
 std::string Quote(std::string_view text);
 
 // "; did you mean 'x'?" for the known name nearest to `word`, or "" if none is near.

@@ -4,6 +4,7 @@ pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 add_library(physarum_pareto STATIC
   pareto/archive.cc
   pareto/box_tree.cc
+  pareto/choice.cc
   pareto/dominance_scan.cc
   pareto/hypervolume.cc
   pareto/indicators.cc

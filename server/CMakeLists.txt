@@ -34,6 +34,17 @@ target_link_libraries(physarum_store
   PUBLIC physarum_log physarum_proto absl::time Threads::Threads
   PRIVATE physarum_store_format absl::cleanup SQLite::SQLite3 ZLIB::ZLIB)
 
+add_library(physarum_pick STATIC pick/bound.cc pick/front_file.cc pick/pick.cc)
+target_link_libraries(physarum_pick PUBLIC physarum_proto physarum_sheet PRIVATE physarum_pareto)
+
+add_library(physarum_warm_start STATIC
+  warm_start/cell_reader.cc
+  warm_start/importer.cc
+  warm_start/layout.cc
+  warm_start/sources.cc
+)
+target_link_libraries(physarum_warm_start PUBLIC physarum_core physarum_sheet physarum_store)
+
 add_library(physarum_jobs STATIC
   jobs/benchmark_library.cc
   jobs/candidate_board.cc
@@ -50,7 +61,9 @@ add_library(physarum_jobs STATIC
   jobs/runner.cc
   jobs/scheduler.cc
 )
-target_link_libraries(physarum_jobs PUBLIC physarum_problem_reader physarum_store)
+target_link_libraries(physarum_jobs
+  PUBLIC physarum_problem_reader physarum_store physarum_warm_start
+  PRIVATE physarum_pick)
 
 add_library(physarum_server STATIC
   access/credentials.cc
@@ -73,6 +86,7 @@ endif()
 
 # Parsing the Protobuf and gRPC headers takes longer than compiling what uses them.
 set_target_properties(physarum_problem_reader physarum_store physarum_jobs physarum_server
+                      physarum_pick physarum_warm_start
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_executable(physarumd flags.cc main.cc)

@@ -15,6 +15,7 @@ endfunction()
 physarum_test(core_test
   core/benchmarks/benchmark_test.cc
   core/pareto/archive_test.cc
+  core/pareto/choice_test.cc
   core/pareto/indicators_test.cc
   core/problem/domain_test.cc
   core/problem/formula_test.cc

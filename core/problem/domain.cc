@@ -198,6 +198,31 @@ double Domain::NumberAt(int64_t index) const {
   return static_cast<double>(index);
 }
 
+Domain::Match Domain::Nearest(long double number) const {
+  const auto value_at = [this](int64_t index) -> long double {
+    const Value value = ValueAt(index);
+    if (const auto* integer = std::get_if<int64_t>(&value)) return *integer;
+    return std::get<double>(value);
+  };
+  const bool is_range = !std::holds_alternative<std::vector<Value>>(values_);
+  int64_t low = 0;
+  int64_t high = axis_.levels - 1;
+  while (is_range && high - low > 1) {
+    const int64_t middle = low + (high - low) / 2;
+    (value_at(middle) < number ? low : high) = middle;
+  }
+  int64_t nearest = low;
+  for (int64_t index = low; index <= high; ++index) {
+    if (std::abs(value_at(index) - number) < std::abs(value_at(nearest) - number)) nearest = index;
+  }
+  // A sum of steps errs in proportion to the step, and a spreadsheet keeps only 15 digits.
+  const long double step = is_range ? value_at(high) - value_at(low) : 0;
+  const long double slack = std::holds_alternative<int64_t>(ValueAt(nearest))
+                                ? 1e-9
+                                : 1e-9 * step + 1e-14 * std::abs(value_at(nearest));
+  return {nearest, std::abs(value_at(nearest) - number) <= slack};
+}
+
 std::string FormatValue(const Value& value) {
   return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
 }

@@ -34,6 +34,14 @@ class Domain {
   // The value as formulas see it. For a label, that is its index.
   double NumberAt(int64_t index) const;
 
+  struct Match {
+    int64_t index = 0;
+    bool is_same = false;  // But for the rounding of floating point.
+  };
+
+  // The values must be numbers. A long double holds every 64-bit integer.
+  Match Nearest(long double number) const;
+
  private:
   // Value i is (first + i * step) * 10^exponent, so that 0.55 is never 0.5500000000000001.
   struct DecimalSteps {

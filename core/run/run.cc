@@ -40,8 +40,13 @@ void Run::Adopt(const Evaluation& evaluation) {
   last_number_ = std::max(last_number_, evaluation.number);
   const CellId id = search_.Open(evaluation.cell);
   if (id == kNoCell) return;
-  ++paid_;
-  Count(evaluation);
+  if (evaluation.imported) {
+    ++counts_.imported;
+    if (is_black_box_ && evaluation.status == EvaluationStatus::kFailed) ++counts_.imported_failed;
+  } else {
+    ++paid_;
+    Count(evaluation);
+  }
   Tell(id, evaluation);
 }
 
@@ -62,7 +67,8 @@ Run::State Run::Step() {
   open_.erase(oldest);
   telling_order_.pop_front();
   search_waits_ = false;
-  if (stall_watch_ && stall_watch_->CountEvaluation() && CanAsk()) stop_ = EndReason::kStalled;
+  if (stall_watch_ && stall_watch_->CountEvaluation() && CanAsk() && queue_.empty())
+    stop_ = EndReason::kStalled;
   return State::kWorking;
 }
 

@@ -62,12 +62,15 @@ class Run {
     uint64_t failed = 0;
     uint64_t screened = 0;   // Kept from workers by a formula, at no cost.
     uint64_t undefined = 0;  // Cells at which a formula yields NaN or infinity.
+    uint64_t imported = 0;   // In none of the counts above.
+    uint64_t imported_failed = 0;
   };
 
   // The options must be valid. The problem and the listener must outlive the run.
   Run(const Problem& problem, const RunOptions& options, Listener& listener);
 
-  // Takes in a result that this run did not ask for. Call it before the first Step.
+  // Takes in a result that this run did not ask for. It is paid for unless it is imported. Call it
+  // before the first Step.
   void Adopt(const Evaluation& evaluation);
 
   // Has the cell opened before any that the search chooses, unless it is visited by then.

@@ -25,7 +25,7 @@ std::string Explain(const v1::Job& job) {
     case v1::END_REASON_TOO_MANY_FAILURES:
       return "too many failures";
     case v1::END_REASON_NOTHING_ADMITTED:
-      return job.progress().evaluations() == 0
+      return job.progress().evaluations() + job.progress().imported() == 0
                  ? "the formula constraints admit no cell that the search could find"
                  : "the formula constraints admit no further cell that the search could find";
     case v1::END_REASON_MEMORY:
@@ -43,7 +43,8 @@ void MarkEnded(v1::EndReason reason, v1::Job& status) {
   if (all_failed && reason != v1::END_REASON_CANCELLED) reason = v1::END_REASON_TOO_MANY_FAILURES;
   status.set_state(v1::JOB_STATE_ENDED);
   status.set_end_reason(reason);
-  status.set_exact(reason == v1::END_REASON_SPACE_EXHAUSTED && progress.failed() == 0);
+  status.set_exact(reason == v1::END_REASON_SPACE_EXHAUSTED &&
+                   progress.failed() + progress.imported_failed() == 0);
   status.set_detail(Explain(status));
   *status.mutable_end_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
   progress.clear_workers();

@@ -4,11 +4,25 @@
 
 #include "common/status.h"
 #include "server/jobs/paging.h"
+#include "server/pick/pick.h"
+#include "server/problem/convert.h"
 
 namespace physarum::server {
 namespace {
 
 constexpr int kMostJobsInAPage = 100;
+
+absl::StatusOr<Menu> MenuOf(Registry& registry, const std::string& tenant,
+                            const v1::PickSolutionsRequest& request) {
+  if (request.has_file()) return ReadFrontFile(request.file());
+  if (!request.has_job_id()) return Invalid("give one of job_id and file");
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
+  ASSIGN_OR_RETURN(const std::vector<Solution> front, job->feed().Solutions(0, SIZE_MAX));
+  Menu menu{ToColumns(job->problem())};
+  for (const Solution& solution : front)
+    menu.solutions.push_back(ToMessage(job->problem(), *solution));
+  return menu;
+}
 
 }  // namespace
 
@@ -64,6 +78,27 @@ absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
     has_more = !beyond.items.empty();
   }
   if (has_more) response.set_next_page_token(std::to_string(page.rbegin()->number()));
+  return response;
+}
+
+absl::StatusOr<v1::PickSolutionsResponse> PickSolutions(Registry& registry,
+                                                        const std::string& tenant,
+                                                        const v1::PickSolutionsRequest& request) {
+  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, INT32_MAX));
+  const std::shared_ptr<void> turn = registry.AwaitTurnToRead(request.file().content().size());
+  ASSIGN_OR_RETURN(Menu menu, MenuOf(registry, tenant, request));
+  ASSIGN_OR_RETURN(v1::PickSolutionsResponse response, Pick(request, menu));
+  // Each page takes the whole choice again, so pages are as large as a message may be.
+  constexpr size_t kPageBytes = 1'000'000;
+  size_t bytes = response.ByteSizeLong();
+  for (int64_t next = wanted.start; next < std::ssize(menu.solutions); ++next) {
+    bytes += menu.solutions[next].ByteSizeLong() + sizeof(int);
+    if (next > wanted.start && (bytes > kPageBytes || response.solutions_size() == wanted.size)) {
+      response.set_next_page_token(std::to_string(next));
+      break;
+    }
+    *response.add_solutions() = std::move(menu.solutions[next]);
+  }
   return response;
 }
 

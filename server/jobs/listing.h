@@ -15,4 +15,8 @@ absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
 absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
     Registry& registry, const std::string& tenant, const v1::ListEvaluationsRequest& request);
 
+absl::StatusOr<v1::PickSolutionsResponse> PickSolutions(Registry& registry,
+                                                        const std::string& tenant,
+                                                        const v1::PickSolutionsRequest& request);
+
 }  // namespace physarum::server

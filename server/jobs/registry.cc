@@ -10,6 +10,7 @@
 #include "server/jobs/ending.h"
 #include "server/log.h"
 #include "server/problem/convert.h"
+#include "server/warm_start/sources.h"
 
 namespace physarum::server {
 namespace {
@@ -23,11 +24,12 @@ std::string NewJobId() {
   return fmt::format("j{:08x}{:03x}", entropy(), entropy() & 0xFFF);
 }
 
-v1::Job Describe(const Plan& plan) {
+v1::Job Describe(const Plan& plan, const WarmStart& warm_start) {
   v1::Job job;
   job.set_name(plan.message.name());
   job.set_black_box(plan.problem->is_black_box());
   *job.mutable_search() = plan.message.search();
+  job.mutable_progress()->set_imported(std::ssize(warm_start.results));
   return job;
 }
 
@@ -47,30 +49,41 @@ absl::Status Registry::Recover() {
 
 absl::StatusOr<v1::CreateJobResponse> Registry::Create(const std::string& tenant,
                                                        const v1::CreateJobRequest& request) {
-  ASSIGN_OR_RETURN(const Plan plan, PlanInTurn(request));
+  const auto problem_of =
+      [&](const std::string& job_id) -> absl::StatusOr<std::shared_ptr<const core::Problem>> {
+    ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, job_id));
+    return std::shared_ptr<const core::Problem>(job, &job->problem());
+  };
+  // An earlier job makes for much reading from a small request.
+  std::shared_ptr<void> turn =
+      AwaitTurnToRead(request.has_warm_start() ? SIZE_MAX : request.ByteSizeLong());
+  ASSIGN_OR_RETURN(const Plan plan, MakePlan(request));
+  ASSIGN_OR_RETURN(WarmStart warm_start,
+                   ReadWarmStart(request.warm_start(), *plan.problem, problem_of, store()));
+  turn.reset();
   v1::CreateJobResponse response;
+  for (const std::string& note : plan.problem->notes()) response.add_notes(note);
+  for (const std::string& note : warm_start.notes) response.add_notes(note);
   if (request.validate_only()) {
-    *response.mutable_job() = Describe(plan);
+    *response.mutable_job() = Describe(plan, warm_start);
   } else {
     const std::lock_guard lock(changes_mutex_);
-    ASSIGN_OR_RETURN(*response.mutable_job(), CreateOnce(tenant, plan, request.request_id()));
+    ASSIGN_OR_RETURN(*response.mutable_job(),
+                     CreateOnce(tenant, plan, std::move(warm_start), request.request_id()));
   }
   *response.mutable_job()->mutable_columns() = ToColumns(*plan.problem);
-  for (const std::string& note : plan.problem->notes()) response.add_notes(note);
   response.set_cell_count(DescribeCellCount(plan.problem->space().grid));
   return response;
 }
 
-absl::StatusOr<Plan> Registry::PlanInTurn(const v1::CreateJobRequest& request) {
-  if (request.ByteSizeLong() < kLargeRequestBytes) return MakePlan(request);
+std::shared_ptr<void> Registry::AwaitTurnToRead(size_t bytes) {
+  if (bytes < kLargeRequestBytes) return nullptr;
   large_readers_.acquire();
-  absl::StatusOr<Plan> plan = MakePlan(request);
-  large_readers_.release();
-  return plan;
+  return {nullptr, [this](void* /*nothing*/) { large_readers_.release(); }};
 }
 
 absl::StatusOr<v1::Job> Registry::CreateOnce(const std::string& tenant, const Plan& plan,
-                                             const std::string& request_id) {
+                                             WarmStart warm_start, const std::string& request_id) {
   absl::StatusOr<v1::Job> earlier = store().ReadJobByRequest(tenant, request_id);
   if (earlier.ok()) {
     ASSIGN_OR_RETURN(const v1::Problem problem, store().ReadProblem(earlier->id()));
@@ -87,14 +100,18 @@ absl::StatusOr<v1::Job> Registry::CreateOnce(const std::string& tenant, const Pl
     return Error(absl::StatusCode::kResourceExhausted,
                  "you have {} jobs, which is the server's --max-tenant-jobs; delete some", stored);
   }
-  v1::Job job = Describe(plan);
+  v1::Job job = Describe(plan, warm_start);
   job.set_tenant(tenant);
   job.set_id(NewJobId());
   job.set_request_id(request_id);
   job.set_state(v1::JOB_STATE_RUNNING);
   *job.mutable_create_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
-  RETURN_IF_ERROR(
-      Launch({.job_id = job.id(), .problem = plan.message, .status = job}, plan.problem));
+  RETURN_IF_ERROR(Launch({.job_id = job.id(),
+                          .problem = plan.message,
+                          .status = job,
+                          .first_cells = std::move(warm_start.first_cells),
+                          .evaluations = std::move(warm_start.results)},
+                         plan.problem));
   return job;
 }
 

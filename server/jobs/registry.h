@@ -9,6 +9,7 @@
 
 #include "server/jobs/job.h"
 #include "server/problem/plan.h"
+#include "server/warm_start/importer.h"
 
 namespace physarum::server {
 
@@ -32,6 +33,9 @@ class Registry {
   // Deletes some of the jobs that ended before `time`.
   absl::Status Expire(absl::Time time);
 
+  // Hold the result while reading that much of a user's input.
+  std::shared_ptr<void> AwaitTurnToRead(size_t bytes);
+
   // By tenant.
   std::map<std::string, size_t> CountRunning();
 
@@ -54,7 +58,7 @@ class Registry {
                                                   const std::string& job_id);
   absl::StatusOr<std::shared_ptr<const core::Problem>> LoadProblem(const std::string& job_id);
   absl::StatusOr<v1::Job> CreateOnce(const std::string& tenant, const Plan& plan,
-                                     const std::string& request_id);
+                                     WarmStart warm_start, const std::string& request_id);
   absl::StatusOr<v1::Job> ReadOwnJob(const std::string& tenant, const std::string& job_id);
   absl::Status CheckRoomToRun(const std::string& tenant);
   absl::Status Erase(const std::string& job_id);
@@ -62,8 +66,6 @@ class Registry {
 
   std::shared_ptr<Job> FindInMemory(const std::string& job_id);
   void Keep(const std::string& job_id, std::shared_ptr<Job> job);
-
-  absl::StatusOr<Plan> PlanInTurn(const v1::CreateJobRequest& request);
 
   const JobContext& context_;
   // Reading a large problem takes a hundred times its size in memory, so few do it at once.

@@ -21,7 +21,7 @@ constexpr int kFailuresAfterASuccess = 100;
 Runner::Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context)
     : job_id_(job.id()), search_(job.search()), problem_(problem), store_(context.store) {
   if (!problem.is_black_box()) formulas_.emplace(problem, context.scheduler);
-  StartOver(Phase::kReplaying);
+  StartOver(Phase::kImporting);
 }
 
 void Runner::StartOver(Phase phase) {
@@ -40,8 +40,8 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
     ASSIGN_OR_RETURN(leases_, store_.ReadLeases(job_id_));
   }
   do {
-    if (phase_ == Phase::kAdopting) {
-      RETURN_IF_ERROR(AdoptOne());
+    if (phase_ == Phase::kImporting || phase_ == Phase::kAdopting) {
+      RETURN_IF_ERROR(phase_ == Phase::kImporting ? ImportOne() : AdoptOne());
       continue;
     }
     const core::Run::State state = run_->Step();
@@ -57,18 +57,39 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
   return kWorking;
 }
 
+absl::Status Runner::ReadAhead() {
+  if (!stored_.items.empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(Page<core::Evaluation> page,
+                   store_.ReadEvaluations(job_id_, Store::Order::kCommitted, stored_.next,
+                                          std::numeric_limits<size_t>::max()));
+  if (page.items.empty()) return absl::OkStatus();
+  stored_ = std::move(page);
+  std::ranges::reverse(stored_.items);
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::optional<core::Evaluation>> Runner::NextStored() {
-  if (stored_.items.empty()) {
-    ASSIGN_OR_RETURN(stored_,
-                     store_.ReadEvaluations(job_id_, Store::Order::kCommitted, stored_.next,
-                                            std::numeric_limits<size_t>::max()));
-    std::ranges::reverse(stored_.items);
-  }
+  RETURN_IF_ERROR(ReadAhead());
   if (stored_.items.empty()) return std::nullopt;
   core::Evaluation evaluation = std::move(stored_.items.back());
   stored_.items.pop_back();
   if (!formulas_) restored_keys_.push_back(KeyOf(evaluation.cell));
   return evaluation;
+}
+
+// Imported results were committed with the job, and so before any other.
+absl::Status Runner::ImportOne() {
+  RETURN_IF_ERROR(ReadAhead());
+  if (!stored_.items.empty() && stored_.items.back().imported) return AdoptOne();
+  RETURN_IF_ERROR(EnqueueFirstCells());
+  phase_ = Phase::kReplaying;
+  return absl::OkStatus();
+}
+
+absl::Status Runner::EnqueueFirstCells() {
+  ASSIGN_OR_RETURN(std::vector<core::Cell> cells, store_.ReadFirstCells(job_id_));
+  for (core::Cell& cell : cells) run_->Enqueue(std::move(cell));
+  return absl::OkStatus();
 }
 
 absl::Status Runner::ReplayOne() {
@@ -99,6 +120,7 @@ absl::Status Runner::AdoptOne() {
     return absl::OkStatus();
   }
   for (const StoredLease& lease : *leases_) run_->Enqueue(lease.cell);
+  RETURN_IF_ERROR(EnqueueFirstCells());
   while (run_->has_queued_cells() && run_->Step() == core::Run::State::kWorking) {
   }
   phase_ = Phase::kLive;

@@ -19,9 +19,9 @@ namespace physarum::server {
 
 // The computing half of a job, for every algorithm and both kinds of evaluation. Not thread-safe.
 //
-// It starts by replaying the stored results through a new search, which brings that to where it
-// was. If the search no longer asks for the same cells, it has changed since: the results then
-// become its warm start, and cells on a stored lease are opened again.
+// It starts by giving a new search the imported results, and then replaying the others through it,
+// which brings it to where it was. If the search no longer asks for the same cells, it has changed
+// since: the results then become its warm start, and cells on a stored lease are opened again.
 class Runner final : private core::Run::Listener {
  public:
   Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context);
@@ -52,14 +52,17 @@ class Runner final : private core::Run::Listener {
   std::vector<core::Evaluation> Conclude();
 
  private:
-  enum class Phase { kReplaying, kAdopting, kLive };
+  enum class Phase { kImporting, kReplaying, kAdopting, kLive };
 
   void OnOpened(const core::Evaluation& candidate) override { open_.push_back(candidate); }
   void OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
                       absl::Span<const core::CellId> displaced) override;
 
   void StartOver(Phase phase);
+  absl::Status ReadAhead();
   absl::StatusOr<std::optional<core::Evaluation>> NextStored();
+  absl::Status ImportOne();
+  absl::Status EnqueueFirstCells();
   absl::Status ReplayOne();
   absl::Status AdoptOne();
   bool AreLeasesOpen() const;
@@ -72,7 +75,7 @@ class Runner final : private core::Run::Listener {
   std::optional<FormulaTeam> formulas_;  // For a formula job.
   std::optional<core::Run> run_;
 
-  Phase phase_ = Phase::kReplaying;
+  Phase phase_ = Phase::kImporting;
   Page<core::Evaluation> stored_;  // What is left of the current page, backwards.
   std::optional<std::vector<StoredLease>> leases_;
   std::vector<CandidateKey> restored_keys_;

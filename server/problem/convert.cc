@@ -223,6 +223,7 @@ v1::Evaluation ToMessage(const core::Problem& problem, const core::Evaluation& e
                      : evaluation.status == kInfeasible ? v1::EVALUATION_STATUS_INFEASIBLE
                                                         : v1::EVALUATION_STATUS_FAILED);
   message.set_error(evaluation.error);
+  message.set_imported(evaluation.imported);
   return message;
 }
 
@@ -260,6 +261,8 @@ void SetCounts(const core::Run::Counts& counts, v1::Progress& progress) {
   progress.set_failed(counts.failed);
   progress.set_screened(counts.screened);
   progress.set_undefined(counts.undefined);
+  progress.set_imported(counts.imported);
+  progress.set_imported_failed(counts.imported_failed);
 }
 
 core::Evaluation ToEvaluation(const core::Problem& problem, core::Evaluation candidate,

@@ -123,6 +123,13 @@ class Service final : public ServiceBase {
     });
   }
 
+  grpc::Status PickSolutions(grpc::ServerContext* context, const v1::PickSolutionsRequest* request,
+                             v1::PickSolutionsResponse* response) override {
+    return Serve(*context, [&](const std::string& tenant) {
+      return Assign(*response, server::PickSolutions(registry_, tenant, *request));
+    });
+  }
+
   grpc::Status ListBenchmarks(grpc::ServerContext* context,
                               const v1::ListBenchmarksRequest* request,
                               v1::ListBenchmarksResponse* response) override {

@@ -45,6 +45,7 @@ absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& messag
 std::string EncodeBlock(absl::Span<const core::Evaluation> evaluations) {
   store::v1::EvaluationBlock block;
   for (const core::Evaluation& evaluation : evaluations) {
+    if (evaluation.imported) block.add_imported(block.numbers_size());
     block.add_numbers(evaluation.number);
     block.add_statuses(std::ranges::find(kStoredStatuses, evaluation.status) -
                        kStoredStatuses.begin());
@@ -71,7 +72,26 @@ absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& e
     const bool has_error =
         status == core::EvaluationStatus::kFailed && error != block.errors().end();
     evaluations.push_back({block.numbers(i), row(block.indices(), i), status,
-                           row(block.outputs(), i), has_error ? *error++ : ""});
+                           row(block.outputs(), i), has_error ? *error++ : "",
+                           std::ranges::binary_search(block.imported(), static_cast<uint32_t>(i))});
+  }
+  return absl::OkStatus();
+}
+
+std::string EncodeCells(absl::Span<const core::Cell> cells) {
+  store::v1::CellList list;
+  list.set_count(cells.size());
+  for (const core::Cell& cell : cells) list.mutable_indices()->Add(cell.begin(), cell.end());
+  return Encode(list);
+}
+
+absl::Status DecodeCells(std::string_view blob, std::vector<core::Cell>& cells) {
+  store::v1::CellList list;
+  RETURN_IF_ERROR(Decode(blob, list));
+  for (uint64_t i = 0; i < list.count(); ++i) {
+    const uint64_t width = list.indices_size() / list.count();
+    cells.emplace_back(list.indices().begin() + i * width,
+                       list.indices().begin() + (i + 1) * width);
   }
   return absl::OkStatus();
 }

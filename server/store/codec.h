@@ -19,6 +19,10 @@ std::string EncodeBlock(absl::Span<const core::Evaluation> evaluations);
 // Appends to `evaluations`.
 absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& evaluations);
 
+std::string EncodeCells(absl::Span<const core::Cell> cells);
+// Appends to `cells`.
+absl::Status DecodeCells(std::string_view blob, std::vector<core::Cell>& cells);
+
 std::string EncodeLease(const StoredLease& lease);
 absl::StatusOr<StoredLease> DecodeLease(uint64_t key, std::string_view blob);
 

@@ -25,6 +25,9 @@ constexpr auto kMigrations = std::to_array<std::string_view>({
       CREATE TABLE problems (
         job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
         problem BLOB NOT NULL);
+      CREATE TABLE first_cells (
+        job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+        cells BLOB NOT NULL);
       CREATE TABLE evaluations (
         commit_order INTEGER PRIMARY KEY,
         job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,

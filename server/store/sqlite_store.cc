@@ -130,6 +130,14 @@ class SqliteStore final : public Store {
     return front;
   }
 
+  absl::StatusOr<std::vector<core::Cell>> ReadFirstCells(const std::string& job_id) override {
+    std::vector<core::Cell> cells;
+    RETURN_IF_ERROR(ReadAll("SELECT cells FROM first_cells JOIN jobs ON job = key WHERE id = ?",
+                            {job_id},
+                            [&](const Row& row) { return DecodeCells(row.Bytes(0), cells); }));
+    return cells;
+  }
+
   absl::StatusOr<std::vector<StoredLease>> ReadLeases(const std::string& job_id) override {
     std::vector<StoredLease> leases;
     RETURN_IF_ERROR(ReadAll(
@@ -182,6 +190,10 @@ class SqliteStore final : public Store {
       RETURN_IF_ERROR(database_->Query(
           "UPDATE jobs SET end_unix_seconds = nullif(?, 0), status = ? WHERE key = ?",
           {change.status->end_time().seconds(), Blob{Encode(*change.status)}, *job}));
+    }
+    if (!change.first_cells.empty()) {
+      RETURN_IF_ERROR(database_->Query("INSERT INTO first_cells VALUES (?, ?)",
+                                       {*job, Blob{EncodeCells(change.first_cells)}}));
     }
     RETURN_IF_ERROR(Append(*job, change.evaluations));
     if (change.front) RETURN_IF_ERROR(ReplaceFront(*job, *change.front));

@@ -32,6 +32,7 @@ struct Change {
   std::string job_id;
   std::optional<v1::Problem> problem;  // Creates the job, and then `status` is required.
   std::optional<v1::Job> status;
+  std::vector<core::Cell> first_cells;                 // Of its warm start. Only with `problem`.
   std::vector<core::Evaluation> evaluations;           // Appended.
   std::optional<std::vector<core::Evaluation>> front;  // Replaced.
   std::vector<StoredLease> leases;                     // Added or replaced.
@@ -78,6 +79,7 @@ class Store {
                                                                  Order order, int64_t start,
                                                                  size_t wanted) = 0;
   virtual absl::StatusOr<std::vector<core::Evaluation>> ReadFront(const std::string& job_id) = 0;
+  virtual absl::StatusOr<std::vector<core::Cell>> ReadFirstCells(const std::string& job_id) = 0;
   virtual absl::StatusOr<std::vector<StoredLease>> ReadLeases(const std::string& job_id) = 0;
 };
 

@@ -157,6 +157,17 @@ absl::Status Client::History(const std::string& job_id,
       [&](auto& page) { std::ranges::for_each(page.evaluations(), std::ref(visit)); });
 }
 
+absl::StatusOr<v1::PickSolutionsResponse> Client::Pick(v1::PickSolutionsRequest request) const {
+  v1::PickSolutionsResponse whole;
+  RETURN_IF_ERROR(
+      ForEachPage(*connection_, &Stub::PickSolutions, std::move(request), [&](auto& page) {
+        whole.clear_columns();
+        whole.MergeFrom(page);
+      }));
+  whole.clear_next_page_token();
+  return whole;
+}
+
 absl::StatusOr<Front> Client::GetFront(const std::string& job_id) const {
   std::stop_source seen_one;
   return Watch(job_id, {[&](const LiveFront&) { seen_one.request_stop(); }, seen_one.get_token()});

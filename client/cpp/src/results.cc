@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_replace.h"
 #include "common/spreadsheet.h"
 #include "common/text.h"
 
@@ -21,14 +20,6 @@ std::string WordOf(const std::string& constant, std::string_view prefix) {
 
 std::string StatusWord(const v1::Evaluation& evaluation) {
   return WordOf(v1::EvaluationStatus_Name(evaluation.status()), "EVALUATION_STATUS_");
-}
-
-// The quotes also keep empty labels and edge spaces from looking like stray ones.
-std::string CsvText(const std::string& text) {
-  const std::string inert = MakeInert(text);
-  const bool is_plain = !inert.empty() && inert.find_first_of(",;\"\t\r\n") == std::string::npos &&
-                        inert.front() != ' ' && inert.back() != ' ';
-  return is_plain ? inert : "\"" + absl::StrReplaceAll(inert, {{"\"", "\"\""}}) + "\"";
 }
 
 std::string Join(const std::vector<std::string>& parts, const char* separator) {
@@ -45,31 +36,42 @@ std::string JsonList(const Items& items, Format format) {
   return "[" + Join(parts, ", ") + "]";
 }
 
-std::string JsonHeader(const v1::Job& job) {
+// A benchmark's true front has no job behind it, and one read from a file has not even a name.
+std::string JsonRun(const v1::Job& job) {
+  if (job.id().empty()) {
+    if (job.name().empty()) return "";
+    return fmt::format("\n  \"name\": {},\n  \"exact\": {},", JsonString(job.name()), job.exact());
+  }
   const bool has_ended = job.state() == v1::JOB_STATE_ENDED;
   const std::string reason = WordOf(v1::EndReason_Name(job.end_reason()), "END_REASON_");
-  const auto objective = [](const v1::Objective& column) {
-    return fmt::format(R"({{"name": {}, "goal": "{}"}})", JsonString(column.name()),
-                       WordOf(v1::Goal_Name(column.goal()), "GOAL_"));
-  };
   return fmt::format(
-      R"({{
+      R"(
   "job": {},
   "name": {},
   "algorithm": {},
   "seed": {},
   "parallelism": {},
   "evaluations": {},
+  "imported": {},
   "end_reason": {},
-  "exact": {},
+  "exact": {},)",
+      JsonString(job.id()), JsonString(job.name()), JsonString(job.search().algorithm()),
+      job.search().seed(), job.search().parallelism(), job.progress().evaluations(),
+      job.progress().imported(), has_ended ? JsonString(reason) : "null", job.exact());
+}
+
+std::string JsonHeader(const v1::Job& job) {
+  const auto objective = [](const v1::Objective& column) {
+    return fmt::format(R"({{"name": {}, "goal": "{}"}})", JsonString(column.name()),
+                       WordOf(v1::Goal_Name(column.goal()), "GOAL_"));
+  };
+  return fmt::format(
+      R"({{{}
   "variables": {},
   "objectives": {},
   "constraints": {},
 )",
-      JsonString(job.id()), JsonString(job.name()), JsonString(job.search().algorithm()),
-      job.search().seed(), job.search().parallelism(), job.progress().evaluations(),
-      has_ended ? JsonString(reason) : "null", job.exact(),
-      JsonList(job.columns().variables(), JsonString),
+      JsonRun(job), JsonList(job.columns().variables(), JsonString),
       JsonList(job.columns().objectives(), objective),
       JsonList(job.columns().constraints(),
                [](const v1::Constraint& column) { return JsonString(column.name()); }));

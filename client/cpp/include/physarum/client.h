@@ -87,6 +87,9 @@ class Client {
   // The front as it stands.
   absl::StatusOr<Front> GetFront(const std::string& job_id) const;
 
+  // Chooses from a job's front or a saved one. The response has the solutions of every page.
+  absl::StatusOr<v1::PickSolutionsResponse> Pick(v1::PickSolutionsRequest request) const;
+
   // Visits every evaluation, by number.
   absl::Status History(const std::string& job_id,
                        const std::function<void(const v1::Evaluation&)>& visit) const;

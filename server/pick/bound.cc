@@ -1,0 +1,135 @@
+#include "server/pick/bound.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <set>
+
+#include "common/sheet/sheet.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum::server {
+namespace {
+
+// The longer of two that start alike comes first.
+constexpr std::string_view kComparisons[] = {"<=", ">=", "==", "!=", "<", ">", "="};
+
+std::vector<std::string> AllNames(const v1::Columns& columns) {
+  std::vector<std::string> names(columns.variables().begin(), columns.variables().end());
+  for (const v1::Objective& objective : columns.objectives()) names.push_back(objective.name());
+  for (const v1::Constraint& constraint : columns.constraints()) names.push_back(constraint.name());
+  return names;
+}
+
+// Where the comparison starts. A name may itself hold a sign of comparison.
+size_t FindComparison(std::string_view text, const std::vector<std::string>& names) {
+  size_t longest = 0;
+  for (const std::string& name : names) {
+    if (text.starts_with(name)) longest = std::max(longest, name.size());
+  }
+  return text.find_first_of("<>=!", longest);
+}
+
+// Holds every integer exactly. NaN if there is no number.
+long double Magnitude(const v1::Value& value) {
+  if (value.has_integer()) return value.integer();
+  if (value.has_flag()) return value.flag() ? 1 : 0;
+  return value.has_real() ? value.real() : NAN;
+}
+
+absl::StatusOr<v1::Value> ParseLimit(std::string_view text) {
+  v1::Value limit;
+  if (const std::string word = FoldName(text); word == "true" || word == "false") {
+    limit.set_flag(word == "true");
+    return limit;
+  }
+  const std::string_view numeral = text.substr(text.starts_with('+') ? 1 : 0);
+  const auto reads_as = [&](auto& number) {
+    const auto [end, error] = std::from_chars(numeral.begin(), numeral.end(), number);
+    return error == std::errc() && end == numeral.end();
+  };
+  if (int64_t integer = 0; reads_as(integer)) {
+    limit.set_integer(integer);
+  } else if (double real = 0; reads_as(real) && !std::isnan(real)) {
+    limit.set_real(real);
+  } else {
+    return Invalid("{} is not a number such as 1200.5", Quote(text));
+  }
+  return limit;
+}
+
+}  // namespace
+
+absl::StatusOr<size_t> PlaceOf(std::string_view name, const std::vector<std::string>& names,
+                               std::string_view kind) {
+  ASSIGN_OR_RETURN(const std::optional<size_t> place, Sheet({.names = names}).Find(name));
+  if (place) return *place;
+  return Invalid("there is no {} {} among {}{}", kind, Quote(name), ListOf(names),
+                 Suggest(name, names));
+}
+
+absl::StatusOr<Bound> Bound::Parse(std::string_view text, const Menu& menu) {
+  const std::vector<std::string> names = AllNames(menu.columns);
+  const size_t at = std::min(FindComparison(text, names), text.size());
+  const auto* comparison = std::ranges::find_if(
+      kComparisons, [&](std::string_view sign) { return text.substr(at).starts_with(sign); });
+  if (comparison == std::end(kComparisons)) {
+    return Invalid("expected a name, one of <= < >= > = !=, and a value; in a shell, quote it");
+  }
+  Bound bound;
+  ASSIGN_OR_RETURN(bound.column_, PlaceOf(TrimSpaces(text.substr(0, at)), names, "column"));
+  bound.name_ = names[bound.column_];
+  bound.admits_less_ = comparison->starts_with('<') || *comparison == "!=";
+  bound.admits_greater_ = comparison->starts_with('>') || *comparison == "!=";
+  bound.admits_equal_ = comparison->ends_with('=') && *comparison != "!=";
+  const std::string_view limit = text.substr(at + comparison->size());
+  if (menu.solutions.empty()) return bound;
+  if (!bound.ValueIn(menu.solutions[0]).has_label()) {
+    ASSIGN_OR_RETURN(bound.limit_, ParseLimit(TrimSpaces(limit)));
+    return bound;
+  }
+  if (bound.admits_less_ != bound.admits_greater_) {
+    return Invalid("{} holds labels, which take only = and !=", Quote(bound.name_));
+  }
+  const bool is_as_written = std::ranges::any_of(menu.solutions, [&](const auto& solution) {
+    return bound.ValueIn(solution).label() == limit;
+  });
+  bound.limit_.set_label(std::string(is_as_written ? limit : TrimSpaces(limit)));
+  return bound;
+}
+
+v1::Value Bound::ValueIn(const v1::Evaluation& solution) const {
+  if (column_ < solution.variables_size()) return solution.variables(column_);
+  const int output = column_ - solution.variables_size();
+  const int constraint = output - solution.objectives_size();
+  v1::Value value;
+  value.set_real(constraint < 0 ? solution.objectives(output) : solution.constraints(constraint));
+  return value;
+}
+
+bool Bound::Admits(const v1::Evaluation& solution) const {
+  const v1::Value value = ValueIn(solution);
+  if (value.has_label()) return (value.label() == limit_.label()) == admits_equal_;
+  const long double excess = Magnitude(value) - Magnitude(limit_);
+  // As in a constraint, 0.1 + 0.2 is at most 0.3.
+  const double slack = value.has_real() ? std::min(std::abs(value.real()) * 1e-12, 1e-6) : 0;
+  if (std::abs(excess) <= slack) return admits_equal_;
+  return (excess < 0 && admits_less_) || (excess > 0 && admits_greater_);
+}
+
+std::string Bound::DescribeColumn(const std::vector<v1::Evaluation>& solutions) const {
+  std::set<std::string> labels;
+  double least = INFINITY;
+  double most = -INFINITY;
+  for (const v1::Evaluation& solution : solutions) {
+    const v1::Value value = ValueIn(solution);
+    if (value.has_label()) labels.insert(value.label());
+    least = std::fmin(least, static_cast<double>(Magnitude(value)));
+    most = std::fmax(most, static_cast<double>(Magnitude(value)));
+  }
+  if (labels.empty()) return fmt::format("{} runs from {} to {}", name_, least, most);
+  return fmt::format("{} is one of {}", name_, ListOf({labels.begin(), labels.end()}));
+}
+
+}  // namespace physarum::server

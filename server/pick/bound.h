@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "server/pick/front_file.h"
+
+namespace physarum::server {
+
+// The place of that very name, or else of the only one that differs in case and spaces. `kind` says
+// what the names are, such as "column".
+absl::StatusOr<size_t> PlaceOf(std::string_view name, const std::vector<std::string>& names,
+                               std::string_view kind);
+
+// A condition on one column, such as "cost<=500" or "alloy=steel".
+class Bound {
+ public:
+  static absl::StatusOr<Bound> Parse(std::string_view text, const Menu& menu);
+
+  bool Admits(const v1::Evaluation& solution) const;
+
+  // Such as "cost runs from 510 to 900".
+  std::string DescribeColumn(const std::vector<v1::Evaluation>& solutions) const;
+
+ private:
+  v1::Value ValueIn(const v1::Evaluation& solution) const;
+
+  std::string name_;
+  int column_ = 0;  // Among variables, then objectives, then constraints.
+  bool admits_less_ = false;
+  bool admits_equal_ = false;
+  bool admits_greater_ = false;
+  v1::Value limit_;
+};
+
+}  // namespace physarum::server

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "common/sheet/sheet.h"
+#include "core/problem/formula/formulas.h"
+#include "core/problem/problem.h"
+#include "server/warm_start/cell_reader.h"
+#include "server/warm_start/layout.h"
+
+namespace physarum::server {
+
+// What a job starts from. No cell is in it twice.
+struct WarmStart {
+  std::vector<core::Evaluation> results;  // Imported, and numbered from 1.
+  std::vector<core::Cell> first_cells;    // To be evaluated before any other.
+  std::vector<std::string> notes;
+};
+
+// Gathers tables of earlier results into a warm start. docs/earlier-results.md has the rules.
+class Importer {
+ public:
+  // The problem must outlive it.
+  Importer(const core::Problem& problem, bool skip_bad_rows)
+      : problem_(problem), skip_bad_rows_(skip_bad_rows), formulas_(problem) {}
+
+  // `name` starts each note. An error lists the first few bad rows.
+  absl::Status Add(const Sheet& sheet, const std::string& name);
+
+  WarmStart Finish() &&;
+
+ private:
+  // What a row says of itself.
+  enum class Verdict { kNone, kInfeasible, kFailed, kUnfinished };
+
+  // One table while it is read.
+  struct Source {
+    const Sheet& sheet;
+    ResultLayout layout;
+    CellReader cells;
+    std::map<std::string, std::vector<size_t>> remarks;  // The rows to which each applies.
+  };
+
+  absl::Status AddRow(Source& source, const Sheet::Row& row);
+  static absl::StatusOr<Verdict> VerdictOf(const Source& source, const Sheet::Row& row);
+  // Returns a remark, or "".
+  std::string Judge(Verdict verdict, const std::vector<double>& given, core::Evaluation& result);
+
+  const core::Problem& problem_;
+  const bool skip_bad_rows_;
+  core::Formulas formulas_;
+  WarmStart warm_start_;
+  std::map<core::Cell, size_t> result_of_;  // Places in warm_start_.results.
+};
+
+}  // namespace physarum::server

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/sheet/sheet.h"
+#include "core/problem/problem.h"
+
+namespace physarum::server {
+
+// Where a table of earlier results has each of a problem's variables and outputs.
+struct ResultLayout {
+  std::vector<size_t> variables;
+  std::vector<std::optional<size_t>> outputs;
+  std::vector<size_t> needed;  // The outputs without which a row is not yet a result.
+  std::optional<size_t> status;
+  bool is_from_optuna = false;  // Its `status` is then Optuna's state.
+  std::vector<std::string> notes;
+};
+
+// Names that a header for this problem may have.
+std::vector<std::string> HeaderNames(const core::Problem& problem);
+
+// Every variable must have a column. So must every needed output if any has: one that is missing is
+// likelier misspelt than meant to have every row evaluated again.
+absl::StatusOr<ResultLayout> FindResultLayout(const Sheet& sheet, const core::Problem& problem);
+
+}  // namespace physarum::server
