@@ -13,6 +13,7 @@ from physarum._errors import (
 )
 from physarum._job import Candidate, Job, Receipt, Update
 from physarum._outputs import Batch
+from physarum._pick import pick
 from physarum._problem import (
     Boolean,
     Choice,
@@ -25,6 +26,7 @@ from physarum._problem import (
     Real,
 )
 from physarum._results import Evaluation, Evaluations, Result, Status
+from physarum._rules import PickOptions
 from physarum._search import PcaOptions, SearchOptions
 from physarum._solve import solve, submit
 
@@ -49,6 +51,7 @@ __all__ = [
     "NotFoundError",
     "Ordered",
     "PcaOptions",
+    "PickOptions",
     "Problem",
     "Real",
     "Receipt",
@@ -58,6 +61,7 @@ __all__ = [
     "Status",
     "UnavailableError",
     "Update",
+    "pick",
     "solve",
     "submit",
 ]

@@ -16,15 +16,26 @@ from physarum._job import Job
 from physarum._results import Status
 from physarum._search import SearchOptions, search_message
 from physarum._source import ProblemLike, request_for
+from physarum._tables import WarmStart, warm_start_message
 from physarum.v1 import optimizer_pb2 as api
 
 
 class Submission:
     """A problem and its settings, ready to be sent."""
 
-    def __init__(self, problem: ProblemLike, search: Mapping[str, Any], local_workers: int = 0):
+    def __init__(
+        self,
+        problem: ProblemLike,
+        search: Mapping[str, Any],
+        local_workers: int = 0,
+        warm_start: WarmStart | None = None,
+        skip_bad_rows: bool = False,
+    ):
         self.request, self.objects = request_for(problem)
         self.request.search.CopyFrom(search_message(search))
+        if warm_start is not None:
+            tables = warm_start_message(warm_start, self.objects, skip_bad_rows)
+            self.request.warm_start.CopyFrom(tables)
         # Without the worker count, so that a run can go on with more workers or fewer.
         settings = self.request.SerializeToString(deterministic=True)
         self.fingerprint = hashlib.sha256(settings).hexdigest()[:32]
@@ -69,13 +80,28 @@ class Client:
     def close(self) -> None:
         self._connection.close()
 
-    def submit(self, problem: ProblemLike, **search: Unpack[SearchOptions]) -> Job:
+    def submit(
+        self,
+        problem: ProblemLike,
+        *,
+        warm_start: WarmStart | None = None,
+        skip_bad_rows: bool = False,
+        **search: Unpack[SearchOptions],
+    ) -> Job:
         """Starts a new job, and returns at once."""
-        return self._start(Submission(problem, search))
+        return self._start(Submission(problem, search, 0, warm_start, skip_bad_rows))
 
-    def validate(self, problem: ProblemLike, **search: Unpack[SearchOptions]) -> list[str]:
+    def validate(
+        self,
+        problem: ProblemLike,
+        *,
+        warm_start: WarmStart | None = None,
+        skip_bad_rows: bool = False,
+        **search: Unpack[SearchOptions],
+    ) -> list[str]:
         """Raises InvalidInputError, or returns notes on what is valid but may be a surprise."""
-        return list(self._create(Submission(problem, search), validate_only=True).notes)
+        submission = Submission(problem, search, 0, warm_start, skip_bad_rows)
+        return list(self._create(submission, validate_only=True).notes)
 
     def job(self, job_id: str, problem: ProblemLike | None = None) -> Job:
         """An existing job. Give its problem to get your own objects in place of their labels."""
@@ -101,7 +127,7 @@ class Client:
     def _start(self, submission: Submission) -> Job:
         response = self._create(submission, validate_only=False)
         for note in response.notes:
-            log.info("%s", note)
+            (log.warning if note.startswith("warm start") else log.info)("%s", note)
         return Job(self._connection, response.job, submission.objects)
 
     def _pick_up(self, submission: Submission) -> Job | None:

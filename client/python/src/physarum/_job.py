@@ -6,7 +6,7 @@ import contextlib
 import uuid
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import grpc
 
@@ -17,6 +17,7 @@ from physarum._executors import ExecutorLike
 from physarum._outputs import result_of
 from physarum._progress import progress_bar
 from physarum._results import Columns, Evaluations, Result, Status
+from physarum._rules import PickOptions, ask_to_pick, pick_request
 from physarum._search import set_fields
 from physarum._source import Objects
 from physarum._worker import Evaluate, Evaluator, Worker
@@ -101,6 +102,12 @@ class Job:
         with contextlib.closing(self.watch()) as updates:
             return next(updates).front
 
+    def pick(self, **options: Unpack[PickOptions]) -> Evaluations:
+        """Chooses from the front as it stands: by default, its knee. See `physarum.pick`."""
+        request = pick_request(options)
+        request.job_id = self.id
+        return self._evaluations(ask_to_pick(self._connection, request).solutions)
+
     def history(self) -> Evaluations:
         """Every evaluation so far, in order."""
         request = api.ListEvaluationsRequest(job_id=self.id)
@@ -144,7 +151,8 @@ class Job:
             pages = self._connection.pages(self._stub.ListSolutions, request)
             nearest = [row for page in pages for row in page.solutions]
         evaluations = self.history() if history else self._evaluations([])
-        return Result(status, front, evaluations, self._evaluations(nearest))
+        server = None if self._connection.private else self._connection.address
+        return Result(status, front, evaluations, self._evaluations(nearest), server)
 
     def work(
         self,

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
-from physarum._source import Objects
+from physarum import _notebook
+from physarum._rules import PickOptions
+from physarum._source import Objects, objects_of
 from physarum.v1 import job_pb2, problem_pb2
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
+    from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
 _ROWS_SHOWN = 10
@@ -43,6 +46,7 @@ class Status:
     failed: int
     screened: int
     undefined: int
+    imported: int
     front_size: int
     elapsed_seconds: float
     workers: int
@@ -75,6 +79,7 @@ class Status:
             failed=job.progress.failed,
             screened=job.progress.screened,
             undefined=job.progress.undefined,
+            imported=job.progress.imported,
             front_size=job.progress.front_size,
             elapsed_seconds=job.progress.elapsed_seconds,
             workers=job.progress.workers,
@@ -99,6 +104,8 @@ class Evaluation:
     status: str
     """"ok", "infeasible" or "failed"."""
     error: str
+    imported: bool
+    """It came from the warm start, and cost no budget."""
 
     def to_dict(self) -> dict[str, Any]:
         return self.variables | self.objectives | self.constraints
@@ -108,7 +115,8 @@ class Evaluation:
 
 
 def _unwrapped(value: problem_pb2.Value) -> Any:
-    return getattr(value, value.WhichOneof("kind") or "integer")
+    kind = value.WhichOneof("kind")
+    return getattr(value, kind) if kind else None
 
 
 class Columns:
@@ -119,14 +127,20 @@ class Columns:
         self.objectives = [objective.name for objective in columns.objectives]
         self.constraints = [constraint.name for constraint in columns.constraints]
         self.worker_outputs = list(columns.worker_outputs)
+        self.proto = columns
         self._objects = objects
 
     def value(self, name: str, value: problem_pb2.Value) -> Any:
         if not isinstance(plain := _unwrapped(value), str):
             return plain
-        # A variable with a count is listed without its suffix.
-        listed = self._objects.get(name) or self._objects.get(name.rpartition("_")[0], {})
-        return listed.get(plain, plain)
+        return objects_of(self._objects, name).get(plain, plain)
+
+    def title(self, name: str) -> str:
+        """The name, and for an objective its goal."""
+        for objective in self.proto.objectives:
+            if objective.name == name:
+                return f"{name} ({'max' if objective.goal == problem_pb2.GOAL_MAXIMIZE else 'min'})"
+        return name
 
     def cell(self, candidate: job_pb2.Candidate) -> dict[str, Any]:
         values = candidate.variables
@@ -141,6 +155,7 @@ class Columns:
             constraints=dict(zip(self.constraints, row.constraints, strict=True)),
             status=_STATUS_NAMES[row.status],
             error=row.error,
+            imported=row.imported,
         )
 
 
@@ -192,6 +207,21 @@ class Evaluations(Sequence[Evaluation]):
         return [row.SerializeToString() for row in self._rows]
 
     @property
+    def columns(self) -> Columns:
+        """Has the names of the `variables`, `objectives` and `constraints`."""
+        return self._columns
+
+    def at(self, places: Sequence[int]) -> Evaluations:
+        """The evaluations at these places."""
+        rows = [self._rows[place] for place in places]
+        return Evaluations(rows, self._columns, with_status=self._with_status)
+
+    def with_labels(self) -> Evaluations:
+        """The same, with the server's labels in place of your own objects."""
+        columns = Columns(self._columns.proto, {})
+        return Evaluations(self._rows, columns, with_status=self._with_status)
+
+    @property
     def X(self) -> NDArray[Any]:
         """The variables, a row for each evaluation."""
         return matrix_of([column_array(values) for values in self._variables().values()])
@@ -233,6 +263,9 @@ class Evaluations(Sequence[Evaluation]):
             lines.append(f"... and {len(self) - _ROWS_SHOWN} more")
         return "\n".join(lines)
 
+    def _repr_html_(self) -> str:
+        return _notebook.wrap(_notebook.table(self))
+
     def _variables(self) -> dict[str, list[Any]]:
         return {
             name: [self._columns.value(name, row.variables[place]) for row in self._rows]
@@ -248,7 +281,7 @@ class Evaluations(Sequence[Evaluation]):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """An ended job. It needs no server, and iterates over its front."""
+    """An ended job. It outlasts its server, and iterates over its front."""
 
     status: Status
     front: Evaluations
@@ -257,10 +290,36 @@ class Result:
     """Every evaluation in order. Empty if `history=False` was given."""
     least_violating: Evaluations
     """If nothing was feasible, the cells that came nearest."""
+    server: str | None = field(default=None, compare=False)
+    """Where it ran, unless that was a private server."""
 
     def to_pandas(self) -> pd.DataFrame:
         """The front as a data frame."""
         return self.front.to_pandas()
+
+    def pick(self, **options: Unpack[PickOptions]) -> Evaluations:
+        """Chooses from the front: by default, its knee. See `physarum.pick`."""
+        from physarum._pick import pick
+
+        return pick(self, **options)
+
+    def plot(
+        self,
+        x: str | None = None,
+        y: str | None = None,
+        *,
+        color: str | None = None,
+        highlight: Evaluations | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draws the front with Matplotlib, over the other feasible evaluations.
+
+        `x`, `y` and `color` name any columns, and default to the objectives. More than three
+        objectives give parallel coordinates. `highlight` marks solutions, such as those of `pick`.
+        """
+        from physarum._plot import plot
+
+        return plot(self.front, self.history, x, y, color, highlight, ax)
 
     def __iter__(self) -> Iterator[Evaluation]:
         return iter(self.front)
@@ -274,3 +333,11 @@ class Result:
             return f"A front of {len(self.front)} from {effort}\n{self.front!r}"
         nearest = f"\nNearest to feasible:\n{self.least_violating!r}"
         return f"Nothing feasible in {effort}{nearest if self.least_violating else ''}"
+
+    def _repr_html_(self) -> str:
+        heading = _notebook.paragraph(repr(self).partition("\n")[0])
+        if not self.front:
+            nearest = _notebook.paragraph("Nearest to feasible:")
+            table = _notebook.table(self.least_violating)
+            return _notebook.wrap(heading, nearest + table if self.least_violating else "")
+        return _notebook.wrap(heading, _notebook.scatter(self.front), _notebook.table(self.front))

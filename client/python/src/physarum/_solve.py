@@ -15,6 +15,7 @@ from physarum._job import Job
 from physarum._results import Result
 from physarum._search import SearchOptions
 from physarum._source import ProblemLike
+from physarum._tables import WarmStart
 from physarum._worker import Evaluate, Evaluator
 
 
@@ -32,6 +33,8 @@ def solve(
     evaluation_timeout: float | None = None,
     progress: bool | None = None,
     history: bool = True,
+    warm_start: WarmStart | None = None,
+    skip_bad_rows: bool = False,
     **search: Unpack[SearchOptions],
 ) -> Result:
     """Finds a problem's Pareto set. After Ctrl-C, it returns the front so far.
@@ -52,6 +55,10 @@ def solve(
         evaluation_timeout: Seconds after which a call of `evaluate` is a failed attempt.
         progress: Whether to draw a progress bar. By default, in a terminal or notebook.
         history: Whether the result has every evaluation, as well as the front.
+        warm_start: Earlier results, which cost no budget: a path, a data frame, a list of dicts, a
+            `Result`, a `Job` or its id, or a list of these. Rows with no outputs are evaluated
+            first.
+        skip_bad_rows: Logs rows such as those off the grid and goes on, in place of raising.
         **search: Settings such as `max_evaluations` and `seed`, which replace the problem's own.
 
     Raises:
@@ -62,7 +69,8 @@ def solve(
     evaluator = None
     if evaluate is not None:
         evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
-    submission = Submission(problem, search, evaluator.cells_at_once if evaluator else 0)
+    local_workers = evaluator.cells_at_once if evaluator else 0
+    submission = Submission(problem, search, local_workers, warm_start, skip_bad_rows)
     if isinstance(executor, ProcessPoolExecutor):
         with environment_token.hidden():
             executor.submit(int).result()  # Has it fork before there is a connection to inherit.
@@ -99,13 +107,15 @@ def submit(
     data_dir: str | os.PathLike[str] | None = None,
     token: str | None = None,
     tls_ca: str | os.PathLike[str] | None = None,
+    warm_start: WarmStart | None = None,
+    skip_bad_rows: bool = False,
     **search: Unpack[SearchOptions],
 ) -> Job:
     """Starts a job and returns at once. The arguments are those of `solve`.
 
     Use the job in a `with` block, or close it, to stop its private server promptly.
     """
-    submission = Submission(problem, search)
+    submission = Submission(problem, search, 0, warm_start, skip_bad_rows)
     client = Client(server, data_dir=data_dir, token=token, tls_ca=tls_ca)
     try:
         job = _pick_up_or_start(client, submission, data_dir is not None)

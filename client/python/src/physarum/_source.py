@@ -22,6 +22,11 @@ ProblemLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Problem | 
 Objects: TypeAlias = dict[str, dict[str, Any]]
 
 
+def objects_of(objects: Objects, name: str) -> dict[str, Any]:
+    """A variable with a count is listed without its suffix."""
+    return objects.get(name) or objects.get(name.rpartition("_")[0], {})
+
+
 def request_for(problem: ProblemLike) -> tuple[optimizer_pb2.CreateJobRequest, Objects]:
     if isinstance(problem, problem_pb2.Problem):
         return optimizer_pb2.CreateJobRequest(problem=problem), {}
@@ -63,7 +68,7 @@ def _label_objects(entry: object, objects: Objects) -> object:
     if listed is None or not _is_list(listed):
         return variable
     if isinstance(listed, Mapping):
-        labels, items = [_label(label) for label in listed], list(listed.values())
+        labels, items = [label_of(label) for label in listed], list(listed.values())
     else:
         items = list(listed)
         if key == "values" and all(map(_is_number, items)):
@@ -73,7 +78,7 @@ def _label_objects(entry: object, objects: Objects) -> object:
     return {**variable, key: labels}
 
 
-def _label(item: object) -> str:
+def label_of(item: object) -> str:
     """A name that is the same in every process, so that a job can be picked up again."""
     if isinstance(item, enum.Enum):
         return item.name
@@ -85,7 +90,7 @@ def _label(item: object) -> str:
 
 def _distinct_labels(items: list[Any]) -> list[str]:
     """Numbers objects that share a label, such as lambdas. True repeats are left to be refused."""
-    labels = [_label(item) for item in items]
+    labels = [label_of(item) for item in items]
     uses = Counter(labels)
     return [
         label if uses[label] == 1 or isinstance(item, str | numbers.Number) else f"{label}#{place}"
@@ -99,7 +104,7 @@ def _plain(value: Any, where: str) -> Any:
         return value
     if isinstance(value, Entry) or hasattr(value, "keys"):
         return {
-            _label(key): _plain(item, f"{where}.{key}") for key, item in _as_dict(value).items()
+            label_of(key): _plain(item, f"{where}.{key}") for key, item in _as_dict(value).items()
         }
     if getattr(value, "ndim", None) == 0:  # A NumPy scalar. Through text, float32(0.1) stays 0.1.
         return float(str(value)) if value.dtype.kind == "f" else _plain(value.item(), where)

@@ -1,0 +1,115 @@
+"""Puts tables of results into a request. The server alone reads and checks them."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from physarum._errors import InvalidInputError
+from physarum._job import Job
+from physarum._results import Evaluation, Evaluations, Result
+from physarum._source import Objects, label_of, objects_of
+from physarum.v1 import optimizer_pb2 as api
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows: TypeAlias = "pd.DataFrame | Sequence[Mapping[str, Any]] | Sequence[Evaluation]"
+Table: TypeAlias = "str | os.PathLike[str] | Result | Job | Rows"
+WarmStart: TypeAlias = "Table | Sequence[Table]"
+
+_MOST_BYTES = 48 << 20
+
+
+def warm_start_message(tables: Any, objects: Objects, skip_bad_rows: bool) -> api.WarmStart:
+    is_several = isinstance(tables, list | tuple) and not all(map(_is_row, tables))
+    message = api.WarmStart(skip_bad_rows=skip_bad_rows)
+    for place, table in enumerate(tables if is_several else [tables]):
+        if isinstance(table, str) and table.isalnum() and not os.path.exists(table):
+            message.sources.add(job_id=table)
+            continue
+        name = f"table {place + 1}" if is_several else "table"
+        if isinstance(table, str | os.PathLike):
+            name = os.fsdecode(table).encode(errors="replace").decode()
+        message.sources.add(file=table_bytes(table, objects), name=name)
+    _check_size(message.ByteSize())
+    return message
+
+
+def table_bytes(table: Any, objects: Objects) -> bytes:
+    """A file's bytes, or else JSON with an object for each row."""
+    if isinstance(table, str | os.PathLike):
+        content = Path(table).expanduser().read_bytes()
+    else:
+        content = json.dumps(list(_records(table, objects)), separators=(",", ":")).encode()
+    _check_size(len(content))
+    return content
+
+
+def _check_size(size: int) -> None:
+    if size > _MOST_BYTES:
+        raise InvalidInputError(f"tables of results have at most {_MOST_BYTES >> 20} MiB")
+
+
+def _is_row(item: object) -> bool:
+    return isinstance(item, Mapping | Evaluation)
+
+
+def _records(table: Any, objects: Objects) -> Iterable[dict[str, Any]]:
+    if isinstance(table, Job):
+        table = table.history()
+    if isinstance(table, Result):
+        table = table.history or table.front
+    if isinstance(table, Evaluations):
+        rows: Iterable[Any] = table.with_labels()
+        objects = {}
+    elif hasattr(table, "iloc") and hasattr(table, "columns"):
+        rows = _frame_rows(table)
+    elif isinstance(table, Sequence) and all(map(_is_row, table)):
+        rows = table
+    else:
+        raise TypeError(
+            "a table is a path, a data frame, a result or a list of dicts, "
+            f"not {type(table).__name__}"
+        )
+    for row in rows:
+        fields = row.to_dict() | {"status": row.status} if isinstance(row, Evaluation) else row
+        yield {
+            str(name): _field(value, objects_of(objects, str(name).removeprefix("params_")))
+            for name, value in fields.items()
+        }
+
+
+def _frame_rows(frame: pd.DataFrame) -> Iterable[dict[str, Any]]:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    # Optuna's frame has ("params", "x") for params_x, if asked for two levels.
+    levels: Iterable[Any] = frame.columns
+    names = [
+        "_".join(map(str, name)).rstrip("_") if isinstance(name, tuple) else str(name)
+        for name in levels
+    ]
+    if repeated := [name for name in set(names) if names.count(name) > 1]:
+        raise InvalidInputError(f"the data frame has more than one column {min(repeated)!r}")
+    columns = [
+        [None if absent else value for value, absent in zip(c.array, c.isna(), strict=True)]
+        for _, c in frame.items()
+    ]
+    return (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))
+
+
+def _field(value: Any, listed: Mapping[str, Any]) -> Any:
+    """The value in JSON's own types, or its label if it is among the `listed` objects."""
+    if getattr(value, "ndim", None) == 0:  # A NumPy scalar. Through text, float32(0.1) stays 0.1.
+        value = float(str(value)) if value.dtype.kind == "f" else value.item()
+    is_plain = value is None or isinstance(value, str | int | float)
+    for label, item in listed.items():
+        if item is value or (is_plain and isinstance(item, str | int | float) and item == value):
+            return label
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value if is_plain else label_of(value)
