@@ -18,8 +18,14 @@ target_link_libraries(physarum_client
   PUBLIC physarum_proto absl::statusor
   PRIVATE physarum_common physarum_grpc absl::time Threads::Threads)
 
+add_subdirectory(report)
+
+add_library(physarum_cli_text STATIC cli/text/drawing.cc cli/text/format.cc)
+target_link_libraries(physarum_cli_text PUBLIC physarum_common)
+
 add_library(physarum_commands STATIC
   cli/benchmark_commands.cc
+  cli/choose_commands.cc
   cli/command_black_box.cc
   cli/console.cc
   cli/goals.cc
@@ -27,15 +33,18 @@ add_library(physarum_commands STATIC
   cli/inspect_commands.cc
   cli/interrupt.cc
   cli/output.cc
+  cli/problem_text.cc
   cli/progress.cc
   cli/reply.cc
+  cli/report.cc
   cli/run_commands.cc
   cli/summary.cc
   cli/table.cc
 )
 target_link_libraries(physarum_commands
   PUBLIC physarum_client physarum_common physarum_sheet
-  PRIVATE physarum_pareto absl::time nlohmann_json::nlohmann_json ZLIB::ZLIB)
+  PRIVATE physarum_cli_text physarum_pareto physarum_report
+          absl::time nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
 set_target_properties(physarum_client physarum_commands
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -30,7 +30,7 @@ Exit ShowTrueFront(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckOutputPaths(arguments));
   ASSIGN_OR_RETURN(const Client client, Client::Connect(arguments.client));
   ASSIGN_OR_RETURN(const Front front, client.TrueFront(arguments.benchmark));
-  RETURN_IF_ERROR(WriteFront(front, arguments.out_path));
+  RETURN_IF_ERROR(WriteFront(front, arguments, Listing::kWhole));
   Say(CountOf(std::ssize(front.solutions), "point") +
       (front.job.exact() ? ": the front is exact"
                          : ": only the best known front, since the grid is too large for a proof"));

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/cli/command_black_box.h"
@@ -19,6 +20,14 @@ struct IndicatorArguments {
   bool json = false;
 };
 
+struct PickFlags {
+  std::vector<std::string> bounds;
+  bool knee = false;
+  std::optional<std::string> weights;
+  std::optional<std::string> aspiration;
+  std::optional<int> representatives;
+};
+
 // The command line, parsed. Each command reads the parts that it has flags for.
 struct Arguments {
   std::string problem_path;
@@ -33,6 +42,12 @@ struct Arguments {
   v1::Columns goals;  // From --minimize and --maximize.
   std::string out_path;
   std::string history_path;
+  std::string report_path;
+  bool json = false;
+  std::vector<std::string> warm_starts;  // Files and jobs.
+  bool skip_bad_rows = false;
+  std::string source;  // The file or job that has the front to choose from.
+  PickFlags pick;
 };
 
 using Exit = absl::StatusOr<ExitCode>;
@@ -56,6 +71,13 @@ Exit Delete(const Arguments& arguments);
 Exit ShowBenchmarks(const Arguments& arguments);
 Exit ShowTrueFront(const Arguments& arguments);
 Exit ShowIndicators(const Arguments& arguments);
+
+// These act on a job or a saved front.
+Exit Pick(const Arguments& arguments);
+Exit Report(const Arguments& arguments);
+
+// Whether a word that may name a file or a job names a job.
+bool NamesAJob(const std::string& word, const Arguments& arguments);
 
 // Fails unless the arguments say where jobs are kept.
 absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments);

@@ -1,6 +1,8 @@
+#include <algorithm>
 #include <filesystem>
 #include <iostream>
 
+#include "absl/strings/ascii.h"
 #include "absl/time/time.h"
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
@@ -10,8 +12,33 @@
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
 #include "common/status.h"
+#include "common/text.h"
 
 namespace physarum::cli {
+
+namespace {
+
+std::string JobAsJson(const v1::Job& job) {
+  const v1::Progress& progress = job.progress();
+  return fmt::format(
+      R"({{"job": {}, "name": {}, "created": "{}", "running": {}, "detail": {}, )"
+      R"("evaluations": {}, "max_evaluations": {}, "front_size": {}, "workers": {}}})",
+      JsonString(job.id()), JsonString(job.name()),
+      absl::FormatTime("%Y-%m-%dT%H:%M:%SZ", absl::FromUnixSeconds(job.create_time().seconds()),
+                       absl::UTCTimeZone()),
+      job.state() == v1::JOB_STATE_RUNNING, JsonString(job.detail()), progress.evaluations(),
+      job.search().max_evaluations(), progress.front_size(), progress.workers());
+}
+
+}  // namespace
+
+bool NamesAJob(const std::string& word, const Arguments& arguments) {
+  if (std::error_code ignored; std::filesystem::exists(word, ignored)) return false;
+  const bool has_jobs =
+      !arguments.client.server.empty() || !arguments.client.data_directory.empty();
+  return !word.empty() && std::ranges::all_of(word, absl::ascii_isalnum) &&
+         (has_jobs || word[0] == 'j');
+}
 
 absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments) {
   const ClientOptions& options = arguments.client;
@@ -42,20 +69,27 @@ Exit Watch(const Arguments& arguments) {
 Exit ShowFront(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
   ASSIGN_OR_RETURN(const Front front, client.GetFront(arguments.job_id));
-  ASSIGN_OR_RETURN(const ExitCode code, Deliver(client, front, arguments));
+  ASSIGN_OR_RETURN(const ExitCode code, Deliver(client, front, arguments, Listing::kWhole));
   return front.solutions.empty() ? code : kSuccess;
 }
 
 Exit ShowHistory(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
   ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(arguments.job_id));
-  RETURN_IF_ERROR(WriteHistory(client, found.job(), arguments.out_path));
+  RETURN_IF_ERROR(WriteHistory(client, found.job(), arguments.out_path, arguments.json));
   return kSuccess;
 }
 
 Exit ShowJobs(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
   ASSIGN_OR_RETURN(const std::vector<v1::Job> jobs, client.Jobs());
+  if (arguments.json) {
+    std::cout << '[';
+    for (size_t i = 0; i < jobs.size(); ++i)
+      std::cout << (i == 0 ? "\n  " : ",\n  ") << JobAsJson(jobs[i]);
+    std::cout << "\n]\n";
+    return kSuccess;
+  }
   std::vector<std::vector<std::string>> rows = {
       {"job", "name", "created", "evaluations", "front", "workers", "state"}};
   for (const v1::Job& job : jobs) {

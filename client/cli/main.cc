@@ -46,9 +46,13 @@ class CommandLine {
         ->required();
     AddOutputFlags(AddJobCommand("watch", Watch, "Follow a job, and print its final front"));
     AddOutputFlags(AddJobCommand("front", ShowFront, "Print a job's front as it stands"));
-    AddJobCommand("history", ShowHistory, "Print all of a job's evaluations")
+    AddJsonFlag(AddJobCommand("history", ShowHistory, "Print all of a job's evaluations"))
         .add_option("--out", arguments_.out_path, "Write them to this .csv or .json file");
-    AddCommand("jobs", ShowJobs, "List jobs");
+    AddPickFlags(AddFrontCommand("pick", Pick, "Choose from a front; by default, its knee"));
+    AddFrontCommand("report", Report, "Write a front as one interactive HTML page")
+        .add_option("--out,--report", arguments_.report_path,
+                    "The file (default report.html, or a pipe)");
+    AddJsonFlag(AddCommand("jobs", ShowJobs, "List jobs"));
     AddJobCommand("cancel", Cancel, "End a job, keeping its front");
     AddResumeFlags(AddJobCommand("resume", Resume, "Start an ended job again, with more budget"));
     AddJobCommand("delete", Delete, "Remove a job and all its results");
@@ -114,6 +118,14 @@ class CommandLine {
     return command;
   }
 
+  CLI::App& AddFrontCommand(const std::string& name, Command run, const std::string& help) {
+    CLI::App& command = AddCommand(name, run, help);
+    command.add_option("FRONT", arguments_.source, "A job's id, or a saved front or history")
+        ->required();
+    AddGoalFlags(command);
+    return command;
+  }
+
   CLI::App& AddProblemCommand(const std::string& name, Command run, const std::string& help) {
     CLI::App& command = AddCommand(name, run, help);
     CLI::Option* file = command.add_option("FILE", arguments_.problem_path,
@@ -127,6 +139,7 @@ class CommandLine {
         command, "--seed", [=](auto n) { search->set_seed(n); },
         "The same seed gives the same run (default 1)");
     AddLimitFlags(command);
+    AddWarmStartFlags(command);
     AddNumber<int>(
         command, "--parallelism", [=](auto n) { search->set_parallelism(n); },
         "The most cells open at once (default 8, or --jobs if larger)");
@@ -209,6 +222,55 @@ class CommandLine {
         "The limit on the job's whole running time");
   }
 
+  void AddWarmStartFlags(CLI::App& command) {
+    CLI::Option* warm_start =
+        command
+            .add_option("--warm-start", arguments_.warm_starts,
+                        "Earlier results to start from, at no cost; may be repeated")
+            ->type_name("FILE|JOB")
+            ->allow_extra_args(false);
+    command
+        .add_flag("--skip-bad-rows", arguments_.skip_bad_rows,
+                  "Report rows such as those off the grid, and go on without them")
+        ->needs(warm_start);
+  }
+
+  void AddPickFlags(CLI::App& command) {
+    PickFlags* pick = &arguments_.pick;
+    command
+        .add_option("--where", pick->bounds,
+                    "Keep only solutions such as 'cost<=500'; may be repeated")
+        ->type_name("BOUND")
+        ->allow_extra_args(false);
+    CLI::Option* const rules[] = {
+        command.add_flag("--knee", pick->knee, "The solution at which the trade-off turns"),
+        command
+            .add_option_function<std::string>(
+                "--weights", [=](const std::string& text) { pick->weights = text; },
+                "The best by weights such as cost=2,life=1")
+            ->type_name("NAME=N,..."),
+        command
+            .add_option_function<std::string>(
+                "--aspiration", [=](const std::string& text) { pick->aspiration = text; },
+                "The nearest to a point such as cost=400,life=9000")
+            ->type_name("NAME=N,..."),
+        AddNumber<int>(
+            command, "--representatives", [=](auto n) { pick->representatives = n; },
+            "This many, spread evenly over the front")};
+    for (CLI::Option* rule : rules) {
+      for (CLI::Option* other : rules) {
+        if (other != rule) rule->excludes(other);
+      }
+    }
+    AddJsonFlag(command).add_option("--out", arguments_.out_path,
+                                    "Write them to this .csv or .json file");
+  }
+
+  CLI::App& AddJsonFlag(CLI::App& command) {
+    command.add_flag("--json", arguments_.json, "Print JSON on standard output");
+    return command;
+  }
+
   void AddResumeFlags(CLI::App& command) {
     AddLimitFlags(command);
     AddNumber<int>(
@@ -264,6 +326,8 @@ class CommandLine {
   void AddOutputFlags(CLI::App& command) {
     command.add_option("--out", arguments_.out_path, "Write the front to this .csv or .json file");
     command.add_option("--history", arguments_.history_path, "Write every evaluation to this file");
+    command.add_option("--report", arguments_.report_path, "Write an interactive HTML report here");
+    AddJsonFlag(command);
   }
 
   CLI::App app_{"Discrete multi-objective optimisation.", "physarum"};

@@ -10,6 +10,7 @@
 
 #include "absl/strings/match.h"
 #include "client/cli/console.h"
+#include "client/cli/report.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
 #include "common/status.h"
@@ -21,15 +22,16 @@ namespace {
 namespace fs = std::filesystem;
 using Writer = std::function<absl::Status(std::ostream&)>;
 
-constexpr size_t kRowsInAPreview = 12;
+constexpr size_t kRowsInAGlance = 20;
 
 bool IsStandardOutput(const std::string& path) {
   return path.empty() || path == "-" || path == "/dev/stdout";
 }
 
-ResultWriter::Format FormatOf(const std::string& path) {
-  return absl::EndsWithIgnoreCase(path, ".json") ? ResultWriter::Format::kJson
-                                                 : ResultWriter::Format::kCsv;
+ResultWriter::Format FormatOf(const std::string& path, bool as_json) {
+  const bool is_json = absl::EndsWithIgnoreCase(path, ".json") ||
+                       (as_json && !absl::EndsWithIgnoreCase(path, ".csv"));
+  return is_json ? ResultWriter::Format::kJson : ResultWriter::Format::kCsv;
 }
 
 fs::path Resolve(const std::string& path) {
@@ -71,22 +73,30 @@ absl::Status WriteTo(const std::string& path, const Writer& write) {
   return status;
 }
 
-// Evenly spaced, with both ends.
-std::vector<v1::Evaluation> Preview(const std::vector<v1::Evaluation>& solutions) {
-  if (solutions.size() <= kRowsInAPreview) return solutions;
-  std::vector<v1::Evaluation> preview(kRowsInAPreview);
-  for (size_t i = 0; i < kRowsInAPreview; ++i) {
-    preview[i] = solutions[i * (solutions.size() - 1) / (kRowsInAPreview - 1)];
+void ListInTerminal(const Front& front, const Arguments& arguments, Listing listing) {
+  const bool is_kept = !arguments.client.server.empty() ||
+                       !arguments.client.data_directory.empty() || !arguments.report_path.empty();
+  // If this is the only copy, nothing is left out.
+  if (listing == Listing::kBrief && is_kept && front.solutions.size() > kRowsInAGlance) return;
+  if (front.solutions.size() == 1) {
+    std::cout << FormatSolution(front.job.columns(), front.solutions[0]);
+  } else if (!front.solutions.empty()) {
+    std::cout << FormatEvaluations(front.job.columns(), front.solutions, SIZE_MAX);
   }
-  return preview;
+  std::cout << std::flush;
 }
 
 }  // namespace
 
 absl::Status CheckOutputPaths(const Arguments& arguments) {
-  std::vector<fs::path> taken = {
-      Resolve(arguments.problem_path.empty() ? "-" : arguments.problem_path)};
-  for (const std::string& path : {arguments.out_path, arguments.history_path}) {
+  std::vector<std::string> inputs = arguments.warm_starts;
+  inputs.insert(inputs.end(), {arguments.problem_path, arguments.source});
+  std::vector<fs::path> taken;
+  for (const std::string& path : inputs) {
+    if (!path.empty()) taken.push_back(Resolve(path));
+  }
+  for (const std::string& path :
+       {arguments.out_path, arguments.history_path, arguments.report_path}) {
     if (IsStandardOutput(path)) continue;
     const fs::path target = Resolve(path);
     std::error_code ignored;
@@ -106,39 +116,32 @@ absl::Status CheckOutputPaths(const Arguments& arguments) {
   return absl::OkStatus();
 }
 
-absl::Status WriteFront(const Front& front, const std::string& path) {
-  const Writer write = [&](std::ostream& out) {
-    ResultWriter writer(out, FormatOf(path), ResultWriter::Content::kFront, front.job);
-    for (const v1::Evaluation& solution : front.solutions) writer.Write(solution);
-    writer.Finish();
-    return absl::OkStatus();
+absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing listing) {
+  const auto writer_for = [&](const std::string& path) -> Writer {
+    return [&front, format = FormatOf(path, arguments.json)](std::ostream& out) {
+      ResultWriter writer(out, format, ResultWriter::Content::kFront, front.job);
+      for (const v1::Evaluation& solution : front.solutions) writer.Write(solution);
+      writer.Finish();
+      return absl::OkStatus();
+    };
   };
-  const bool to_terminal = IsTerminal(STDOUT_FILENO);
-  if (IsStandardOutput(path) && !to_terminal) return WriteStandardOutput(write);
+  const std::string& path = arguments.out_path;
   if (IsStandardOutput(path)) {
-    // This may be the only copy, so nothing is left out.
-    if (!front.solutions.empty()) {
-      std::cout << FormatEvaluations(front.job.columns(), front.solutions, SIZE_MAX) << std::flush;
-    }
+    if (arguments.json || !IsTerminal(STDOUT_FILENO)) return WriteStandardOutput(writer_for(""));
+    ListInTerminal(front, arguments, listing);
     return absl::OkStatus();
   }
-  if (absl::Status status = WriteTo(path, write); !status.ok()) {
-    WriteStandardOutput(write).IgnoreError();
-    return status;
+  absl::Status status = WriteTo(path, writer_for(path));
+  if (arguments.json || !status.ok()) {
+    status.Update(WriteStandardOutput(writer_for(arguments.json ? "" : path)));
   }
-  if (front.solutions.empty()) return absl::OkStatus();
-  const std::vector<v1::Evaluation> preview = Preview(front.solutions);
-  const size_t width = IsTerminal(STDERR_FILENO) ? TerminalColumns(STDERR_FILENO) : 100;
-  Say(FormatEvaluations(front.job.columns(), preview, width) +
-      (preview.size() < front.solutions.size()
-           ? fmt::format("{} shown; the whole front is in {}", preview.size(), path)
-           : "the front is in " + path));
-  return absl::OkStatus();
+  return status;
 }
 
-absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path) {
+absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path,
+                          bool as_json) {
   return WriteTo(path, [&](std::ostream& out) {
-    ResultWriter writer(out, FormatOf(path), ResultWriter::Content::kHistory, job);
+    ResultWriter writer(out, FormatOf(path, as_json), ResultWriter::Content::kHistory, job);
     RETURN_IF_ERROR(
         client.History(job.id(), [&](const v1::Evaluation& row) { writer.Write(row); }));
     writer.Finish();
@@ -146,13 +149,29 @@ absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::s
   });
 }
 
-Exit Deliver(const Client& client, const Front& front, const Arguments& arguments) {
+absl::Status WriteReport(const Client& client, const Front& front, const std::string& path) {
+  ASSIGN_OR_RETURN(const std::string page, MakeReport(client, front));
+  RETURN_IF_ERROR(WriteTo(path, [&](std::ostream& out) {
+    out << page;
+    return absl::OkStatus();
+  }));
+  if (!IsStandardOutput(path)) Say("the report is in " + path);
+  return absl::OkStatus();
+}
+
+Exit Deliver(const Client& client, const Front& front, const Arguments& arguments,
+             Listing listing) {
   if (!front.job.has_columns()) return absl::CancelledError("interrupted before any front arrived");
-  absl::Status status = WriteFront(front, arguments.out_path);
+  absl::Status status = WriteFront(front, arguments, listing);
+  const bool is_saved = status.ok() && !IsStandardOutput(arguments.out_path);
   if (!arguments.history_path.empty()) {
     status.Update(WriteHistory(client, front.job, arguments.history_path));
   }
+  if (is_saved || IsTerminal(STDERR_FILENO)) ShowHighlights(front);
   Say(Summarize(front));
+  if (is_saved && !front.solutions.empty()) Say("the front is in " + arguments.out_path);
+  if (!arguments.report_path.empty())
+    status.Update(WriteReport(client, front, arguments.report_path));
   RETURN_IF_ERROR(status);
   return ExitCodeOf(front.job);
 }

@@ -10,13 +10,20 @@ namespace physarum::cli {
 // Finds a path that cannot be written, or that would overwrite an input, before any work is done.
 absl::Status CheckOutputPaths(const Arguments& arguments);
 
+// Whether a terminal gets every solution even if the front is kept elsewhere.
+enum class Listing { kWhole, kBrief };
+
 // A terminal gets a table. If the file cannot be written, standard output gets the front instead.
-absl::Status WriteFront(const Front& front, const std::string& path);
+absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing listing);
 
 // `job` must have its columns.
-absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path);
+absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path,
+                          bool as_json = false);
+
+absl::Status WriteReport(const Client& client, const Front& front, const std::string& path);
 
 // Writes all that the arguments ask for, and the summary.
-Exit Deliver(const Client& client, const Front& front, const Arguments& arguments);
+Exit Deliver(const Client& client, const Front& front, const Arguments& arguments,
+             Listing listing = Listing::kBrief);
 
 }  // namespace physarum::cli

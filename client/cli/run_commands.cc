@@ -6,6 +6,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
+#include "client/cli/goals.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output.h"
 #include "client/cli/progress.h"
@@ -20,6 +21,25 @@ namespace {
 
 constexpr size_t kLargestProblemFile = 4 << 20;
 
+absl::Status AddWarmStart(const Arguments& arguments, v1::CreateJobRequest& request) {
+  size_t bytes = 0;
+  for (const std::string& name : arguments.warm_starts) {
+    request.mutable_warm_start()->set_skip_bad_rows(arguments.skip_bad_rows);
+    v1::EarlierResults& source = *request.mutable_warm_start()->add_sources();
+    source.set_name(Abridge(name, 200));
+    if (NamesAJob(name, arguments)) {
+      source.set_job_id(name);
+      continue;
+    }
+    ASSIGN_OR_RETURN(*source.mutable_file(), ReadFile(name, kLargestTableFile));
+    bytes += source.file().size();
+    if (bytes > kLargestTableFile) {
+      return Invalid("--warm-start: the files have at most {} MiB in all", kLargestTableFile >> 20);
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<v1::CreateJobRequest> MakeRequest(const Arguments& arguments) {
   v1::CreateJobRequest request;
   if (!arguments.benchmark.name().empty()) {
@@ -32,6 +52,7 @@ absl::StatusOr<v1::CreateJobRequest> MakeRequest(const Arguments& arguments) {
   }
   *request.mutable_search() = arguments.search;
   request.set_local_workers(static_cast<int>(arguments.jobs));
+  RETURN_IF_ERROR(AddWarmStart(arguments, request));
   return request;
 }
 
@@ -41,7 +62,8 @@ absl::StatusOr<v1::CreateJobResponse> Create(const Client& client,
                                              const Arguments& arguments) {
   absl::StatusOr<v1::CreateJobResponse> created = client.Submit(request);
   if (absl::IsInvalidArgument(created.status()) && request.has_problem_file() &&
-      !MessageOf(created.status()).starts_with("search.")) {
+      !MessageOf(created.status()).starts_with("search.") &&
+      !MessageOf(created.status()).starts_with("warm start")) {
     return Invalid("{}: {}", arguments.problem_path, MessageOf(created.status()));
   }
   return created;
@@ -117,7 +139,7 @@ absl::StatusOr<v1::Job> StartOrPickUp(const Client& client, v1::CreateJobRequest
 Exit Complete(const Client& client, const v1::Job& job, const Arguments& arguments,
               const std::stop_token& interrupt) {
   const auto complete = [&] {
-    ProgressDisplay display;
+    ProgressDisplay display(arguments.client.server.empty() ? arguments.jobs : 0);
     return client.Complete(
         job, MakeCommandBlackBox(arguments.exec),
         {arguments.jobs, [&](const LiveFront& live) { display.Show(live); }, interrupt});
@@ -169,7 +191,8 @@ Exit Resume(const Arguments& arguments) {
                   CountOf(job.search().max_evaluations(), "evaluation")));
   const bool has_no_need_of_us = !arguments.client.server.empty() &&
                                  arguments.exec.command.empty() && arguments.out_path.empty() &&
-                                 arguments.history_path.empty();
+                                 arguments.history_path.empty() && arguments.report_path.empty() &&
+                                 !arguments.json;
   return has_no_need_of_us ? kSuccess : Complete(client, job, arguments, interrupt);
 }
 
@@ -210,6 +233,9 @@ Exit Validate(const Arguments& arguments) {
   if (checked.job().black_box()) {
     const auto& outputs = columns.worker_outputs();
     report += "a worker supplies: " + ListOf({outputs.begin(), outputs.end()}) + "\n";
+  }
+  if (!arguments.warm_starts.empty()) {
+    report += "warm start: " + CountOf(checked.job().progress().imported(), "result") + "\n";
   }
   for (const std::string& note : checked.notes()) report += "note: " + note + "\n";
   std::cout << Printable(report, /*keep_newlines=*/true);

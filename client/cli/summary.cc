@@ -1,8 +1,13 @@
 #include "client/cli/summary.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
+#include <algorithm>
+
+#include "client/cli/console.h"
 #include "client/cli/table.h"
+#include "core/pareto/choice.h"
 
 namespace physarum::cli {
 
@@ -12,6 +17,9 @@ std::string Summarize(const v1::Job& job) {
       "{} from {} in {} ({})", CountOf(progress.front_size(), "solution"),
       CountOf(progress.evaluations(), "evaluation"), FormatDuration(progress.elapsed_seconds()),
       job.state() == v1::JOB_STATE_ENDED ? job.detail() : "still running");
+  if (progress.imported() > 0) {
+    summary += fmt::format("\nimported, at no cost: {}", CountOf(progress.imported(), "result"));
+  }
   if (progress.infeasible() > 0) {
     summary += fmt::format("\ninfeasible: {}", CountOf(progress.infeasible(), "evaluation"));
   }
@@ -39,6 +47,20 @@ std::string Summarize(const Front& front) {
              FormatEvaluations(front.job.columns(), front.least_violating, /*width=*/200);
   summary.pop_back();
   return summary;
+}
+
+void ShowHighlights(const Front& front) {
+  constexpr size_t kTallestPlot = 15;
+  if (front.solutions.empty()) return;
+  const Screen screen = ScreenOf(STDERR_FILENO);
+  const v1::Columns& columns = front.job.columns();
+  if (CanRedraw() && columns.objectives_size() > 1 && front.solutions.size() > 1) {
+    Scatter scatter = EmptyScatter(columns);
+    for (const v1::Evaluation& solution : front.solutions) AddPoint(solution, scatter);
+    scatter.knee = core::Knee(PointsOf(front));
+    ShowDrawing(DrawScatter(scatter, screen, std::min(screen.rows * 3 / 5, kTallestPlot)));
+  }
+  Say((CanRedraw() ? "\n" : "") + FormatHighlights(front, screen.columns));
 }
 
 ExitCode ExitCodeOf(const v1::Job& job) {

@@ -12,6 +12,9 @@ std::string Summarize(const v1::Job& job);
 // The summary, and the least-violating cells if nothing is feasible.
 std::string Summarize(const Front& front);
 
+// Shows the extremes and the knee on standard error, under a plot if that is a terminal.
+void ShowHighlights(const Front& front);
+
 ExitCode ExitCodeOf(const v1::Job& job);
 
 }  // namespace physarum::cli

@@ -3,70 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "common/text.h"
-#include "physarum/results.h"
+#include "core/pareto/choice.h"
 
 namespace physarum::cli {
 namespace {
 
-size_t CountCharacters(const std::string& text) {
-  return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
-}
+constexpr size_t kLongestNameInATitle = 20;
 
-std::string FormatOutput(double output) {
-  if (std::isnan(output)) return "-";
-  const bool is_plain_integer = output == std::floor(output) && std::abs(output) < 1e12;
-  return is_plain_integer ? FormatNumber(output) : fmt::format("{:.6g}", output);
-}
+using TextRows = std::vector<std::vector<std::string>>;
 
-}  // namespace
-
-std::string FormatCount(int64_t count) {
-  std::string digits = std::to_string(count);
-  for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(place, ",");
-  return digits;
-}
-
-std::string CountOf(int64_t count, const std::string& noun) {
-  return fmt::format("{} {}{}", FormatCount(count), noun, count == 1 ? "" : "s");
-}
-
-std::string FormatDuration(double seconds) {
-  if (seconds < 60) return fmt::format("{:.1f} s", seconds);
-  const auto whole = static_cast<int64_t>(seconds);
-  if (whole < 3600) return fmt::format("{} min {} s", whole / 60, whole % 60);
-  return fmt::format("{} h {} min", whole / 3600, whole / 60 % 60);
-}
-
-std::string FormatTable(const std::vector<std::vector<std::string>>& rows, size_t width) {
-  std::vector<std::string> lines(rows.size());
-  size_t used = 0;
-  size_t column = 0;
-  for (; column < rows[0].size(); ++column) {
-    std::vector<std::string> cells;
-    size_t widest = 0;
-    for (const auto& row : rows) {
-      widest = std::max(widest, CountCharacters(cells.emplace_back(Printable(row[column]))));
-    }
-    if (column > 0 && used + widest > width) break;
-    for (size_t i = 0; i < rows.size(); ++i) {
-      lines[i] += cells[i] + std::string(widest + 2 - CountCharacters(cells[i]), ' ');
-    }
-    used += widest + 2;
-  }
-  std::string table;
-  for (const std::string& line : lines)
-    table += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
-  if (column == rows[0].size()) return table;
-  return table + Printable("(no room for " + ListOf({rows[0].begin() + column, rows[0].end()})) +
-         ")\n";
-}
-
-std::string FormatEvaluations(const v1::Columns& columns,
-                              const std::vector<v1::Evaluation>& evaluations, size_t width) {
-  std::vector<std::vector<std::string>> rows = {ColumnNames(columns)};
+TextRows ObjectivesFirst(const v1::Columns& columns,
+                         const std::vector<v1::Evaluation>& evaluations) {
+  TextRows rows = {ColumnNames(columns)};
   for (const v1::Evaluation& evaluation : evaluations) {
     std::vector<std::string>& row = rows.emplace_back();
     for (const v1::Value& value : evaluation.variables()) row.push_back(FormatValue(value));
@@ -77,7 +26,79 @@ std::string FormatEvaluations(const v1::Columns& columns,
     const auto objectives = row.begin() + columns.variables_size();
     std::rotate(row.begin(), objectives, objectives + columns.objectives_size());
   }
+  return rows;
+}
+
+bool IsMaximized(const v1::Objective& objective) { return objective.goal() == v1::GOAL_MAXIMIZE; }
+
+}  // namespace
+
+std::string FormatEvaluations(const v1::Columns& columns,
+                              const std::vector<v1::Evaluation>& evaluations, size_t width,
+                              const std::vector<std::string>& titles) {
+  TextRows rows = ObjectivesFirst(columns, evaluations);
+  for (size_t i = 0; i < rows.size() && !titles.empty(); ++i) {
+    rows[i].insert(rows[i].begin(), i == 0 ? "" : titles[i - 1]);
+  }
   return FormatTable(rows, width);
+}
+
+std::string FormatSolution(const v1::Columns& columns, const v1::Evaluation& solution) {
+  const TextRows across = ObjectivesFirst(columns, {solution});
+  TextRows down(across[0].size());
+  for (size_t i = 0; i < down.size(); ++i) down[i] = {across[0][i], across[1][i]};
+  return FormatTable(down, SIZE_MAX);
+}
+
+std::string FormatHighlights(const Front& front, size_t width) {
+  const v1::Columns& columns = front.job.columns();
+  if (front.solutions.size() == 1) return FormatEvaluations(columns, front.solutions, width);
+  const core::Points points = PointsOf(front);
+  std::vector<v1::Evaluation> rows;
+  std::vector<std::string> titles;
+  for (const size_t extreme : core::Extremes(points)) {
+    const v1::Objective& objective = columns.objectives(static_cast<int>(rows.size()));
+    titles.push_back((IsMaximized(objective) ? "max " : "min ") +
+                     Fit(objective.name(), kLongestNameInATitle));
+    rows.push_back(front.solutions[extreme]);
+  }
+  if (columns.objectives_size() > 1) {
+    titles.emplace_back("knee");
+    rows.push_back(front.solutions[core::Knee(points)]);
+  }
+  return FormatEvaluations(columns, rows, width, titles);
+}
+
+std::vector<double> MinimizedObjectives(const v1::Columns& columns,
+                                        const v1::Evaluation& evaluation) {
+  std::vector<double> point(evaluation.objectives().begin(), evaluation.objectives().end());
+  for (int j = 0; j < columns.objectives_size(); ++j) {
+    if (IsMaximized(columns.objectives(j))) point[j] = -point[j];
+  }
+  return point;
+}
+
+core::Points PointsOf(const Front& front) {
+  core::Points points(front.job.columns().objectives_size());
+  for (const v1::Evaluation& solution : front.solutions) {
+    points.Add(MinimizedObjectives(front.job.columns(), solution));
+  }
+  return points;
+}
+
+Scatter EmptyScatter(const v1::Columns& columns) {
+  const auto title = [&](int j) {
+    const v1::Objective& objective = columns.objectives(j);
+    return objective.name() + (IsMaximized(objective) ? " (max)" : " (min)");
+  };
+  const int count = columns.objectives_size();
+  return {.x = {title(0)},
+          .y = {title(1) + (count > 2 ? fmt::format(", 2 of {} objectives", count) : "")}};
+}
+
+void AddPoint(const v1::Evaluation& solution, Scatter& scatter) {
+  scatter.x.values.push_back(solution.objectives(0));
+  scatter.y.values.push_back(solution.objectives(1));
 }
 
 }  // namespace physarum::cli

@@ -1,28 +1,34 @@
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <vector>
 
-#include "physarum/v1/job.pb.h"
+#include "client/cli/text/drawing.h"
+#include "client/cli/text/format.h"
+#include "core/pareto/points.h"
+#include "physarum/results.h"
 
-// Text for people to read. Files get exact numbers from ResultWriter instead.
+// Solutions for people to read.
 namespace physarum::cli {
 
-// With thousands separated.
-std::string FormatCount(int64_t count);
-
-// Such as "1 solution" or "1,200 solutions".
-std::string CountOf(int64_t count, const std::string& noun);
-
-// Such as "0.3 s", "4 min 10 s" or "2 h 5 min".
-std::string FormatDuration(double seconds);
-
-// Aligned columns under the first row. Those that do not fit in `width` are left out, and named.
-std::string FormatTable(const std::vector<std::vector<std::string>>& rows, size_t width);
-
-// Objectives first, and outputs to six digits.
+// Objectives first, and outputs to six digits. `titles`, if any, go before the rows.
 std::string FormatEvaluations(const v1::Columns& columns,
-                              const std::vector<v1::Evaluation>& evaluations, size_t width);
+                              const std::vector<v1::Evaluation>& evaluations, size_t width,
+                              const std::vector<std::string>& titles = {});
+
+// A line for each column, so that nothing is left out.
+std::string FormatSolution(const v1::Columns& columns, const v1::Evaluation& solution);
+
+// The best solution in each objective, and the knee. The front must not be empty.
+std::string FormatHighlights(const Front& front, size_t width);
+
+// With the objectives to be maximised negated.
+std::vector<double> MinimizedObjectives(const v1::Columns& columns,
+                                        const v1::Evaluation& evaluation);
+core::Points PointsOf(const Front& front);
+
+// The axes for the first two objectives, of which there must be two.
+Scatter EmptyScatter(const v1::Columns& columns);
+void AddPoint(const v1::Evaluation& solution, Scatter& scatter);
 
 }  // namespace physarum::cli

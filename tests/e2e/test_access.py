@@ -1,5 +1,6 @@
 """TLS, tokens and tenants."""
 
+import json
 import os
 import subprocess
 
@@ -99,6 +100,20 @@ def test_a_tenant_sees_and_touches_only_its_own_jobs(start_server, tokens):
     problem = ann.GetJob(job_id=ended, include_problem=True).problem
     twins = [api.CreateJob(problem=problem, request_id="same").job for api in (ann, bob)]
     assert [job.tenant for job in twins] == ["ann", "bob"]
+
+
+def test_a_tenant_cannot_start_from_another_s_results(start_server, tokens):
+    server = start_server("--token-file", tokens)
+    ann, bob = Api(server, ANN), Api(server, BOB)
+    request = {
+        "problem_text": json.dumps(GRID),
+        "warm_start": {"sources": [{"job_id": ann.create(GRID)}]},
+    }
+
+    assert ann.CreateJob(**request).job.id
+    with pytest.raises(grpc.RpcError) as refusal:
+        bob.CreateJob(**request)
+    assert refusal.value.code() == grpc.StatusCode.NOT_FOUND
 
 
 def test_a_tenant_at_its_caps_leaves_room_for_others(start_server, tokens):

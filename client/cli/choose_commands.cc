@@ -1,0 +1,148 @@
+#include <unistd.h>
+
+#include <charconv>
+#include <filesystem>
+
+#include "absl/strings/str_split.h"
+#include "client/cli/commands.h"
+#include "client/cli/console.h"
+#include "client/cli/goals.h"
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+#include "common/files.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum::cli {
+namespace {
+
+// "cost=2,life=1", or "2,1".
+absl::StatusOr<v1::ObjectiveValues> ParseValues(const char* flag, const std::string& text) {
+  v1::ObjectiveValues values;
+  std::string item;
+  const bool is_named = text.find('=') != std::string::npos;
+  const std::vector<std::string> pieces = absl::StrSplit(Abridge(text, text.size()), ',');
+  for (size_t i = 0; i < pieces.size(); ++i) {
+    item += pieces[i];
+    const size_t sign = item.rfind('=');
+    const std::string_view digits = TrimSpaces(std::string_view(item).substr(sign + 1));
+    double number = 0;
+    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
+    const bool is_number = error == std::errc() && end == digits.end();
+    if (is_named && sign == std::string::npos && !is_number && i + 1 < pieces.size()) {
+      item += ',';  // It is part of a name.
+      continue;
+    }
+    if (!is_number || is_named != (sign != std::string::npos)) {
+      return Invalid("{}: cannot read {}; write such as cost=0.7,life=0.3", flag, Quote(item));
+    }
+    v1::ObjectiveValue& value = *values.add_values();
+    if (is_named) value.set_objective(std::string(TrimSpaces(item.substr(0, sign))));
+    value.set_value(number);
+    item.clear();
+  }
+  return values;
+}
+
+absl::StatusOr<v1::PickSolutionsRequest> RequestFromFlags(const PickFlags& flags) {
+  v1::PickSolutionsRequest request;
+  for (const std::string& bound : flags.bounds) request.add_bounds(Abridge(bound, bound.size()));
+  if (flags.weights) {
+    ASSIGN_OR_RETURN(*request.mutable_weights(), ParseValues("--weights", *flags.weights));
+  } else if (flags.aspiration) {
+    ASSIGN_OR_RETURN(*request.mutable_aspiration(), ParseValues("--aspiration", *flags.aspiration));
+  } else if (flags.representatives) {
+    request.set_representatives(*flags.representatives);
+  } else if (flags.knee || flags.bounds.empty()) {
+    request.mutable_knee();
+  }
+  return request;
+}
+
+std::string DescribeChoice(const v1::PickSolutionsRequest& request,
+                           const v1::PickSolutionsResponse& response) {
+  const std::string all = CountOf(response.front_size(), "solution");
+  std::string among = request.bounds().empty()
+                          ? all
+                          : fmt::format("{} within the bounds, out of {}",
+                                        FormatCount(response.within_bounds()), all);
+  if (request.has_knee()) return "the knee of " + among;
+  if (request.has_weights()) return "the best by these weights of " + among;
+  if (request.has_aspiration()) return "the nearest to that point of " + among;
+  if (!request.has_representatives()) return among;
+  return fmt::format("the {} most representative of {}", response.solutions_size(), among);
+}
+
+// Where the front of `pick` or `report` is.
+struct FrontSource {
+  Client client;
+  std::optional<v1::FrontFile> file;  // Or else it is a job's.
+};
+
+absl::StatusOr<FrontSource> OpenSource(const Arguments& arguments) {
+  if (NamesAJob(arguments.source, arguments)) {
+    if (!arguments.problem_path.empty() || !arguments.goals.objectives().empty()) {
+      return Invalid(
+          "a job has its own goals; --problem, --minimize and --maximize are for a file");
+    }
+    ASSIGN_OR_RETURN(Client client, ConnectToJobs(arguments));
+    return FrontSource{std::move(client)};
+  }
+  RETURN_IF_ERROR(CheckOutputPaths(arguments));
+  v1::FrontFile file;
+  ASSIGN_OR_RETURN(*file.mutable_content(), ReadFile(arguments.source, kLargestTableFile));
+  ASSIGN_OR_RETURN(*file.mutable_columns(), ColumnsFromFlags(arguments));
+  ASSIGN_OR_RETURN(Client client, Client::Connect(arguments.client));
+  return FrontSource{std::move(client), std::move(file)};
+}
+
+absl::StatusOr<v1::PickSolutionsResponse> PickFrom(const FrontSource& source,
+                                                   v1::PickSolutionsRequest request,
+                                                   const std::string& name) {
+  if (source.file) {
+    *request.mutable_file() = *source.file;
+  } else {
+    request.set_job_id(name);
+  }
+  absl::StatusOr<v1::PickSolutionsResponse> picked = source.client.Pick(std::move(request));
+  if (!source.file || !absl::IsInvalidArgument(picked.status())) return picked;
+  return Invalid("{}: {}", name, MessageOf(picked.status()));
+}
+
+Front AsFront(const v1::PickSolutionsResponse& picked) {
+  Front front{.solutions = {picked.solutions().begin(), picked.solutions().end()}};
+  *front.job.mutable_columns() = picked.columns();
+  return front;
+}
+
+}  // namespace
+
+Exit Pick(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(const v1::PickSolutionsRequest request, RequestFromFlags(arguments.pick));
+  ASSIGN_OR_RETURN(const FrontSource source, OpenSource(arguments));
+  ASSIGN_OR_RETURN(const v1::PickSolutionsResponse picked,
+                   PickFrom(source, request, arguments.source));
+  Say(picked.solutions().empty() ? picked.detail() : DescribeChoice(request, picked));
+  RETURN_IF_ERROR(WriteFront(AsFront(picked), arguments, Listing::kWhole));
+  return picked.solutions().empty() ? kNothingFeasible : kSuccess;
+}
+
+Exit Report(const Arguments& given) {
+  Arguments arguments = given;
+  if (arguments.report_path.empty() && IsTerminal(STDOUT_FILENO))
+    arguments.report_path = "report.html";
+  ASSIGN_OR_RETURN(const FrontSource source, OpenSource(arguments));
+  Front front;
+  if (source.file) {
+    ASSIGN_OR_RETURN(const v1::PickSolutionsResponse picked,
+                     PickFrom(source, {}, arguments.source));
+    front = AsFront(picked);
+    front.job.set_name(Abridge(std::filesystem::path(arguments.source).filename().string(), 200));
+  } else {
+    ASSIGN_OR_RETURN(front, source.client.GetFront(arguments.source));
+  }
+  RETURN_IF_ERROR(WriteReport(source.client, front, arguments.report_path));
+  return kSuccess;
+}
+
+}  // namespace physarum::cli

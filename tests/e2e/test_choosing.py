@@ -1,0 +1,115 @@
+import json
+
+import pytest
+
+from tests.harness import read_csv
+
+# On the front, cost = 100 + 1000 t and life = 0.001 sqrt(t), for t = (x / 10)^2.
+PART = {
+    "variables": [
+        {"name": "x", "min": 0, "max": 10},
+        {"name": "finish", "choices": ["=1+1", "007"]},
+        {"name": "waste", "min": 0, "max": 1},
+    ],
+    "objectives": [
+        {"name": "cost", "formula": "100 + 10 * x^2 + waste"},
+        {"name": "life", "goal": "maximize", "formula": "x / 10000"},
+    ],
+    "constraints": [{"name": "room", "formula": "finish == '007' ? x : -x", "min": 0}],
+    "search": {"algorithm": "exhaustive"},
+}
+CHOICES = [
+    ([], [5]),
+    (["--knee"], [5]),
+    (["--weights", "cost=5,life=8"], [8]),  # Case 26: 5 s^2 - 8 s is least at s = 0.8.
+    (["--weights", " LIFE = 3 , cost=5"], [3]),
+    (["--weights", "5,8"], [8]),
+    (["--weights", "life=1"], [10]),
+    (["--aspiration", "cost=150,life=0.0003"], [3]),
+    (["--aspiration", "cost=600"], [7]),
+    (["--where", "cost<=500", "--where", "life > 0.0003"], [4, 5, 6]),
+    (["--where", "cost<=500", "--weights", "life=1"], [6]),
+    (["--where", "x<=8", "--knee"], [4]),
+    (["--where", "finish==1+1"], []),
+    (["--where", "finish!=007"], [0]),
+    (["--representatives", 3], [0, 6, 10]),
+]
+
+
+def test_every_rule_gives_the_same_over_a_job_and_its_saved_files(cli, server):
+    job = cli.submit(server, PART)
+    there = ["--server", server.address]
+    cli("watch", job, *there, "--out", "front.json", "--history", "all.csv")
+    cli("front", job, *there, "--out", "front.csv")
+    sources = [
+        [job],
+        ["front.json"],
+        ["front.csv", "--minimize", "cost", "--maximize", "life"],
+        ["all.csv", "--problem", "problem.yaml"],
+    ]
+    front = cli.saved_rows("front.csv")
+
+    for flags, expected in CHOICES:
+        for source in sources:
+            rows = read_csv(
+                cli("pick", *source, *there, *flags, status=0 if expected else 3).stdout
+            )
+            assert [int(row["x"]) for row in rows] == expected, (source, flags)
+            assert all(row in front for row in rows)
+
+
+def test_a_spreadsheet_needs_no_server_and_gives_json(cli):
+    sheet = "Offers\nSupplier;Price;Range\nA;1.000,5;10\nB;1.200;40\nC;1.300;39\nD;3.000;50\n"
+    goals = ["--minimize", "price", "--maximize", "range"]
+
+    picked = json.loads(cli("pick", cli.file(sheet, "offers.csv"), *goals, "--json").stdout)
+
+    assert picked["solutions"] == [{"Supplier": "B", "price": 1200, "range": 40}]
+    assert "seed" not in picked
+
+
+def test_rows_that_break_the_problem_s_constraints_are_left_out(cli):
+    table = cli.file("x,cost,life,room\n1,1,9,-1\n2,5,5,0\n", "rows.csv")
+
+    assert [row["x"] for row in cli.rows("pick", table, "--problem", cli.file(PART))] == ["2"]
+
+
+def test_bad_choices_name_their_cause(cli, server):
+    table = cli.file("kind,cost,life\na,510,1\nb,900,2\n", "front.csv")
+    command = ["pick", table, "--server", server.address]
+    assert "--minimize" in cli(*command, status=2).stderr
+    command += ["--minimize", "cost", "--maximize", "life"]
+
+    for flags, cause in [
+        (["--weights", "cots=1"], "did you mean 'cost'"),
+        (["--weights", "cost=-1"], "none can be negative"),
+        (["--weights", "0,0"], "at least one must be above 0"),
+        (["--weights", "1,2,3"], "a value for each of cost, life"),
+        (["--weights", "cost=0,7,life=0,3"], "cannot read '7'"),
+        (["--weights", "cost=1,cost=2"], "given twice"),
+        (["--aspiration", "cost=nan"], "must be finite"),
+        (["--where", "cost"], "in a shell, quote it"),
+        (["--where", "cost<1,5"], "is not a number"),
+        (["--where", "kind<b"], "take only = and !="),
+        (["--representatives", 0], "from 1 to 1000"),
+        (["--knee", "--weights", "1,1"], "excludes"),
+    ]:
+        assert cause in cli(*command, *flags, status=2).stderr
+    none = cli(*command, "--where", "cost<=500", status=3)
+    assert "cost runs from 510 to 900" in none.stderr
+
+
+@pytest.mark.parametrize("page_size", [0, 7])
+def test_a_large_choice_comes_in_pages(api, page_size):
+    count = 7000 if page_size == 0 else 20
+    content = "note,f,g\n" + "".join(f"{'n' * 700},{i},{-i}\n" for i in range(count))
+    file = {"content": content.encode(), "columns": {"objectives": [{"name": "f"}, {"name": "g"}]}}
+    values, token = [], ""
+
+    while not values or token:
+        page = api.PickSolutions(file=file, page_size=page_size, page_token=token)
+        assert page.ByteSize() < 1 << 20 and len(page.solutions) < count
+        values += [solution.objectives[0] for solution in page.solutions]
+        token = page.next_page_token
+
+    assert values == list(range(count))

@@ -1,0 +1,173 @@
+"""The HTML report, in headless Chromium."""
+
+import json
+
+import pytest
+
+from tests.harness import read_csv
+
+PAINTED_PIXELS = """canvas => canvas.getContext("2d")
+    .getImageData(0, 0, canvas.width, canvas.height).data.filter((byte, i) => i % 4 == 3 && byte)
+    .length"""
+
+
+def line_of(count, **fields):
+    """A problem on whose front lie x = 0, 1, ... count - 1."""
+    return {
+        "variables": [{"name": "x", "min": 0, "max": count - 1}],
+        "objectives": [
+            {"name": "cost", "formula": "x^2"},
+            {"name": "gain", "goal": "maximize", "formula": "x"},
+        ],
+        "search": {"algorithm": "exhaustive"},
+    } | fields
+
+
+def drag(page, area, start, end):
+    """From and to fractions of the area's width and height."""
+    box = page.locator(area).bounding_box()
+    for (across, down), then in (start, page.mouse.down), (end, page.mouse.up):
+        page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
+        then()
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.click(button)
+    return download.value.path().read_bytes().decode("utf-8-sig")
+
+
+def selected(page):
+    return [int(row["x"]) for row in read_csv(downloaded(page, "#download"))]
+
+
+def painted(page, chart):
+    canvas = page.locator(f"{chart} canvas").last
+    page.wait_for_selector(f"{chart} canvas:last-of-type[aria-busy=false]", state="attached")
+    return canvas.evaluate(PAINTED_PIXELS)
+
+
+def test_brushes_are_linked_to_the_charts_the_table_and_the_download(cli, open_report):
+    cli("solve", cli.file(line_of(101)), "--report", "report.html")
+    page = open_report()
+    whole = painted(page, "#scatter"), painted(page, "#parallel")
+    assert page.inner_text("#detail").split() == ["cost", "2500", "gain", "50", "x", "50"]
+
+    drag(page, "#parallel [data-name=x] .overlay", (0.5, 0.5), (0.5, 1.1))
+    lower_half = selected(page)
+    assert lower_half in (list(range(50)), list(range(51)))
+    assert 0 < painted(page, "#scatter") < whole[0] and 0 < painted(page, "#parallel") < whole[1]
+
+    page.select_option("#x", label="x")
+    drag(page, "#scatter .overlay", (0.25, 0.01), (0.99, 0.99))
+    both = selected(page)
+    assert both == list(range(23, lower_half[-1] + 1))  # The axis runs from -4 to 104.
+    assert page.inner_text("#count") == f"{len(both)} of 101 selected"
+
+    first_x = page.locator("#table tbody tr:first-child td:last-child")
+    assert first_x.inner_text() == "23"
+    page.click("#table th:first-child button")
+    assert first_x.inner_text() == str(both[-1])
+    page.click("#next")
+    first_x.click()
+    assert page.inner_text("#detail").split()[-1] == str(both[-13])
+
+    page.set_viewport_size({"width": 700, "height": 1400})
+    assert selected(page) == both
+    page.click("#clear")
+    assert selected(page) == list(range(101))
+
+
+def test_convergence_rises_to_the_final_front(cli, open_report):
+    cli("solve", cli.file(line_of(200)), "--report", "report.html")
+    page = open_report()
+
+    curve = json.loads(page.text_content("#data"))["convergence"]
+
+    assert all(point["frontSize"] == point["evaluations"] for point in curve)
+    volumes = [point["hypervolume"] for point in curve]
+    assert volumes == sorted(volumes) and curve[-1]["evaluations"] == 200
+    assert volumes[-1] == pytest.approx(1.21 - 1 / 3, abs=0.005)  # The area above (1 - t)^2.
+    page.select_option("#measure", label="best gain")
+    assert page.get_attribute("#convergence .curve", "d").count("L") == len(curve) - 1
+
+
+def test_text_stays_text_and_the_page_repeats_its_run(cli, open_report):
+    attack = "</script><img src=x onerror=alert(1)><!--"
+    labels = [attack, "=1+1", "\x1b[2J", 'é, "q"', "{{data}}", "no", "1e3"]
+    problem = {
+        "name": attack,
+        "variables": [
+            {"name": attack, "choices": labels},
+            {"name": "n", "min": 2**60, "max": 2**60 + 1},
+            {"name": "w", "min": 1.0, "max": 3.0, "step": 1.0, "count": 2},
+            {"name": "g", "values": [1e-7, 2, 1e16]},
+            {"name": "size", "values": ["small", "1", "large"]},
+            {"name": "b", "type": "bool"},
+        ],
+        "data": {"k": {"small": [1, 2.5], "1": [0, 1], "large": [3, 4]}},
+        "let": {"total": "sum(w)"},
+        "objectives": [
+            {"name": "=cmd()", "formula": "total"},
+            {"name": "<b>up</b>", "goal": "maximize", "formula": "total"},
+        ],
+        "constraints": [{"name": "c", "formula": "total", "min": 3, "tolerance": 0.5}],
+        "search": {
+            "seed": 2**63 + 5,
+            "scent": "off",
+            "reference_point": [9, 0.5],
+            "pca": {"colonies": 4},
+        },
+    }
+    front = cli("solve", cli.file(problem), "--max-evaluations", 150, "--report", "report.html")
+    page = open_report()
+
+    assert page.inner_text("h1") == attack and page.locator("img, b").count() == 0
+    assert downloaded(page, "#download") == front.stdout
+    assert "'=1+1" in front.stdout and attack in front.stdout
+    cli.file(downloaded(page, "#download-problem"))
+    assert cli(*page.inner_text("#command").split()[1:]).stdout == front.stdout
+
+
+@pytest.mark.parametrize(("objectives", "variables"), [(1, 1), (3, 4), (6, 300)])
+def test_any_number_of_objectives_and_variables(cli, open_report, server, objectives, variables):
+    problem = {
+        "variables": [{"name": "x", "min": 0, "max": 9, "count": variables}],
+        "objectives": [{"name": f"f{i}", "formula": f"(x_1 - {i})^2"} for i in range(objectives)],
+    }
+    job = cli.submit(server, problem, "--max-evaluations", 60)
+    cli("watch", job, "--server", server.address)
+
+    cli.file(cli("report", job, "--server", server.address).stdout, "report.html")
+
+    page = open_report()
+    assert painted(page, "#scatter") > 0 and painted(page, "#parallel") > 0
+    assert page.locator("#parallel [data-name]").count() == min(objectives + variables, 14)
+    page.click("#axis-menu summary")
+    page.uncheck("#axes input >> nth=0")
+    assert page.locator("#parallel [data-name=x_1]").count() == 0
+
+
+def test_an_empty_front_says_so(cli, open_report):
+    problem = line_of(5, constraints=[{"name": "c", "formula": "x", "min": 9}])
+    cli("solve", cli.file(problem), "--report", "report.html", status=3)
+
+    assert "nothing feasible" in open_report().inner_text("main")
+
+
+def test_a_saved_front_of_20000_is_drawn_over_many_frames(cli, open_report):
+    rows = "".join(f"{x},{x * x},{x}\n" for x in range(20_000))
+    goals = ["--minimize", "cost", "--maximize", "gain"]
+    cli("report", cli.file("x,cost,gain\n" + rows, "front.csv"), *goals, "--out", "report.html")
+    page = open_report()
+
+    is_unfinished = page.evaluate("""() => {
+        document.querySelector("#colour").dispatchEvent(new Event("change"));
+        return document.querySelector("#parallel canvas:last-of-type").ariaBusy;
+    }""")
+    drag(page, "#parallel [data-name=gain] .overlay", (0.5, 0.1), (0.5, -0.1))
+
+    assert is_unfinished == "true"
+    top = selected(page)
+    assert 1000 < len(top) < 2500 and top == list(range(20_000 - len(top), 20_000))
+    assert page.locator("#table tbody tr").count() == 12 and page.is_hidden("#repeat")
