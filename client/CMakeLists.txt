@@ -21,7 +21,7 @@ target_link_libraries(physarum_client
 add_subdirectory(report)
 
 add_library(physarum_cli_text STATIC cli/text/drawing.cc cli/text/format.cc)
-target_link_libraries(physarum_cli_text PUBLIC physarum_common)
+target_link_libraries(physarum_cli_text PUBLIC physarum_unicode)
 
 add_library(physarum_commands STATIC
   cli/benchmark_commands.cc

@@ -3,6 +3,10 @@ target_include_directories(physarum_common PUBLIC $<BUILD_INTERFACE:${PROJECT_SO
 target_link_libraries(physarum_common PUBLIC absl::span absl::status absl::statusor absl::strings fmt::fmt)
 
 find_package(nlohmann_json CONFIG REQUIRED)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
+
+add_library(physarum_unicode STATIC unicode.cc)
+target_link_libraries(physarum_unicode PUBLIC physarum_common PRIVATE PkgConfig::utf8proc)
 
 add_library(physarum_sheet STATIC
   sheet/csv.cc
@@ -11,4 +15,4 @@ add_library(physarum_sheet STATIC
   sheet/saved_front.cc
   sheet/sheet.cc
 )
-target_link_libraries(physarum_sheet PUBLIC physarum_common PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(physarum_sheet PUBLIC physarum_unicode PRIVATE nlohmann_json::nlohmann_json)

@@ -15,12 +15,26 @@ using std::string_view_literals::operator""sv;
 
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
+// Windows-1252 seldom forms a character of UTF-8 by chance, so text with as many of those as stray
+// bytes is UTF-8 that was damaged. Read the other way, every accent in it would silently change.
+bool IsMostlyUtf8(std::string_view bytes) {
+  std::ptrdiff_t balance = 0;
+  while (!bytes.empty()) {
+    const std::string_view valid = bytes.substr(0, ValidUtf8Prefix(bytes));
+    balance += std::ranges::count_if(valid, [](char byte) { return (byte & 0xC0) == 0xC0; });
+    if (valid.size() == bytes.size()) break;
+    --balance;
+    bytes.remove_prefix(valid.size() + 1);
+  }
+  return balance >= 0;
+}
+
 const char* DetectEncoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == 0)) return "UTF-16LE";
   if (bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == 0)) return "UTF-16BE";
-  const bool is_utf8 = bytes.starts_with(kByteOrderMark) || ValidUtf8Prefix(bytes) == bytes.size();
+  const bool is_utf8 = bytes.starts_with(kByteOrderMark) || IsMostlyUtf8(bytes);
   return is_utf8 ? "UTF-8" : "WINDOWS-1252";
 }
 

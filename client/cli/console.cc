@@ -21,6 +21,9 @@ constexpr Screen kScreenOfAFile = {.columns = 120};
 
 constexpr char kEraseToLineEnd[] = "\x1b[K";
 constexpr char kEraseBelow[] = "\x1b[J";
+// From the start of a line. At the top left corner, tmux would first save the screen to its
+// history.
+constexpr char kEraseLinesFromHere[] = " \x1b[J\r";
 constexpr char kWrapOff[] = "\x1b[?7l";
 constexpr char kWrapOn[] = "\x1b[?7h";
 
@@ -58,6 +61,7 @@ std::string BackToStartOf(const std::vector<std::string>& view) {
 // Overwrites and does not first erase, so that nothing flickers. A line that wrapped would
 // leave the cursor lower than it is taken to be.
 std::string Render(const std::vector<std::string>& view) {
+  if (view.empty()) return kEraseLinesFromHere;
   return kWrapOff + absl::StrJoin(view, std::string(kEraseToLineEnd) + "\n") + kEraseBelow +
          kWrapOn;
 }
@@ -66,7 +70,7 @@ void PrintAboveView(const std::string& text) {
   const std::lock_guard lock(Console().mutex);
   const std::vector<std::string>& view = Console().view;
   const std::string whole =
-      view.empty() ? text : BackToStartOf(view) + kEraseBelow + text + Render(view);
+      view.empty() ? text : BackToStartOf(view) + kEraseLinesFromHere + text + Render(view);
   std::fputs(whole.c_str(), stderr);
 }
 

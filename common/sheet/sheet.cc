@@ -11,6 +11,7 @@
 #include "common/sheet/formats.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "common/unicode.h"
 
 namespace physarum {
 namespace {
@@ -51,13 +52,9 @@ std::string_view TrimSpaces(std::string_view text) {
 
 std::string FoldName(std::string_view name) {
   std::string folded;
-  for (char letter : absl::StrReplaceAll(std::string(TrimSpaces(name)), {{"\u00A0", " "}})) {
+  for (char letter : absl::StrReplaceAll(FoldCase(TrimSpaces(name)), {{"\u00A0", " "}})) {
     if (absl::ascii_isspace(letter)) letter = '_';
-    if (letter == '_' && folded.ends_with('_')) continue;
-    // The accented capitals of Latin-1 lie 32 below their small letters, as ASCII's do.
-    const bool is_accented_capital =
-        folded.ends_with('\xC3') && letter != '\x97' && static_cast<unsigned char>(letter) <= 0x9E;
-    folded += is_accented_capital ? static_cast<char>(letter + 32) : absl::ascii_tolower(letter);
+    if (letter != '_' || !folded.ends_with('_')) folded += letter;
   }
   return folded;
 }

@@ -95,15 +95,25 @@ absl::StatusOr<std::vector<size_t>> FindConstraints(const SavedFront& front,
   return places;
 }
 
-absl::Status AddVariables(const Sheet& sheet, const std::set<size_t>& outputs, Menu& menu) {
-  for (size_t column = 0; column < sheet.names().size(); ++column) {
-    const std::string& name = sheet.names()[column];
-    if (outputs.contains(column) || name.empty() || FoldName(name) == "status") continue;
+// The problem's own come first, in its order and spelling.
+absl::Status AddVariables(const Sheet& sheet, const v1::Columns& given, std::set<size_t> used,
+                          Menu& menu) {
+  const auto add = [&](const std::string& name, size_t column) {
+    if (!used.insert(column).second) return;
     menu.columns.add_variables(name);
     const std::vector<v1::Value> values = ValuesOf(sheet, column);
     for (v1::Evaluation& solution : menu.solutions) {
       *solution.add_variables() = values[solution.number() - 1];
     }
+  };
+  const std::vector<std::string> names(given.variables().begin(), given.variables().end());
+  for (const std::string& name : names) {
+    ASSIGN_OR_RETURN(const std::optional<size_t> column, sheet.Find(name, names));
+    if (column) add(name, *column);
+  }
+  for (size_t column = 0; column < sheet.names().size(); ++column) {
+    const std::string& name = sheet.names()[column];
+    if (!name.empty() && FoldName(name) != "status") add(name, column);
   }
   const size_t name_bytes = menu.columns.ByteSizeLong();
   for (const v1::Evaluation& solution : menu.solutions) {
@@ -152,7 +162,7 @@ absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file) {
 
   std::set<size_t> outputs(front.columns.begin(), front.columns.end());
   outputs.insert(constraints.begin(), constraints.end());
-  RETURN_IF_ERROR(AddVariables(front.sheet, outputs, menu));
+  RETURN_IF_ERROR(AddVariables(front.sheet, file.columns(), std::move(outputs), menu));
   return menu;
 }
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "common/status.h"
 #include "common/text.h"
+#include "common/unicode.h"
 
 namespace physarum::server {
 
@@ -23,7 +25,11 @@ absl::StatusOr<int64_t> CellReader::Locate(const core::Domain& domain, const She
   };
   if (const std::vector<std::string>& labels = domain.labels(); !labels.empty()) {
     auto label = std::ranges::find(labels, text);
-    if (label == labels.end()) label = std::ranges::find(labels, TrimSpaces(text));
+    if (label == labels.end()) {
+      const bool is_none = text.empty() && spells_none_as_empty_;
+      const std::string tidy = is_none ? "None" : ComposeAccents(TrimSpaces(text));
+      label = std::ranges::find(labels, tidy, [](const auto& own) { return ComposeAccents(own); });
+    }
     if (label != labels.end()) return label - labels.begin();
     return fault(" is not one of " + ListOf(labels) + Suggest(text, labels));
   }
@@ -36,7 +42,8 @@ absl::StatusOr<int64_t> CellReader::Locate(const core::Domain& domain, const She
   }
   ASSIGN_OR_RETURN(const std::string numeral, sheet_.Numeral(row, column));
   long double number = 0;  // Holds every 64-bit integer.
-  if (std::from_chars(numeral.data(), numeral.data() + numeral.size(), number).ec != std::errc()) {
+  if (std::from_chars(numeral.data(), numeral.data() + numeral.size(), number).ec != std::errc() ||
+      std::isinf(number)) {
     return fault(" is not a number");
   }
   const core::Domain::Match match = domain.Nearest(number);

@@ -30,8 +30,8 @@ std::string ListRows(const std::vector<size_t>& rows) {
 }  // namespace
 
 absl::Status Importer::Add(const Sheet& sheet, const std::string& name) {
-  ASSIGN_OR_RETURN(ResultLayout layout, FindResultLayout(sheet, problem_));
-  Source source{sheet, std::move(layout), CellReader(sheet, problem_)};
+  ASSIGN_OR_RETURN(const ResultLayout layout, FindResultLayout(sheet, problem_));
+  Source source{sheet, layout, CellReader(sheet, problem_, layout.is_from_optuna)};
   size_t fault_count = 0;
   std::string faults;
   for (const Sheet::Row& row : sheet.rows()) {

@@ -27,8 +27,7 @@ std::string Utf16FromLatin1(std::string_view text) {
 TEST(Sheet, ReadsAFileHoweverItWasSaved) {
   const std::string files[] = {
       "coût,life span\n1.5,2000\n-0.25,3\n",
-      "\xEF\xBB\xBF"
-      "coût,life span\r\n1.5,2000\r\n-0.25,3",
+      "\uFEFFcoût,life span\r\n1.5,2000\r\n-0.25,3",
       "co\xFBt,life span\r1.5,2000\r-0.25,3\r",
       Utf16FromLatin1("co\xFBt\tlife span\r\n1,5\t2000\r\n-0,25\t3\r\n"),
       "coût;life span\n1,5;2.000\n-0,25;3\n",
@@ -40,6 +39,7 @@ TEST(Sheet, ReadsAFileHoweverItWasSaved) {
       "note, Life_Span , COÛT\n\"a,\nb\", 2000 , 1.5\nc, 3, -0.25\n",
       "coût,life span\n1.5,2000\n# second run\ncoût,life span\n-0.25,3\n",
       "coût,life span,status\n1.5,2000,ok\n0,9999,infeasible\n,,failed\n-0.25,3,ok\n",
+      "COU\u0302T,life span\n1.5,2000\n-0.25,3\n",
       "1.5  2000\n-0.25 3 \n",
       R"([{"coût": 1.5, "life span": 2000}, {"life span": 3, "coût": -0.25}])",
   };
@@ -53,6 +53,7 @@ TEST(Sheet, ReadsAFileHoweverItWasSaved) {
 TEST(Sheet, NamesWhatItCannotRead) {
   const std::pair<std::string, std::string> cases[] = {
       {"", "empty"},
+      {"coût,life span\n1,2\xFF\n", "line 2: this is not valid UTF-8"},
       {"PK\x03\x04", "save the sheet as CSV"},
       {"coût,lifespan\n1,2\n", "did you mean 'lifespan'"},
       {"Coût,COÛT,life span\n1,2,3\n", "columns 1 and 2 could both be 'coût'"},

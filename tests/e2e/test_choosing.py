@@ -69,9 +69,11 @@ def test_a_spreadsheet_needs_no_server_and_gives_json(cli):
 
 
 def test_rows_that_break_the_problem_s_constraints_are_left_out(cli):
-    table = cli.file("x,cost,life,room\n1,1,9,-1\n2,5,5,0\n", "rows.csv")
+    table = cli.file("Room,Life,note,Cost,X\n-1,9,a,1,1\n0,5,b,5,2\n", "rows.csv")
 
-    assert [row["x"] for row in cli.rows("pick", table, "--problem", cli.file(PART))] == ["2"]
+    picked = cli("pick", table, "--problem", cli.file(PART)).stdout
+
+    assert picked == "x,note,cost,life,room\n2,b,5,5,0\n"
 
 
 def test_bad_choices_name_their_cause(cli, server):

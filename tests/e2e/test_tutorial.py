@@ -2,6 +2,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 
 from tests.harness import BINARIES, ROOT, check_for_sanitizer_reports
 
@@ -10,7 +11,8 @@ def test_the_tutorial_s_commands_lead_to_one_design(cli):
     tutorial = (ROOT / "docs" / "tutorial.md").read_text()
     setup, *steps = re.findall(r"```sh\n(.*?)```", tutorial, re.DOTALL)
     assert setup.startswith("./dev build")
-    environment = os.environ | {"PATH": f"{BINARIES.resolve()}:{os.environ['PATH']}"}
+    path = [str(BINARIES.resolve()), os.path.dirname(sys.executable), os.environ["PATH"]]
+    environment = os.environ | {"PATH": os.pathsep.join(path)}
 
     command = ["sh", "-e", "-c", "".join(steps)]
     run = subprocess.run(

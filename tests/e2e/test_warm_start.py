@@ -155,6 +155,31 @@ def test_an_optuna_export_loads(api):
     assert "row 3: outputs are missing" in notes and "row 4: left out" in notes
 
 
+def test_a_label_may_have_its_accents_apart_or_be_optuna_s_none(api):
+    problem = {
+        "variables": [{"name": "k", "choices": ["doré", "None"]}],
+        "objectives": [{"name": "f"}],
+    }
+
+    history, _ = imported(
+        api, "value,params_k,state\n1,dore\u0301,COMPLETE\n2,,COMPLETE\n", problem
+    )
+
+    assert [row.variables[0].label for row in history] == ["doré", "None"]
+
+
+def test_earlier_results_steer_the_search(cli):
+    def distance_from_the_front(*flags):
+        cli(*solve, "--seed", 2, "--max-evaluations", 40, "--history", "new.csv", *flags)
+        rows = cli.saved_rows("new.csv")[-40:]
+        return sum(float(row[f"x{i}"]) for row in rows for i in range(2, 11))
+
+    solve = ["solve", "--benchmark", "zdt1", "--variables", 10]
+    cli(*solve, "--max-evaluations", 600, "--history", "old.csv")
+
+    assert distance_from_the_front("--warm-start", "old.csv") < distance_from_the_front() / 2
+
+
 def test_formulas_outrank_the_file_and_a_repeated_cell_counts_once(api):
     problem = {**GRID, "objectives": [{"name": "f", "formula": "a + b"}, {"name": "g"}]}
 

@@ -161,8 +161,9 @@ def test_a_saved_front_of_20000_is_drawn_over_many_frames(cli, open_report):
     cli("report", cli.file("x,cost,gain\n" + rows, "front.csv"), *goals, "--out", "report.html")
     page = open_report()
 
-    is_unfinished = page.evaluate("""() => {
+    is_unfinished = page.evaluate("""async () => {
         document.querySelector("#colour").dispatchEvent(new Event("change"));
+        await new Promise(requestAnimationFrame);
         return document.querySelector("#parallel canvas:last-of-type").ariaBusy;
     }""")
     drag(page, "#parallel [data-name=gain] .overlay", (0.5, 0.1), (0.5, -0.1))

@@ -71,9 +71,12 @@ TEST(Runner, ResultsOfAnotherEngineBecomeAWarmStartAndItsLeasesStayOpen) {
   job.mutable_search()->set_max_evaluations(10);
   Change stored{.job_id = "j", .problem = plan.message, .status = job};
   for (const int x : {1, 2, 3, 4, 5, 6}) {
-    stored.evaluations.push_back(
-        {.number = static_cast<uint64_t>(x), .cell = cell_at(x), .outputs = {9.0 - x}});
+    stored.evaluations.push_back({.number = static_cast<uint64_t>(x),
+                                  .cell = cell_at(x),
+                                  .outputs = {9.0 - x},
+                                  .imported = x <= 2});
   }
+  stored.first_cells = {cell_at(3), cell_at(88)};
   stored.leases = {{KeyOf(cell_at(77)), cell_at(77), absl::UnixEpoch()}};
   const auto store = OpenSqliteStore("").value();
   ASSERT_TRUE(store->Commit({stored}).ok());
@@ -83,14 +86,16 @@ TEST(Runner, ResultsOfAnotherEngineBecomeAWarmStartAndItsLeasesStayOpen) {
   Runner runner(job, *plan.problem, {{}, *store, committer, scheduler});
   ASSERT_EQ(runner.Work(absl::InfiniteFuture()).value(), core::Run::State::kWaiting);
 
-  EXPECT_EQ(runner.run().counts().evaluations, 6);
+  EXPECT_EQ(runner.run().counts().evaluations, 4);
+  EXPECT_EQ(runner.run().counts().imported, 2);
   const FrontChange front = runner.TakeFrontChange();
   ASSERT_EQ(front.entered.size(), 1);
   EXPECT_EQ(front.entered[0]->cell, cell_at(6));
   const std::vector<core::Evaluation> open = runner.TakeCandidates();
-  ASSERT_THAT(open, testing::SizeIs(testing::AllOf(testing::Ge(1), testing::Le(4))));
+  ASSERT_THAT(open, testing::SizeIs(testing::AllOf(testing::Ge(2), testing::Le(6))));
   EXPECT_EQ(open[0].cell, cell_at(77));
   EXPECT_EQ(open[0].number, 7);
+  EXPECT_EQ(open[1].cell, cell_at(88));
 }
 
 }  // namespace

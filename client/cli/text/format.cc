@@ -3,31 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <clocale>
 #include <cmath>
-#include <cwchar>
 
 #include "common/text.h"
+#include "common/unicode.h"
 
 namespace physarum::cli {
-namespace {
-
-// Removes the first character of UTF-8 text, and returns its width.
-size_t TakeCharacter(std::string_view& text) {
-  size_t length = 1;
-  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;
-  auto code = static_cast<wchar_t>(text[0] & (0x7F >> length));
-  for (const char byte : text.substr(1, length - 1)) code = code << 6 | (byte & 0x3F);
-  text.remove_prefix(length);
-  static const auto kUnicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  if (length == 1 || kUnicode == nullptr) return 1;
-  const auto usual = uselocale(kUnicode);
-  const int width = wcwidth(code);
-  uselocale(usual);
-  return width < 0 ? 1 : width;
-}
-
-}  // namespace
 
 std::string FormatCount(int64_t count) {
   std::string digits = std::to_string(count);

@@ -4,11 +4,12 @@ const UNSELECTED = "#dfe3e8";
 
 // A canvas that draws its rows a few at a time, so that a large front never blocks the page.
 class Layer {
-  static MILLISECONDS_A_FRAME = 12;
+  static MILLISECONDS_A_FRAME = 8;
   static ROWS_A_BATCH = 50;
 
   constructor(container) {
     const { clientWidth, clientHeight } = container.node();
+    [this.width, this.height] = [clientWidth, clientHeight];
     const density = window.devicePixelRatio;
     this.canvas = container.append("canvas").node();
     this.canvas.width = Math.max(clientWidth * density, 1);
@@ -19,10 +20,11 @@ class Layer {
 
   draw(rows, drawRow) {
     cancelAnimationFrame(this.frame);
-    this.context.clearRect(0, 0, this.canvas.width, this.canvas.height);
+    this.canvas.setAttribute("aria-busy", true);
     // In a mixed order, so that the first frame already shows the whole shape.
     const queue = Array.from(rows).sort((a, b) => Layer.hash(a) - Layer.hash(b));
     const step = () => {
+      if (queue.length === rows.length) this.context.clearRect(0, 0, this.width, this.height);
       const deadline = performance.now() + Layer.MILLISECONDS_A_FRAME;
       while (queue.length && performance.now() < deadline) {
         for (const row of queue.splice(-Layer.ROWS_A_BATCH)) drawRow(this.context, row);
@@ -31,7 +33,7 @@ class Layer {
       this.canvas.setAttribute("aria-busy", queue.length > 0);
       if (queue.length && this.canvas.isConnected) this.frame = requestAnimationFrame(step);
     };
-    step();
+    this.frame = requestAnimationFrame(step);
   }
 
   static hash(row) {

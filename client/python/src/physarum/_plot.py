@@ -95,7 +95,9 @@ def _draw_parallel(axes: Axes, front: Evaluations, highlight: Evaluations | None
 
     columns = front.columns
     places = range(len(columns.objectives))
-    titles = [_as_text(columns.title(name)) for name in columns.objectives]
+    titles = [
+        "\n".join(_as_text(columns.title(name)).rsplit(" ", 1)) for name in columns.objectives
+    ]
     axes.set_xticks(places, titles, rotation=30 if len(titles) > 6 else 0)
     axes.set(yticks=[], ylim=(-0.08, 1.08))
     axes.grid(axis="x")

@@ -328,7 +328,8 @@ class Result:
         return len(self.front)
 
     def __repr__(self) -> str:
-        effort = f"{self.status.evaluations} evaluations: {self.status.detail}"
+        earlier = f" and {self.status.imported} imported" if self.status.imported else ""
+        effort = f"{self.status.evaluations} evaluations{earlier}: {self.status.detail}"
         if self.front:
             return f"A front of {len(self.front)} from {effort}\n{self.front!r}"
         nearest = f"\nNearest to feasible:\n{self.least_violating!r}"
