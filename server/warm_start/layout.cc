@@ -1,6 +1,7 @@
 #include "server/warm_start/layout.h"
 
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include "common/status.h"
@@ -131,6 +132,10 @@ absl::StatusOr<ResultLayout> FindResultLayout(const Sheet& sheet, const core::Pr
   const auto has_column = [&](size_t output) { return layout.outputs[output].has_value(); };
   const auto missing = std::ranges::find_if_not(layout.needed, has_column);
   if (missing == layout.needed.end() || std::ranges::none_of(layout.needed, has_column)) {
+    return layout;
+  }
+  if (!problem.is_black_box()) {
+    std::erase_if(layout.needed, std::not_fn(has_column));  // Their formulas give them.
     return layout;
   }
   const std::string& name = problem.outputs()[*missing].name;

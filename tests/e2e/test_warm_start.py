@@ -189,6 +189,14 @@ def test_formulas_outrank_the_file_and_a_repeated_cell_counts_once(api):
     assert "row 2: 'f' differs from its formula" in notes and "rows 4, 5: the cell" in notes
 
 
+def test_a_formula_job_computes_an_objective_that_the_table_lacks(api):
+    objectives = [{"name": "f", "formula": "a + b"}, {"name": "g", "formula": "a * b"}]
+
+    history, _ = imported(api, "a,b,f\n2,5,7\n", {**GRID, "objectives": objectives})
+
+    assert history[0].imported and list(history[0].objectives) == [7, 10]
+
+
 def test_an_earlier_job_is_judged_by_the_new_problem(cli, server):
     def problem(limit, step):
         return {
