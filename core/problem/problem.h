@@ -36,7 +36,7 @@ class Problem {
   // Errors are INVALID_ARGUMENT and name their field (see field_error.h).
   static absl::StatusOr<std::shared_ptr<const Problem>> Create(ProblemSpec spec);
 
-  const ProblemSpec& spec() const { return spec_; }
+  const ProblemSpec& spec() const { return spec_; }  // Its data is in tables() instead.
   const SearchSpace& space() const { return space_; }
   const std::vector<Variable>& variables() const { return variables_; }
   const std::vector<Output>& outputs() const { return outputs_; }  // Objectives first.
@@ -78,7 +78,7 @@ class Problem {
   absl::Status CheckNames() const;
   absl::Status MeasureRow();
 
-  const ProblemSpec spec_;
+  ProblemSpec spec_;
   SearchSpace space_;
   std::vector<Domain> domains_;
   std::vector<Variable> variables_;

@@ -84,6 +84,7 @@ void Run::Ask() {
     queue_.pop_front();
     return;
   }
+  if (known_constraints_) known_constraints_->RenewAllowance();
   switch (search_.Ask()) {
     case Proposal::kCell:
       Offer(search_.id(), search_.cell());

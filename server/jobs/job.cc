@@ -19,6 +19,7 @@ constexpr absl::Duration kFormulaSavePeriod = absl::Milliseconds(250);
 // A crash forgets at most this much of a black-box job's running time.
 constexpr absl::Duration kClockSavePeriod = absl::Seconds(10);
 constexpr std::chrono::seconds kLongestWaitForATurn(20);
+constexpr absl::Duration kShortReplay = absl::Seconds(3);
 
 }  // namespace
 
@@ -42,9 +43,9 @@ std::shared_ptr<Job> Job::Create(const v1::Job& status,
 }
 
 std::shared_ptr<Job> Job::Start(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
-                                const JobContext& context, absl::Duration grace) {
+                                const JobContext& context, bool was_running) {
   std::shared_ptr<Job> job = Create(status, std::move(problem), context);
-  job->grace_ = grace;
+  job->was_running_ = was_running;
   job->Tick();
   return job;
 }
@@ -77,6 +78,12 @@ void Job::AwaitTurn() {
   lock.lock();
   turn_taken_.wait_for(lock, kLongestWaitForATurn,
                        [&] { return !running_ || requests_served_ >= request; });
+}
+
+void Job::AwaitRestored() {
+  std::unique_lock lock(mutex_);
+  turn_taken_.wait_for(lock, absl::ToChronoSeconds(kShortReplay),
+                       [this] { return !running_ || restored_; });
 }
 
 absl::Status Job::Cancel() {
@@ -126,6 +133,10 @@ void Job::TakeTurn() {
   if (clock_origin_ && !has_ended_) {
     if (!has_more.ok()) status_.set_detail(MessageOf(has_more.status()));
     feed_.Publish(runner_->TakeFrontChange(), status_);
+  } else if (absl::IsDataLoss(has_more.status())) {
+    // It can never be restored, so nobody should be left waiting for that.
+    feed_.Fail(has_more.status());
+    dispatcher_->Close(has_more.status());
   }
 
   lock.lock();
@@ -133,16 +144,16 @@ void Job::TakeTurn() {
   running_ = !has_ended_;
   trouble_ = has_more.status();
   const bool is_settled = has_more.ok() ? !*has_more && !end_reason_ : true;
-  if (is_settled || has_offered_ || has_ended_) {
-    requests_served_ = requests;
-    turn_taken_.notify_all();
-  }
+  if (is_settled || has_offered_ || has_ended_) requests_served_ = requests;
+  restored_ = clock_origin_.has_value();
+  turn_taken_.notify_all();
   turn_is_due_ = woken_ || has_more.value_or(false);
   if (turn_is_due_) context_.scheduler.Post([self = shared_from_this()] { self->TakeTurn(); });
 }
 
 absl::StatusOr<bool> Job::Advance(bool cancelled) {
-  if (!runner_) runner_ = std::make_unique<Runner>(status_, *problem_, context_);
+  if (!runner_) runner_ = std::make_unique<Runner>(status_, *problem_, context_, was_running_);
+  if (cancelled && absl::Now() - start_time_ > kShortReplay) runner_->SkipReplay();
   if (clock_origin_ && !end_reason_) end_reason_ = FindEnd(cancelled);
   if (end_reason_) {
     RETURN_IF_ERROR(End());
@@ -161,11 +172,13 @@ absl::StatusOr<bool> Job::Advance(bool cancelled) {
 
 void Job::Open() {
   clock_origin_ = absl::Now() - absl::Seconds(status_.progress().elapsed_seconds());
+  UpdateStatus();
   if (!status_.black_box()) return;
   v1::Job greeting = status_;
   *greeting.mutable_columns() = ToColumns(*problem_);
   dispatcher_->Open({std::move(greeting), runner_->TakeCandidates(), runner_->TakeRestoredKeys(),
-                     runner_->restored_leases(), grace_});
+                     runner_->restored_leases(),
+                     absl::Seconds(was_running_ ? context_.options.restart_grace_seconds : 0)});
 }
 
 void Job::OfferCandidates() {

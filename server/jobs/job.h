@@ -18,10 +18,11 @@ namespace physarum::server {
 // pool, never two at once. A job that is resumed gets a new Job. Thread-safe.
 class Job : public std::enable_shared_from_this<Job> {
  public:
-  // Goes on from what the store holds. For `grace`, see Dispatcher::Opening.
+  // Goes on from what the store holds. `was_running` means that the last server stopped under it,
+  // so that workers may come back with its open cells.
   static std::shared_ptr<Job> Start(const v1::Job& status,
                                     std::shared_ptr<const core::Problem> problem,
-                                    const JobContext& context, absl::Duration grace);
+                                    const JobContext& context, bool was_running);
 
   // For `outcome`, see FrontFeed::End.
   static std::shared_ptr<Job> Ended(const v1::Job& status,
@@ -40,6 +41,9 @@ class Job : public std::enable_shared_from_this<Job> {
 
   // Waits, for a bounded time, until the job has acted on all that it has been given.
   void AwaitTurn();
+
+  // Waits, briefly, for the replay of the store: until then the status is as it was last saved.
+  void AwaitRestored();
 
   // Waits for the end, or returns what holds it up.
   absl::Status Cancel();
@@ -81,8 +85,9 @@ class Job : public std::enable_shared_from_this<Job> {
   v1::Job status_;
   std::unique_ptr<Runner> runner_;
   HypervolumeGauge hypervolume_gauge_;
-  absl::Duration grace_;
+  bool was_running_ = false;
   std::optional<absl::Time> clock_origin_;  // Set once the job is restored.
+  const absl::Time start_time_ = absl::Now();
   absl::Time last_saved_ = absl::Now();
   absl::Time last_expiry_check_ = absl::Now();
   bool has_offered_ = false;  // In this turn.
@@ -92,6 +97,7 @@ class Job : public std::enable_shared_from_this<Job> {
   std::mutex mutex_;  // Guards all below.
   std::condition_variable turn_taken_;
   bool running_ = true;
+  bool restored_ = false;
   bool cancelled_ = false;
   bool turn_is_due_ = false;
   bool woken_ = false;

@@ -37,11 +37,12 @@ v1::Job Describe(const Plan& plan, const WarmStart& warm_start) {
 
 absl::Status Registry::Recover() {
   const std::lock_guard lock(changes_mutex_);
-  ASSIGN_OR_RETURN(const std::vector<v1::Job> running, store().ReadRunningJobs());
-  for (const v1::Job& status : running) {
+  ASSIGN_OR_RETURN(std::vector<v1::Job> running, store().ReadRunningJobs());
+  for (v1::Job& status : running) {
+    status.set_detail("replaying its stored results; the counts lag until then");
     ASSIGN_OR_RETURN(auto problem, LoadProblem(status.id()));
     Keep(status.id(), Job::Start(status, std::move(problem), context_,
-                                 absl::Seconds(context_.options.restart_grace_seconds)));
+                                 /*was_running=*/true));
     Log(Severity::kInfo, "job restarted", {{"job", status.id()}});
   }
   return absl::OkStatus();
@@ -147,7 +148,7 @@ absl::Status Registry::Launch(Change change, std::shared_ptr<const core::Problem
   RETURN_IF_ERROR(context_.committer.Submit(std::move(change)).get().first);
   Log(Severity::kInfo, "job started",
       {{"job", status.id()}, {"tenant", status.tenant()}, {"name", status.name()}});
-  Keep(status.id(), Job::Start(status, std::move(problem), context_, absl::ZeroDuration()));
+  Keep(status.id(), Job::Start(status, std::move(problem), context_, /*was_running=*/false));
   return absl::OkStatus();
 }
 
@@ -185,6 +186,7 @@ absl::StatusOr<std::shared_ptr<const core::Problem>> Registry::LoadProblem(
 absl::StatusOr<v1::GetJobResponse> Registry::Get(const std::string& tenant,
                                                  const v1::GetJobRequest& request) {
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, request.job_id()));
+  job->AwaitRestored();
   v1::GetJobResponse response;
   *response.mutable_job() = job->status();
   *response.mutable_job()->mutable_columns() = ToColumns(job->problem());

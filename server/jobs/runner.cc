@@ -18,8 +18,13 @@ constexpr int kFailuresAfterASuccess = 100;
 
 }  // namespace
 
-Runner::Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context)
-    : job_id_(job.id()), search_(job.search()), problem_(problem), store_(context.store) {
+Runner::Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context,
+               bool was_running)
+    : job_id_(job.id()),
+      search_(job.search()),
+      problem_(problem),
+      was_running_(was_running),
+      store_(context.store) {
   if (!problem.is_black_box()) formulas_.emplace(problem, context.scheduler);
   StartOver(Phase::kImporting);
 }
@@ -54,6 +59,11 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
       return state;
     }
   } while (absl::Now() < deadline);
+  // Filling the window can take long, and meanwhile the job should be seen and held to its limits.
+  if (phase_ == Phase::kReplaying && (!was_running_ || formulas_) && AreLeasesOpen()) {
+    RETURN_IF_ERROR(ReadAhead());
+    if (stored_.items.empty()) phase_ = Phase::kLive;
+  }
   return kWorking;
 }
 

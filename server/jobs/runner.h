@@ -24,11 +24,18 @@ namespace physarum::server {
 // since: the results then become its warm start, and cells on a stored lease are opened again.
 class Runner final : private core::Run::Listener {
  public:
-  Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context);
+  // If the job `was_running`, it is not restored until every cell that was open is open again.
+  Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context,
+         bool was_running);
 
   // Works until the deadline, or until it needs a worker, or ends. Fails if the store cannot be
   // read, and may then be called again.
   absl::StatusOr<core::Run::State> Work(absl::Time deadline);
+
+  // For a job that is about to end: takes the stored results without asking the search for each.
+  void SkipReplay() {
+    if (phase_ == Phase::kReplaying) StartOver(Phase::kAdopting);
+  }
 
   // Nothing below may be used before this.
   bool is_restored() const { return phase_ == Phase::kLive; }
@@ -71,6 +78,7 @@ class Runner final : private core::Run::Listener {
   const std::string job_id_;
   const v1::SearchOptions search_;
   const core::Problem& problem_;
+  const bool was_running_;
   Store& store_;
   std::optional<FormulaTeam> formulas_;  // For a formula job.
   std::optional<core::Run> run_;

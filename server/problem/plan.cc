@@ -16,6 +16,7 @@ namespace {
 
 constexpr int64_t kMostEvaluations = 1'000'000'000;
 constexpr int kMostParallelism = 100'000;
+constexpr size_t kMostNumbersInAWindow = 10'000'000;
 constexpr int kMostAttempts = 100;
 constexpr double kMostSeconds = 1e9;
 // Data takes more room as a message than as text.
@@ -74,6 +75,14 @@ absl::Status CheckReferencePoint(const v1::Problem& message) {
                             message.objectives_size());
 }
 
+absl::Status CheckWindow(const core::Problem& problem, const v1::SearchOptions& search) {
+  const size_t most =
+      kMostNumbersInAWindow / (problem.variables().size() + problem.outputs().size());
+  if (std::cmp_less_equal(search.parallelism(), most)) return absl::OkStatus();
+  return core::InvalidField("search.parallelism",
+                            "with this many variables and outputs, at most {}", most);
+}
+
 absl::StatusOr<Plan> Complete(v1::Problem message, const v1::CreateJobRequest& request) {
   RETURN_IF_ERROR(SpellOutBenchmark(message));
   ASSIGN_OR_RETURN(auto problem, Compile(message));
@@ -83,6 +92,7 @@ absl::StatusOr<Plan> Complete(v1::Problem message, const v1::CreateJobRequest& r
   message.mutable_search()->MergeFrom(request.search());
   FillDefaults(*problem, request.local_workers(), *message.mutable_search());
   RETURN_IF_ERROR(ValidateSearch(message.search()));
+  RETURN_IF_ERROR(CheckWindow(*problem, message.search()));
   RETURN_IF_ERROR(CheckReferencePoint(message));
   return Plan{std::move(message), std::move(problem)};
 }

@@ -139,6 +139,22 @@ def test_server_wide_caps_refuse_by_name(start_server):
     assert api.create(GRID) != job
 
 
+def test_a_window_too_large_for_memory_is_refused(api):
+    wide = {**GRID, "variables": [{"name": "x", "min": 0, "max": 9, "count": 10_000}]}
+    with pytest.raises(grpc.RpcError, match=r"search.parallelism: .* at most 999"):
+        api.create(wide, parallelism=100_000)
+
+
+def test_a_time_limit_holds_while_costly_constraints_admit_nothing(api):
+    problem = {
+        "variables": [{"name": "x", "min": 0, "max": 99, "count": 1000}],
+        "objectives": [{"name": "f"}],
+        "constraints": [{"name": "c", "formula": "sum(x - mean(x))", "min": 5}],
+    }
+    *_, last = api.WatchJob(job_id=api.create(problem, max_seconds=0.01))
+    assert last.job.detail == "time limit reached"
+
+
 def test_a_job_that_outgrows_its_memory_ends_with_its_front(cli, start_server):
     server = start_server("--max-job-megabytes", 1)
     problem = GOOD.replace("max: 9", "max: 1e12").replace("max: 5", "min: 0")

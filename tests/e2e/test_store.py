@@ -9,7 +9,7 @@ import grpc
 import pytest
 from physarum.v1 import job_pb2
 
-from tests.e2e.support import GRID, GRID_ANSWER, Api, Stream, grid_result
+from tests.e2e.support import GRID, GRID_ANSWER, Api, Stream, code_of, grid_result
 from tests.harness import run_server_program, wait_until
 
 FORMULAS = {
@@ -40,6 +40,29 @@ def test_a_running_formula_job_goes_on_by_itself(server, api):
     wait_until(lambda: api.job(job).progress.evaluations > restored)
     assert api.ListEvaluations(job_id=job, page_size=len(first_page)).evaluations == first_page
     assert "search has changed" not in server.log.read_text()
+
+
+def test_a_restarted_job_never_seems_to_have_lost_its_results(server, api):
+    job = api.create(GRID)
+    while api.job(job).progress.evaluations < 300:
+        api.report(job, *map(grid_result, api.lease(job, 8)))
+    before = api.job(job).progress.evaluations
+    server.kill()
+    server.start()
+    after = api.job(job)
+    assert after.progress.evaluations == before or "replaying" in after.detail
+
+
+def test_a_damaged_result_is_an_error_and_never_a_wrong_number(server, api):
+    job = api.create(GRID)
+    api.report(job, *map(grid_result, api.lease(job, 8)))
+    server.stop()
+    with closing(sqlite3.connect(server.data_dir / "physarum.db")) as database, database:
+        database.execute("UPDATE evaluations SET block = substr(block, 2)")
+    server.start()
+    for call in (lambda: api.history(job), lambda: list(api.WatchJob(job_id=job))):
+        assert code_of(call) == grpc.StatusCode.DATA_LOSS
+    api.DeleteJob(job_id=job)
 
 
 def test_a_unary_lease_outlasts_a_restart(server, api):

@@ -83,7 +83,7 @@ TEST(Runner, ResultsOfAnotherEngineBecomeAWarmStartAndItsLeasesStayOpen) {
 
   Scheduler scheduler(1);
   Committer committer(*store);
-  Runner runner(job, *plan.problem, {{}, *store, committer, scheduler});
+  Runner runner(job, *plan.problem, {{}, *store, committer, scheduler}, /*was_running=*/true);
   ASSERT_EQ(runner.Work(absl::InfiniteFuture()).value(), core::Run::State::kWaiting);
 
   EXPECT_EQ(runner.run().counts().evaluations, 4);

@@ -1,5 +1,6 @@
 #include "core/problem/formula/formulas.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/status.h"
@@ -8,6 +9,8 @@
 
 namespace physarum::core {
 namespace {
+
+constexpr double kOperationsForAProposal = 1e8;  // Under a second.
 
 std::unique_ptr<FormulaProgram> CompileChecked(const Problem& problem, size_t first_output) {
   auto program = std::make_unique<FormulaProgram>(problem);
@@ -57,6 +60,10 @@ FormulaConstraints::FormulaConstraints(const Problem& problem)
 FormulaConstraints::~FormulaConstraints() = default;
 
 bool FormulaConstraints::Check(CellView cell, absl::Span<double> excesses) {
+  if ((operations_ += program_->operations()) > kOperationsForAProposal) {
+    std::ranges::fill(excesses, NAN);
+    return true;
+  }
   program_->Evaluate(cell, outputs_);
   for (size_t i = problem_.space().objective_count; i < outputs_.size(); ++i) {
     if (std::isfinite(outputs_[i]) || !problem_.outputs()[i].formula) continue;

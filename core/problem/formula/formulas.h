@@ -40,12 +40,16 @@ class FormulaConstraints final : public KnownConstraints {
   explicit FormulaConstraints(const Problem& problem);
   ~FormulaConstraints() override;
 
+  // Past a fixed amount of work it claims to know nothing, until renewed. So no search, however
+  // much it would like to check, can spend long on one proposal.
   bool Check(CellView cell, absl::Span<double> excesses) override;
+  void RenewAllowance() { operations_ = 0; }
 
  private:
   const Problem& problem_;
   std::unique_ptr<FormulaProgram> program_;
   std::vector<double> outputs_;
+  double operations_ = 0;
 };
 
 }  // namespace physarum::core
