@@ -3,6 +3,7 @@ project(Physarum VERSION 0.1.0 LANGUAGES C CXX)
 
 option(PHYSARUM_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHYSARUM_BENCHMARKS "Build the benchmark programs" OFF)
+option(PHYSARUM_FUZZERS "Build the libFuzzer targets, which need Clang" OFF)
 set(PHYSARUM_SANITIZERS "" CACHE STRING "What to pass to -fsanitize")
 
 include(cmake/toolchain.cmake)
@@ -27,4 +28,16 @@ if(PHYSARUM_TESTS)
   enable_testing()
   add_subdirectory(examples/cpp)
   add_subdirectory(tests)
+endif()
+
+if(PHYSARUM_FUZZERS)
+  add_subdirectory(tests/fuzz)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+else()
+  # A program that takes the client by FetchContent gets a server to go with it.
+  add_dependencies(physarum_client physarumd)
+  target_compile_definitions(physarum_client PRIVATE PHYSARUM_BUILT_SERVER="$<TARGET_FILE:physarumd>")
 endif()

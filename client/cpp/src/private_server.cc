@@ -19,7 +19,11 @@ std::string FindServerProgram() {
   std::error_code error;
   const auto sibling =
       std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("physarumd");
-  return std::filesystem::exists(sibling, error) && sibling.is_absolute() ? sibling : "physarumd";
+  if (sibling.is_absolute() && std::filesystem::exists(sibling, error)) return sibling;
+#ifdef PHYSARUM_BUILT_SERVER
+  if (std::filesystem::exists(PHYSARUM_BUILT_SERVER, error)) return PHYSARUM_BUILT_SERVER;
+#endif
+  return "physarumd";
 }
 
 std::string ReadLine(const FileDescriptor& source) {

@@ -1,0 +1,45 @@
+# A server, and workers that scale: see docs/deployment.md.
+name: physarum
+
+services:
+  server:
+    image: physarum:0.1.0
+    build: ../..
+    restart: unless-stopped
+    read_only: true
+    cap_drop: [ALL]
+    mem_limit: 4g
+    ports: ["50551:50551"]
+    environment:
+      PHYSARUM_TLS_CERT: /run/secrets/tls.crt
+      PHYSARUM_TLS_KEY: /run/secrets/tls.key
+      PHYSARUM_TOKEN_FILE: /run/secrets/tokens
+      SQLITE_TMPDIR: /data
+    secrets: [tls.crt, tls.key, tokens]
+    volumes: ["data:/data"]
+
+  worker:
+    profiles: [work]
+    image: ${WORKER_IMAGE:-physarum:0.1.0}
+    entrypoint: [physarum, work]
+    command: ["${JOB:-}", --exec, "${EVALUATOR:-/simulator/run}"]
+    init: true
+    restart: on-failure:3
+    healthcheck: {disable: true} # The image's own check is for a server.
+    depends_on:
+      server: {condition: service_healthy}
+    environment:
+      PHYSARUM_SERVER: server:50551
+      PHYSARUM_TLS_CA: /run/secrets/ca.crt
+      PHYSARUM_TOKEN: ${PHYSARUM_TOKEN:-}
+    secrets: [ca.crt]
+    volumes: ["${SIMULATOR:-./simulator}:/simulator:ro"]
+
+secrets:
+  ca.crt: {file: secrets/ca.crt}
+  tls.crt: {file: secrets/tls.crt}
+  tls.key: {file: secrets/tls.key}
+  tokens: {file: secrets/tokens}
+
+volumes:
+  data:
