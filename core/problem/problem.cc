@@ -53,7 +53,6 @@ absl::StatusOr<std::shared_ptr<const Problem>> Problem::Create(ProblemSpec spec)
   for (const auto& [name, data] : problem->spec_.data) {
     ASSIGN_OR_RETURN(problem->tables_[name], Flatten(data, "data." + name));
   }
-  problem->spec_.data.clear();  // It is many times the size of the tables.
   RETURN_IF_ERROR(Formulas::Check(*problem));
   return problem;
 }
