@@ -45,6 +45,8 @@ add_library(physarum_core STATIC
   search/adaptive/growth.cc
   search/adaptive/kriging.cc
   search/adaptive/moves.cc
+  search/adaptive/plane.cc
+  search/adaptive/plane_walk.cc
   search/adaptive/plasmodium.cc
   search/adaptive/point_set.cc
   search/adaptive/pool.cc

@@ -34,9 +34,8 @@ void Moves::Nudge(Cell& cell, size_t axis, double fraction) {
   Jump(cell, axis, 1 + static_cast<int64_t>(std::min(fraction, 0.99) * (grid_[axis].levels - 1)));
 }
 
-void Moves::Probe(Cell& cell, Reach reach) {
-  const size_t axis = AnyAxis();
-  Jump(cell, axis, Length(axis, Draw(reach)));
+void Moves::Probe(Cell& cell, size_t axis, Reach reach) {
+  Jump(cell, axis, grid_[axis].levels == 2 ? 1 : Length(axis, Draw(reach)));
 }
 
 void Moves::Step(Cell& cell, Reach reach) {

@@ -29,8 +29,9 @@ class Moves {
   const std::vector<size_t>& axes() const { return *axes_; }
   size_t AnyAxis() { return axes()[random_.Below(axes().size())]; }
 
-  void Probe(Cell& cell, Reach reach);  // Along one axis.
-  void Step(Cell& cell, Reach reach);   // Along a few axes.
+  void Probe(Cell& cell, Reach reach) { Probe(cell, AnyAxis(), reach); }
+  void Probe(Cell& cell, size_t axis, Reach reach);
+  void Step(Cell& cell, Reach reach);  // Along a few axes.
 
   // Raises one variable and lowers another by as much, or swaps two choices: totals stay the same.
   void Exchange(Cell& cell, Reach reach);

@@ -27,6 +27,8 @@ class Scales {
 
   // The scaled sum of the known excesses above 0.
   double Violation(absl::Span<const double> excesses) const;
+
+  double objective_weight(size_t objective) const { return objective_weights_[objective]; }
   double excess_weight(size_t excess) const { return excess_weights_[excess]; }
 
  private:

@@ -47,9 +47,7 @@ ScentField::ScentField(const Knowledge& knowledge, std::vector<bool> known, cons
       wall_model_(tuning),
       axis_weights_(grid_.size(), 1) {}
 
-bool ScentField::IsMeasured(CellId id) const {
-  return AllFinite(memory_.objectives(id)) && AllFinite(memory_.excesses(id));
-}
+bool ScentField::IsMeasured(CellId id) const { return AllFinite(memory_.outputs(id)); }
 
 void ScentField::Remember(CellId id) {
   if (IsMeasured(id)) return measured_.Add(id);

@@ -23,14 +23,20 @@ Tracker::Tracker(const Knowledge& knowledge, const Plasmodium& plasmodium, Growt
       tuning_(tuning),
       random_(random),
       field_(knowledge, KnownExcesses(knowledge.space, growth), plasmodium.scales(), tuning),
+      plane_(knowledge.space, memory_),
+      plane_walk_(knowledge, plane_, plasmodium, growth, random),
       rivals_(knowledge.space.objective_count) {}
 
 void Tracker::Learn(CellId id) {
   field_.Remember(id);
+  if (AllFinite(memory_.outputs(id))) plane_.Learn(id);
   std::erase_if(forecasts_, [&](const Forecast& forecast) { return forecast.id == id; });
 }
 
 double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
+  if (plane_.holds() && tuning_.plane_steps > 0 && AllFinite(memory_.outputs(plan.parent.id))) {
+    return plane_walk_.Walk(plan.parent.id, tuning_.plane_steps, cell);
+  }
   if (!field_.Focus(memory_.cell(plan.parent.id), span)) return 0;
   const double repair_work_before = growth_.repair_work();
   Aim(plan.parent);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/search/adaptive/growth.h"
+#include "core/search/adaptive/plane_walk.h"
 #include "core/search/adaptive/point_set.h"
 #include "core/search/adaptive/scent_field.h"
 
@@ -49,6 +50,8 @@ class Tracker {
   const Tuning& tuning_;
   Random& random_;
   ScentField field_;
+  Plane plane_;
+  PlaneWalk plane_walk_;
   std::vector<Forecast> forecasts_;  // Of open cells.
 
   // The state of one Follow.

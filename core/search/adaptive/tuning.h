@@ -33,6 +33,7 @@ struct Tuning {
   size_t base_climb_steps = 48;
   size_t climb_steps_per_axis = 6;
   size_t max_climb_steps = 256;
+  size_t plane_steps = 512;  // Of a walk on a linear problem; about as costly as a climb.
   bool heed_open_cells = true;  // Treats their forecasts as members of the front.
   size_t pool_capacity = 2048;  // Bounds the cost of finding neighbours.
   size_t base_neighbours = 32;
