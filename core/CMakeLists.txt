@@ -39,7 +39,6 @@ add_library(physarum_core STATIC
   run/run.cc
   run/stall.cc
   search/adaptive/cholesky.cc
-  search/adaptive/colonies.cc
   search/adaptive/engine.cc
   search/adaptive/frontier.cc
   search/adaptive/growth.cc

@@ -56,8 +56,7 @@ void SpatialMemory::Record(CellId id, const Outcome& outcome) {
 }
 
 size_t SpatialMemory::bytes() const {
-  return indices_.bytes() + numbers_.bytes() + states_.size() +
-         slots_.size() * sizeof(Slot);
+  return indices_.bytes() + numbers_.bytes() + states_.size() + slots_.size() * sizeof(Slot);
 }
 
 }  // namespace physarum::core

@@ -111,9 +111,9 @@ void Cholesky::SolveUpper(double* vector) const {
   Backward(upper_.data(), inverse_diagonal_.data(), size_, vector);
 }
 
-std::vector<double> Cholesky::Inverse() const {
-  std::vector<double> lower(size_ * size_);
-  std::vector<double> inverse(size_ * size_);
+Blocks Cholesky::Inverse() const {
+  Blocks lower(size_ * size_);
+  Blocks inverse(size_ * size_);
   Invert(upper_.data(), inverse_diagonal_.data(), size_, lower.data(), inverse.data());
   return inverse;
 }

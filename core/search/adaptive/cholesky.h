@@ -1,7 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
+
+#include "core/search/adaptive/lanes.h"
 
 namespace physarum::core::adaptive {
 
@@ -12,7 +13,7 @@ namespace physarum::core::adaptive {
 class Cholesky {
  public:
   // Fill its upper triangle before each Factor.
-  std::vector<double>& matrix() { return upper_; }
+  Blocks& matrix() { return upper_; }
 
   // Returns false if the matrix is not positive definite.
   bool Factor(size_t size);
@@ -22,12 +23,12 @@ class Cholesky {
   void SolveUpper(double* vector) const;
 
   // Only the lower triangle is filled.
-  std::vector<double> Inverse() const;
+  Blocks Inverse() const;
 
  private:
   size_t size_ = 0;
-  std::vector<double> upper_;  // L', with zeros on the diagonal.
-  std::vector<double> inverse_diagonal_;
+  Blocks upper_;  // L', with zeros on the diagonal.
+  Blocks inverse_diagonal_;
 };
 
 }  // namespace physarum::core::adaptive

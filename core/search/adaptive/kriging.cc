@@ -8,9 +8,9 @@
 namespace physarum::core::adaptive {
 namespace {
 
-double SumOf(const std::vector<double>& a) { return std::accumulate(a.begin(), a.end(), 0.0); }
+double SumOf(const Blocks& a) { return std::accumulate(a.begin(), a.end(), 0.0); }
 
-double SumOfProducts(const std::vector<double>& a, const std::vector<double>& b) {
+double SumOfProducts(const Blocks& a, const Blocks& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
@@ -62,7 +62,7 @@ void Kriging::ScaleVariogram(const Neighbourhood& cells) {
 void Kriging::Solve(absl::Span<const double> values) {
   const size_t size = values.size();
   Warp warp = fit_.warp;
-  std::vector<double> row(values.begin(), values.end());
+  Blocks row(values.begin(), values.end());
   std::ranges::nth_element(row, row.begin() + size / 2);
   const double median = std::max(warp.Apply(row[size / 2]), 1e-12);
   double best_likelihood = -std::numeric_limits<double>::infinity();
@@ -95,11 +95,11 @@ double Kriging::Predict(absl::Span<const Change> changes) const {
 }
 
 // The slope of the log-likelihood in each pair's variogram.
-std::vector<double> Kriging::LikelihoodSlopes() const {
+Blocks Kriging::LikelihoodSlopes() const {
   const size_t stride = fit_.cells->stride;
-  const std::vector<double>& coefficients = fit_.coefficients;
-  const std::vector<double> inverse = fit_.cholesky.Inverse();
-  std::vector<double> pulls(stride * stride);
+  const Blocks& coefficients = fit_.coefficients;
+  const Blocks inverse = fit_.cholesky.Inverse();
+  Blocks pulls(stride * stride);
   for (size_t i = 1; i < fit_.cells->size(); ++i) {
     const double scaled = coefficients[i] / fit_.variance;
     // The anchor's entries are those that make each row of the symmetric matrix sum to zero.

@@ -59,8 +59,8 @@ class Kriging {
     double offset = 0;
     double variance = 0;
     PairSums sums;
-    std::vector<double> from_anchor;
-    std::vector<double> coefficients;
+    Blocks from_anchor;
+    Blocks coefficients;
     Cholesky cholesky;
   };
 
@@ -74,7 +74,7 @@ class Kriging {
 
   void ScaleVariogram(const Neighbourhood& cells);
   void Solve(absl::Span<const double> values);
-  std::vector<double> LikelihoodSlopes() const;
+  Blocks LikelihoodSlopes() const;
   void Ascend(Parameter& parameter, const Prior& prior, double slope) const;
 
   const Tuning* tuning_;

@@ -75,7 +75,8 @@ void Plane::Learn(CellId id) {
   const CellView origin = memory_.cell(origin_);
   std::vector<double> errors(output_count_);
   for (size_t axis = 0; axis < cell.size(); ++axis) {
-    if (cell[axis] != origin[axis]) AddChange(axis, origin[axis], cell[axis], absl::MakeSpan(errors));
+    if (cell[axis] != origin[axis])
+      AddChange(axis, origin[axis], cell[axis], absl::MakeSpan(errors));
   }
   bool predicted = true;
   for (size_t i = 0; i < output_count_; ++i) {

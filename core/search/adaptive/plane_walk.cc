@@ -43,7 +43,8 @@ double PlaneWalk::Walk(CellId parent, size_t steps, Cell& cell) {
 
   // A large tournament is greedy, and a small one strays.
   growth_.moves().KeepTo(nullptr);
-  const size_t tournament = 2 + random_.Below(std::min(position_.size() / 2 + 1, kLargestTournament));
+  const size_t tournament =
+      2 + random_.Below(std::min(position_.size() / 2 + 1, kLargestTournament));
   double best_margin = kRounding;
   size_t last_axis = position_.size();
   bool feasible = scales.Violation(excesses) < kRounding;

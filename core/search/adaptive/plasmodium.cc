@@ -6,7 +6,6 @@ namespace physarum::core::adaptive {
 namespace {
 
 constexpr double kMostGrowthOffFront = 2.0 / 3;
-constexpr double kColonyShare = 0.3;  // Of parents off the front, and of far partners.
 
 // A larger front has variety enough, and ranking a cell against it takes a long scan.
 constexpr size_t kLargestFrontWithReserve = 512;
@@ -22,7 +21,6 @@ Plasmodium::Plasmodium(const Knowledge& knowledge, const Tuning& tuning, Random&
       random_(random),
       scales_(knowledge.space, tuning.tilt),
       frontier_(memory_, scales_, knowledge.space.objective_count, tuning, random),
-      colonies_(tuning.colony_count, knowledge.space.objective_count, random),
       reserve_(tuning.reserve_size),
       front_sources_(2, tuning.share_memory, tuning.uniform_share) {}
 
@@ -30,15 +28,11 @@ double Plasmodium::Absorb(CellId id, bool entered_front) {
   const bool had_front = !frontier_.empty();
   const bool feasible = memory_.state(id) == SpatialMemory::State::kFeasible;
   double gain = 0;
-  if (feasible) {
-    scales_.Project(memory_.objectives(id), point_);
-    gain = tuning_.colony_gain * colonies_.Offer(id, point_);
-  }
   ++drought_;
   if (entered_front) {
-    const double margin = frontier_.Add(id, point_);
-    if (margin > 0) drought_ /= 2;
-    gain = std::max(gain, margin);
+    scales_.Project(memory_.objectives(id), point_);
+    gain = std::max(frontier_.Add(id, point_), 0.0);
+    if (gain > 0) drought_ /= 2;
     for (const CellId loser : frontier_.displaced()) OfferToReserve(loser);
   } else if (feasible || Violation(memory_.excesses(id)) > 0) {
     const double lead = OfferToReserve(id);
@@ -66,19 +60,14 @@ void Plasmodium::Restart() {
   next_restart_ = absorbed_ + 4 + absorbed_ / 32;
   scales_.Update(memory_, frontier_.ids());
   frontier_.Reproject();
-  colonies_.Reassign(memory_, scales_);
   reserve_.Reassess([&](CellId id) { return Merit(id); });
 }
 
 Parent Plasmodium::PickParent() {
   if (frontier_.empty()) return {reserve_.PickGood(random_), Source::kReserve};
-  if (random_.Chance(kMostGrowthOffFront * drought_ / (drought_ + tuning_.drought))) {
-    if (random_.Chance(kColonyShare) && tuning_.colony_count > 0) {
-      return {colonies_.Pick(random_), Source::kColony};
-    }
-    if (!reserve_.empty()) {
-      return {reserve_.Spend(tuning_.reserve_tries, random_), Source::kReserve};
-    }
+  const double off_front = kMostGrowthOffFront * drought_ / (drought_ + tuning_.drought);
+  if (!reserve_.empty() && random_.Chance(off_front)) {
+    return {reserve_.Spend(tuning_.reserve_tries, random_), Source::kReserve};
   }
   const auto source = static_cast<Source>(front_sources_.Draw(random_));
   return {frontier_.id(source == Source::kAimed ? frontier_.PickAimed() : frontier_.PickLonely()),
@@ -86,7 +75,7 @@ Parent Plasmodium::PickParent() {
 }
 
 void Plasmodium::Reward(Source source, double gain) {
-  if (source <= Source::kAimed) front_sources_.Reward(static_cast<size_t>(source), gain);
+  if (source != Source::kReserve) front_sources_.Reward(static_cast<size_t>(source), gain);
 }
 
 // Always for a front of up to two cells, and less often as it grows.
@@ -104,7 +93,6 @@ CellId Plasmodium::PickNear(CellId cell) {
 
 CellId Plasmodium::PickFar() {
   if (NeedsReserveAsPartner()) return reserve_.PickAny(random_);
-  if (random_.Chance(kColonyShare) && tuning_.colony_count > 0) return colonies_.Pick(random_);
   return frontier_.id(random_.Below(frontier_.size()));
 }
 

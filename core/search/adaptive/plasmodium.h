@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "core/random.h"
-#include "core/search/adaptive/colonies.h"
 #include "core/search/adaptive/frontier.h"
 #include "core/search/adaptive/reserve.h"
 #include "core/search/adaptive/scales.h"
@@ -15,7 +14,7 @@
 namespace physarum::core::adaptive {
 
 // Where a parent comes from.
-enum class Source { kLonely, kAimed, kColony, kReserve };
+enum class Source { kLonely, kAimed, kReserve };
 
 struct Parent {
   CellId id = kNoCell;
@@ -32,7 +31,6 @@ class Plasmodium {
   bool empty() const { return frontier_.empty() && reserve_.empty(); }
   const Scales& scales() const { return scales_; }
   const Frontier& frontier() const { return frontier_; }
-  const Colonies& colonies() const { return colonies_; }
 
   // Takes in an evaluated cell, and returns its gain, from 0 to 1: its margin over the front or,
   // while nothing is feasible, by how much it lowers the least violation.
@@ -56,7 +54,6 @@ class Plasmodium {
   Random& random_;
   Scales scales_;
   Frontier frontier_;
-  Colonies colonies_;
   Reserve reserve_;
   Shares front_sources_;
   double drought_ = 0;  // Grows by one with each evaluation, and halves when the front advances.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 #include "core/search/adaptive/vectorized.h"
 
@@ -85,6 +86,10 @@ PHYSARUM_VECTORIZED void Covered(const double* block, size_t size, Point point,
       });
       block += kLanes;
     }
+    int64_t hits = 0;
+#pragma omp simd reduction(| : hits)
+    for (const double lead : least_lead) hits |= lead == 0 ? 1 : 0;
+    if (hits == 0) continue;
     for (size_t lane = 0; lane < kLanes; ++lane) {
       if (least_lead[lane] == 0 && first + lane < size) covered.push_back(first + lane);
     }

@@ -52,7 +52,7 @@ class PointSet {
 
   size_t dimensions_;
   size_t size_ = 0;
-  std::vector<double> values_;  // By block, dimension and lane. Unused lanes are far away.
+  Blocks values_;  // By block, dimension and lane. Unused lanes are far away.
   std::vector<double> scratch_;
 };
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/search/adaptive/lanes.h"
 #include "core/search/spatial_memory.h"
 
 namespace physarum::core::adaptive {
@@ -22,7 +23,7 @@ struct Neighbourhood {
 
   std::vector<CellId> ids;
   size_t stride = 0;                // The size, rounded up to whole vectors.
-  std::vector<double> places;       // By axis, then cell.
+  Blocks places;                    // By axis, then cell.
   std::vector<size_t> varied_axes;  // Those on which the cells are not all alike.
   std::vector<double> spreads;      // For each axis, the mean squared gap from the anchor.
 };

@@ -26,6 +26,9 @@ class ScentField {
 
   void Remember(CellId id);
 
+  // Whether fewer than one remembered cell in 50 is a wall.
+  bool walls_are_rare() const { return 50 * walls_.size() < measured_.size(); }
+
   // Fits the models around a cell. Returns false if too little is known for that.
   bool Focus(CellView parent, Span span);
 

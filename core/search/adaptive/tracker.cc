@@ -5,8 +5,6 @@
 namespace physarum::core::adaptive {
 namespace {
 
-constexpr double kTrespassPenalty = 1e3;
-
 std::vector<bool> KnownExcesses(const SearchSpace& space, const Growth& growth) {
   std::vector<bool> known(space.excess_count);
   for (size_t i = 0; i < known.size(); ++i) known[i] = growth.knows(i);
@@ -34,12 +32,14 @@ void Tracker::Learn(CellId id) {
 }
 
 double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
-  if (plane_.holds() && tuning_.plane_steps > 0 && AllFinite(memory_.outputs(plan.parent.id))) {
+  // The plane knows nothing of walls, and would lead into them again and again.
+  if (tuning_.plane_steps > 0 && plane_.holds() && field_.walls_are_rare() &&
+      AllFinite(memory_.outputs(plan.parent.id))) {
     return plane_walk_.Walk(plan.parent.id, tuning_.plane_steps, cell);
   }
   if (!field_.Focus(memory_.cell(plan.parent.id), span)) return 0;
   const double repair_work_before = growth_.repair_work();
-  Aim(plan.parent);
+  Reset();
   trial_ = cell;
   Consider(cell);
   for (size_t draw = 1; draw < tuning_.draws; ++draw) {
@@ -52,7 +52,7 @@ double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
   return field_.work() + growth_.repair_work() - repair_work_before;
 }
 
-void Tracker::Aim(Parent parent) {
+void Tracker::Reset() {
   best_promise_ = -kInfinity;
   best_objectives_.clear();
   objectives_.clear();
@@ -60,11 +60,6 @@ void Tracker::Aim(Parent parent) {
   for (const Forecast& forecast : forecasts_) {
     plasmodium_.scales().Project(forecast.objectives, point_);
     rivals_.Add(point_);
-  }
-  territory_.reset();
-  if (parent.source == Source::kColony) {
-    plasmodium_.scales().Project(memory_.objectives(parent.id), point_);
-    territory_ = plasmodium_.colonies().TerritoryOf(point_);
   }
 }
 
@@ -115,10 +110,6 @@ double Tracker::Promise(CellView cell) {
 }
 
 double Tracker::Margin() {
-  if (territory_) {
-    const bool inside = plasmodium_.colonies().TerritoryOf(point_) == *territory_;
-    return -Colonies::Height(point_) - (inside ? 0 : kTrespassPenalty);
-  }
   // The few rivals rule out most cells, and spare a scan of the whole front.
   const double bound = rivals_.ClosestRival(point_).margin;
   if (bound <= best_promise_) return bound;

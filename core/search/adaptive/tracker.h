@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <vector>
 
 #include "core/search/adaptive/growth.h"
@@ -38,7 +37,7 @@ class Tracker {
     std::vector<double> objectives;
   };
 
-  void Aim(Parent parent);
+  void Reset();
   void Climb(CellId parent, Cell& cell);
   void Consider(Cell& cell);
   double Promise(CellView cell);
@@ -55,7 +54,6 @@ class Tracker {
   std::vector<Forecast> forecasts_;  // Of open cells.
 
   // The state of one Follow.
-  std::optional<size_t> territory_;  // If the parent is a colony's, its child must stay there.
   PointSet rivals_;  // The forecasts, and the members of the front that have limited a promise.
   double best_promise_ = 0;
   std::vector<double> best_objectives_;

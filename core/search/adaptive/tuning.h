@@ -17,9 +17,7 @@ struct Tuning {
   double extreme_share = 0.15;      // Of aimed picks; the extremes set the front's extent.
   size_t reserve_size = 24;         // Enough partners for a front of one point.
   size_t reserve_tries = 30;        // After which a runner-up makes way for another.
-  size_t colony_count = 12;
-  double colony_gain = 0.03;  // Progress behind the front is worth little.
-  double drought = 100;  // Fruitless evaluations that send a third of the growth off the front.
+  double drought = 200;  // Fruitless evaluations that send a third of the growth off the front.
 
   // How to grow.
   double share_memory = 300;    // Evaluations over which a move's gains are remembered.
@@ -28,17 +26,17 @@ struct Tuning {
   size_t live_changes = 256;    // An axis is live if it is among so many last fruitful changes.
 
   // Scent.
-  size_t climb_always_until = 100;  // Evaluations; before then the shares know nothing.
-  size_t draws = 16;                // Of one move, from which the models choose.
+  size_t climb_always_until = 150;  // Evaluations; before then the shares know nothing.
+  size_t draws = 24;                // Of one move, from which the models choose.
   size_t base_climb_steps = 48;
   size_t climb_steps_per_axis = 6;
   size_t max_climb_steps = 256;
-  size_t plane_steps = 512;  // Of a walk on a linear problem; about as costly as a climb.
+  size_t plane_steps = 512;     // Of a walk on a linear problem; about as costly as a climb.
   bool heed_open_cells = true;  // Treats their forecasts as members of the front.
   size_t pool_capacity = 2048;  // Bounds the cost of finding neighbours.
-  size_t base_neighbours = 32;
+  size_t base_neighbours = 48;
   size_t neighbours_per_axis = 3;
-  size_t max_neighbours = 96;       // A fit costs the cube of this.
+  size_t max_neighbours = 104;      // A fit costs the cube of this.
   size_t wide_factor = 6;           // A wide neighbourhood is drawn from so many times more cells.
   size_t modelled_constraints = 6;  // Few are ever active in one place.
   bool warp = true;                 // Lets a model take the logarithm of its output.

@@ -159,7 +159,7 @@ void MeasurePairs(const Variogram& variogram, const Neighbourhood& cells, PairSu
 }
 
 void FindCovariances(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
-                     std::vector<double>& from_anchor, std::vector<double>& covariances) {
+                     Blocks& from_anchor, Blocks& covariances) {
   from_anchor.resize(cells.stride);
   covariances.resize(cells.stride * cells.stride);
   Covariances(variogram, cells, sums.squares.data(), sums.gaps.data(), from_anchor.data(),
@@ -167,16 +167,16 @@ void FindCovariances(const Variogram& variogram, const Neighbourhood& cells, con
 }
 
 double WeighVariogram(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
-                      absl::Span<const Change> changes, const std::vector<double>& coefficients) {
+                      absl::Span<const Change> changes, const Blocks& coefficients) {
   return WeighedSum(variogram, cells, sums.squares.data(), sums.gaps.data(), changes,
                     coefficients.data());
 }
 
 Variogram FindSlopes(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
-                     const std::vector<double>& pulls) {
-  const std::vector<double> zeros(variogram.smooth.size());
+                     const Blocks& pulls) {
+  const Blocks zeros(variogram.smooth.size());
   Variogram slopes{.smooth = zeros, .rough = zeros};
-  std::vector<double> square_pulls(pulls.size());
+  Blocks square_pulls(pulls.size());
   Slopes(variogram, cells, sums.squares.data(), pulls.data(), square_pulls.data(), slopes);
   return slopes;
 }

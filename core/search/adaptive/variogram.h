@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "absl/types/span.h"
 #include "core/search/adaptive/pool.h"
@@ -17,8 +16,8 @@ struct Change {
 // Sums over the axes for each pair of a neighbourhood's cells. Like every matrix here, each is
 // square, has rows of the neighbourhood's stride, and is filled above the diagonal.
 struct PairSums {
-  std::vector<double> squares;  // Of squared gaps, each times the axis's smooth weight.
-  std::vector<double> gaps;     // Of gaps, each times the axis's rough weight.
+  Blocks squares;  // Of squared gaps, each times the axis's smooth weight.
+  Blocks gaps;     // Of gaps, each times the axis's rough weight.
 };
 
 // The expected squared difference between an output's values at two distinct cells:
@@ -28,8 +27,8 @@ struct PairSums {
 // The first term is a smooth surface, the second a plane, and the third a sum of one rough function
 // of each axis. So it suits curved valleys, knapsacks and separate ridges alike.
 struct Variogram {
-  std::vector<double> smooth;  // For each axis.
-  std::vector<double> rough;   // For each axis.
+  Blocks smooth;  // For each axis.
+  Blocks rough;   // For each axis.
   double linear = 0;
   double noise = 0;
 };
@@ -39,15 +38,15 @@ void MeasurePairs(const Variogram& variogram, const Neighbourhood& cells, PairSu
 // The variogram from the anchor to each cell, and the covariances of the cells' differences from
 // the anchor. The anchor's row, and those that only pad the stride, are the identity's.
 void FindCovariances(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
-                     std::vector<double>& from_anchor, std::vector<double>& covariances);
+                     Blocks& from_anchor, Blocks& covariances);
 
 // The sum over the cells of each one's coefficient times its variogram to the changed anchor.
 double WeighVariogram(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
-                      absl::Span<const Change> changes, const std::vector<double>& coefficients);
+                      absl::Span<const Change> changes, const Blocks& coefficients);
 
 // Given a function's slope in each pair's variogram, with zeros on and below the diagonal, returns
 // its slope in the logarithm of each weight.
 Variogram FindSlopes(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
-                     const std::vector<double>& pulls);
+                     const Blocks& pulls);
 
 }  // namespace physarum::core::adaptive

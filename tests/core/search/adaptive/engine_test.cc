@@ -67,6 +67,28 @@ TEST(Engine, FindsAKnapsacksExactFrontInASmallPartOfTheSpace) {
   EXPECT_EQ(trial.run.counts().infeasible, 0);
 }
 
+TEST(Engine, SolvesALinearBlackBoxAsDynamicProgrammingDoes) {
+  constexpr int kCapacity = 700;
+  Random random(9);
+  std::vector<int> weights, profits, best(kCapacity + 1);
+  for (int item = 0; item < 60; ++item) {
+    const int weight = weights.emplace_back(5 + random.Below(50));
+    const int profit = profits.emplace_back(5 + random.Below(90));
+    for (int room = kCapacity; room >= weight; --room) {
+      best[room] = std::max(best[room], best[room - weight] + profit);
+    }
+  }
+  const auto problem = MakeProblem({.variables = {{"take", Boolean(), 60}},
+                                    .objectives = {{"profit", Goal::kMaximize}},
+                                    .constraints = {{.name = "load", .max = kCapacity}}});
+  Trial trial(*problem, Budget(150), [&](Evaluation& evaluation) {
+    const Cell& take = evaluation.cell;
+    evaluation.outputs = {std::inner_product(take.begin(), take.end(), profits.begin(), 0.0),
+                          std::inner_product(take.begin(), take.end(), weights.begin(), 0.0)};
+  });
+  EXPECT_EQ(BestOf(trial.Finish()), best[kCapacity]);
+}
+
 TEST(Engine, FinishesASmallSpaceExactly) {
   const auto problem = MakeProblem(
       {.variables = {{"x", IntegerRange{0, 9}, 2}, {"c", Choices{{"p", "q", "r"}}}},

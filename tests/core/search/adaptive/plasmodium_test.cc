@@ -86,19 +86,6 @@ TEST(Reserve, KeepsTheBestAndDropsTheSpent) {
   EXPECT_THAT(spent, testing::ElementsAre(1, 1, 2, 2));
 }
 
-TEST(Colonies, KeepADominatedCellInItsOwnTerritory) {
-  Random random(7);
-  Colonies colonies(12, 2, random);
-  colonies.Offer(0, {0, 1});
-  colonies.Offer(1, {1, 0});
-  colonies.Offer(2, {3, 3});
-  EXPECT_EQ(colonies.Offer(3, {2, 2}), 2);
-  EXPECT_EQ(colonies.Offer(4, {4, 4}), 0);
-  std::set<CellId> picked;
-  for (int i = 0; i < 50; ++i) picked.insert(colonies.Pick(random));
-  EXPECT_THAT(picked, testing::ElementsAre(0, 1, 3));
-}
-
 TEST(Plasmodium, GrowsFromTheLeastViolatingUntilSomethingIsFeasible) {
   Workbench bench({{{1000}}, 1, 1});
   Plasmodium plasmodium(bench.knowledge, bench.tuning, bench.random);

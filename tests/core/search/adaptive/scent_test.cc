@@ -1,5 +1,6 @@
 #include "core/search/adaptive/allowance.h"
 #include "core/search/adaptive/lanes.h"
+#include "core/search/adaptive/plane.h"
 #include "core/search/adaptive/scent_field.h"
 #include "tests/core/search/adaptive/support.h"
 
@@ -13,7 +14,7 @@ TEST(Cholesky, SolvesAndInverts) {
   for (size_t i = 0; i < kSize * kSize; ++i)
     cholesky.matrix().push_back(entry(i / kSize, i % kSize));
   ASSERT_TRUE(cholesky.Factor(kSize));
-  const std::vector<double> inverse = cholesky.Inverse();
+  const Blocks inverse = cholesky.Inverse();
   for (size_t column = 0; column < kSize; ++column) {
     std::vector<double> solution(kSize);
     solution[column] = 1;
@@ -126,6 +127,28 @@ TEST(ScentField, PredictsBrokenConstraintsAndWalls) {
   EXPECT_EQ(violation({55, 40}), 0);
   EXPECT_NEAR(violation({70, 40}), 10, 1);
   EXPECT_GT(violation({55, 85}), 0.5);
+}
+
+TEST(Plane, RecoversALinearProblemAndDropsItAtTheFirstSurprise) {
+  Workbench bench({{{2}, {1}, {1000}, {4, false}, {2}, {3, false}}, 1, 1});
+  Plane plane(bench.knowledge.space, bench.knowledge.memory);
+  const auto record = [&](const Cell& x, double surprise) {
+    plane.Learn(bench.Record(x, {7.0 * x[0] - 0.3 * x[2] + x[3] * x[3] + surprise},
+                             {x[2] + 5.0 * x[4] - (x[5] == 1) - 2000}));
+  };
+  for (int i = 0; i < 30; ++i) {
+    EXPECT_TRUE(i > 8 || !plane.holds());
+    record(bench.AnyCell(), 0);
+  }
+  ASSERT_TRUE(plane.holds());
+  std::vector<double> change(2);
+  plane.AddChange(2, 10, 110, absl::MakeSpan(change));
+  plane.AddChange(3, 1, 3, absl::MakeSpan(change));
+  EXPECT_NEAR(change[0], -22, 1e-6);
+  EXPECT_NEAR(change[1], 100, 1e-6);
+  record(bench.AnyCell(), 0.01);
+  for (int i = 0; i < 10; ++i) record(bench.AnyCell(), 0);
+  EXPECT_FALSE(plane.holds());
 }
 
 TEST(Allowance, IsAmpleInAShortJobAndBoundedInALongOne) {
