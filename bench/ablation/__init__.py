@@ -1,0 +1,1 @@
+"""What each mechanism of the adaptive engine is worth."""

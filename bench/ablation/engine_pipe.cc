@@ -1,0 +1,88 @@
+// Runs the adaptive engine with changed constants, on a black box at the other end of a pipe.
+//
+//   bench_ablation SEED OBJECTIVES CONSTRAINTS LEVELS... [NAME=VALUE...]
+//
+// Negative LEVELS are unordered choices. It writes eight cells as int64, reads each one's
+// objectives and constraints as doubles, and so on until its input ends.
+
+#include <cstdio>
+#include <map>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "core/search/adaptive/engine.h"
+
+namespace physarum::core::adaptive {
+namespace {
+
+constexpr size_t kOpenCells = 8;
+
+void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& options) {
+  if (name == "scent") {
+    options.scent = value == 0 ? Scent::kOff : Scent::kOn;
+    return;
+  }
+  const std::map<std::string, std::variant<size_t*, double*, bool*>> constants = {
+      {"drought", &tuning.drought},
+      {"heed_open_cells", &tuning.heed_open_cells},
+      {"learning_rate", &tuning.learning_rate},
+      {"live_changes", &tuning.live_changes},
+      {"max_climb_steps", &tuning.max_climb_steps},
+      {"modelled_constraints", &tuning.modelled_constraints},
+      {"plane_steps", &tuning.plane_steps},
+      {"start_at_centre", &tuning.start_at_centre},
+      {"tilt", &tuning.tilt},
+      {"uniform_share", &tuning.uniform_share},
+      {"vein_count", &tuning.vein_count},
+      {"warp", &tuning.warp},
+      {"wide_factor", &tuning.wide_factor}};
+  std::visit([&]<typename T>(T* constant) { *constant = static_cast<T>(value); },
+             constants.at(name));
+}
+
+bool ReadNumbers(std::vector<double>& numbers) {
+  return numbers.empty() ||
+         std::fread(numbers.data(), sizeof(double), numbers.size(), stdin) == numbers.size();
+}
+
+void Serve(const SearchSpace& space, const SearchOptions& options, const Tuning& tuning) {
+  Knowledge knowledge{space, nullptr, SpatialMemory(space), Archive(space.objective_count)};
+  Engine engine(knowledge, options, tuning);
+  Cell cell;
+  Outcome outcome{false, std::vector<double>(space.objective_count),
+                  std::vector<double>(space.excess_count)};
+  for (CellId told = 0;; ++told) {
+    while (knowledge.memory.size() < std::min<uint64_t>(told + kOpenCells, CellCount(space.grid))) {
+      engine.Propose(cell);
+      knowledge.memory.Open(cell);
+      std::fwrite(cell.data(), sizeof(int64_t), cell.size(), stdout);
+    }
+    if (told % kOpenCells == 0) std::fflush(stdout);
+    if (!ReadNumbers(outcome.objectives) || !ReadNumbers(outcome.excesses)) return;
+    outcome.feasible = Violation(outcome.excesses) == 0;
+    knowledge.memory.Record(told, outcome);
+    engine.Learn(told, outcome.feasible && knowledge.front.Add(told, outcome.objectives));
+  }
+}
+
+void Main(const std::vector<std::string>& words) {
+  SearchOptions options{.seed = std::stoul(words.at(0)), .costly_evaluations = true};
+  SearchSpace space{{}, std::stoul(words.at(1)), std::stoul(words.at(2))};
+  Tuning tuning;
+  for (const std::string& word : absl::MakeSpan(words).subspan(3)) {
+    const size_t equals = word.find('=');
+    if (equals == std::string::npos) {
+      const int64_t levels = std::stol(word);
+      space.grid.push_back({std::abs(levels), levels > 0});
+    } else {
+      Set(word.substr(0, equals), std::stod(word.substr(equals + 1)), tuning, options);
+    }
+  }
+  Serve(space, options, tuning);
+}
+
+}  // namespace
+}  // namespace physarum::core::adaptive
+
+int main(int argc, char** argv) { physarum::core::adaptive::Main({argv + 1, argv + argc}); }

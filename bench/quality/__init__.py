@@ -1,0 +1,1 @@
+"""Front quality for a given number of evaluations, beside other optimisers."""

@@ -1,0 +1,1 @@
+"""The cost of a proposal, of memory and of the archive, each beside a peer."""
