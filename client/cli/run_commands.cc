@@ -104,7 +104,7 @@ absl::StatusOr<std::optional<v1::Job>> PickUp(const Client& client, const std::s
     return std::nullopt;
   }
   // Only an ended job can be given new limits.
-  ASSIGN_OR_RETURN(const v1::Job ended, client.Cancel(earlier->id()));
+  ASSIGN_OR_RETURN(v1::Job ended, client.Cancel(earlier->id()));
   Say(fmt::format("picking up job {} after {}", ended.id(),
                   CountOf(ended.progress().evaluations(), "evaluation")));
   v1::ResumeJobRequest request;

@@ -172,13 +172,14 @@ absl::StatusOr<std::shared_ptr<Job>> Registry::FindOrLoad(const std::string& ten
   return job;
 }
 
-absl::StatusOr<v1::Job> Registry::ReadOwnJob(const std::string& tenant, const std::string& job_id) {
+absl::StatusOr<v1::Job> Registry::ReadOwnJob(const std::string& tenant,
+                                             const std::string& job_id) const {
   absl::StatusOr<v1::Job> status = store().ReadJob(job_id);
   return status.ok() && status->tenant() != tenant ? NoSuchJob(job_id) : status;
 }
 
 absl::StatusOr<std::shared_ptr<const core::Problem>> Registry::LoadProblem(
-    const std::string& job_id) {
+    const std::string& job_id) const {
   ASSIGN_OR_RETURN(const v1::Problem message, store().ReadProblem(job_id));
   return Compile(message);
 }

@@ -56,10 +56,10 @@ class Registry {
   // These require changes_mutex_.
   absl::StatusOr<std::shared_ptr<Job>> FindOrLoad(const std::string& tenant,
                                                   const std::string& job_id);
-  absl::StatusOr<std::shared_ptr<const core::Problem>> LoadProblem(const std::string& job_id);
+  absl::StatusOr<std::shared_ptr<const core::Problem>> LoadProblem(const std::string& job_id) const;
   absl::StatusOr<v1::Job> CreateOnce(const std::string& tenant, const Plan& plan,
                                      WarmStart warm_start, const std::string& request_id);
-  absl::StatusOr<v1::Job> ReadOwnJob(const std::string& tenant, const std::string& job_id);
+  absl::StatusOr<v1::Job> ReadOwnJob(const std::string& tenant, const std::string& job_id) const;
   absl::Status CheckRoomToRun(const std::string& tenant);
   absl::Status Erase(const std::string& job_id);
   absl::Status Launch(Change change, std::shared_ptr<const core::Problem> problem);

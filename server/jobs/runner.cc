@@ -188,8 +188,10 @@ size_t Runner::memory_bytes() const {
   constexpr size_t kBytesAroundASolution = 400;
   const size_t numbers = problem_.variables().size() + problem_.outputs().size();
   const size_t whole_evaluations = front_.size() + open_.size() + run_->open_count();
+  size_t data_numbers = 0;
+  for (const auto& [name, table] : problem_.tables()) data_numbers += table.numbers.size();
   // Spatial memory counts twice: it grows by doubling, and algorithms keep indices over it.
-  return 2 * run_->search().memory().bytes() +
+  return 2 * run_->search().memory().bytes() + data_numbers * sizeof(core::Data) +
          whole_evaluations * (numbers * sizeof(double) + kBytesAroundASolution);
 }
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 from google.protobuf.json_format import MessageToDict
-
 from physarum.v1 import job_pb2
+
 from tests.e2e.support import GRID, Api, grid_result
 from tests.harness import ROOT, Server, run_server_program
 
