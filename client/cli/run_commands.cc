@@ -110,7 +110,10 @@ absl::StatusOr<std::optional<v1::Job>> PickUp(const Client& client, const std::s
   v1::ResumeJobRequest request;
   request.set_job_id(ended.id());
   request.set_max_evaluations(search.max_evaluations());
-  if (search.has_max_seconds()) request.set_max_seconds(search.max_seconds());
+  if (search.has_max_seconds() || ended.search().has_max_seconds()) {
+    constexpr double kAsGoodAsNoLimit = 1e9;
+    request.set_max_seconds(search.has_max_seconds() ? search.max_seconds() : kAsGoodAsNoLimit);
+  }
   absl::StatusOr<v1::Job> resumed = client.Resume(request);
   if (absl::IsFailedPrecondition(resumed.status())) return ended;  // It has done enough.
   return resumed;

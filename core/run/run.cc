@@ -63,7 +63,11 @@ Run::State Run::Step() {
   if (telling_order_.empty()) return State::kWaiting;
   const auto oldest = open_.find(telling_order_.front());
   if (!oldest->second.result) return State::kWaiting;
-  Tell(oldest->second.id, *oldest->second.result);
+  const Evaluation& result = *oldest->second.result;
+  const bool failed = is_black_box_ && result.status == EvaluationStatus::kFailed;
+  failure_streak_ = failed ? failure_streak_ + 1 : 0;
+  has_succeeded_ = has_succeeded_ || !failed;
+  Tell(oldest->second.id, result);
   open_.erase(oldest);
   telling_order_.pop_front();
   search_waits_ = false;

@@ -93,6 +93,11 @@ class Run {
   const Search& search() const { return search_; }
   const LeastViolating& least_violating() const { return least_violating_; }
 
+  // Failed results in a row, as the search was told them, and whether any did not fail.
+  uint64_t failure_streak() const { return failure_streak_; }
+  bool has_succeeded() const { return has_succeeded_; }
+  void ForgiveFailures() { failure_streak_ = 0; }
+
   // Whether the window, and not the budget or the search, keeps it from opening another cell.
   bool is_window_full() const;
 
@@ -120,6 +125,8 @@ class Run {
   uint64_t last_number_ = 0;
   uint64_t paid_ = 0;
   uint64_t screened_in_a_row_ = 0;
+  uint64_t failure_streak_ = 0;
+  bool has_succeeded_ = false;
   bool search_waits_ = false;
   std::deque<Cell> queue_;
   std::unordered_map<uint64_t, OpenCell> open_;

@@ -40,7 +40,8 @@ void Dispatcher::Open(Opening opening) {
   }
   for (const StoredLease& lease : opening.leases) {
     if (Slot* slot = board_.Find(lease.key)) {
-      board_.Assign(*slot, kUnaryCaller, lease.expiry);
+      // After a lease has run out, a worker on a stream may have taken the cell.
+      if (lease.expiry > absl::Now()) board_.Assign(*slot, kUnaryCaller, lease.expiry);
       slot->request_id = lease.request_id;
       slot->has_stored_lease = true;
     }
@@ -116,9 +117,15 @@ void Dispatcher::Welcome(Holder holder, Worker& worker) {
   worker.link->Send(std::move(message));
   // Their holder may be this same worker's last stream, not yet seen to be broken.
   for (const CandidateKey key : worker.held) {
-    if (Slot* slot = board_.Find(key)) board_.Assign(*slot, holder);
+    if (Slot* slot = board_.Find(key)) Reclaim(*slot, holder);
   }
   Take(holder, worker, std::exchange(worker.early_results, {}));
+}
+
+// Its worker is alive after all, so the cell has killed nobody.
+void Dispatcher::Reclaim(Slot& slot, Holder holder) {
+  board_.Assign(slot, holder);
+  slot.lost_leases = 0;
 }
 
 void Dispatcher::Renew(Holder holder, Worker& worker) {
@@ -126,8 +133,9 @@ void Dispatcher::Renew(Holder holder, Worker& worker) {
   if (std::exchange(worker.silent, false)) {
     --silent_workers_;
     for (const CandidateKey key : worker.held) {
-      if (Slot* slot = board_.Find(key); slot && slot->holder == kNobody)
-        board_.Assign(*slot, holder);
+      if (Slot* slot = board_.Find(key); slot && slot->holder == kNobody) {
+        Reclaim(*slot, holder);
+      }
     }
   }
   UpdateHunger(holder, worker);

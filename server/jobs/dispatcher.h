@@ -98,6 +98,7 @@ class Dispatcher : public std::enable_shared_from_this<Dispatcher> {
   // All of these require mutex_.
   absl::Status CheckAvailable() const;
   void Welcome(Holder holder, Worker& worker);
+  void Reclaim(Slot& slot, Holder holder);
   void Renew(Holder holder, Worker& worker);
   void ReleaseAll(Holder holder, const Worker& worker);
   void LoseLease(Slot& slot);

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kRemovalsInAChunk = 4096;
 
-// By the objectives in turn, each the way its goal says, and then by cell.
+// By the objectives in turn, each the way its goal says, and then by number.
 void SortBestFirst(const core::Problem& problem, std::vector<Solution>& front) {
   const std::vector<core::ObjectiveSpec>& objectives = problem.spec().objectives;
   std::ranges::sort(front, [&](const Solution& a, const Solution& b) {
@@ -20,7 +20,7 @@ void SortBestFirst(const core::Problem& problem, std::vector<Solution>& front) {
       if (a->outputs[i] == b->outputs[i]) continue;
       return (a->outputs[i] < b->outputs[i]) == (objectives[i].goal == core::Goal::kMinimize);
     }
-    return a->cell < b->cell;
+    return a->number < b->number;
   });
 }
 

@@ -152,7 +152,12 @@ void Dispatcher::Answer(Batch& batch) {
   v1::EvaluateResponse message;
   for (v1::Receipt& receipt : batch.receipts) {
     const auto key = ParseCandidateId(job_id_, receipt.candidate_id());
-    if (key && receipt.disposition() != v1::DISPOSITION_NOT_STORED) worker.held.erase(*key);
+    if (key && receipt.disposition() != v1::DISPOSITION_NOT_STORED) {
+      worker.held.erase(*key);
+      // A lease on what a worker does not hold could never be lost, and so never end.
+      Slot* slot = board_.Find(*key);
+      if (slot != nullptr && slot->holder == batch.sender) board_.Assign(*slot, kNobody);
+    }
     *message.add_receipts() = std::move(receipt);
     if (message.receipts_size() * (kLongestEchoedId + kLongestReceiptDetail) > kChunkBytes) {
       worker.link->Send(std::exchange(message, {}));

@@ -40,8 +40,14 @@ absl::Status Registry::Recover() {
   ASSIGN_OR_RETURN(std::vector<v1::Job> running, store().ReadRunningJobs());
   for (v1::Job& status : running) {
     status.set_detail("replaying its stored results; the counts lag until then");
-    ASSIGN_OR_RETURN(auto problem, LoadProblem(status.id()));
-    Keep(status.id(), Job::Start(status, std::move(problem), context_,
+    auto problem = LoadProblem(status.id());
+    if (!problem.ok()) {
+      // Its owner gets the same error, and can delete it. Other jobs should not suffer.
+      Log(Severity::kError, "job cannot be restarted",
+          {{"job", status.id()}, {"cause", MessageOf(problem.status())}});
+      continue;
+    }
+    Keep(status.id(), Job::Start(status, *std::move(problem), context_,
                                  /*was_running=*/true));
     Log(Severity::kInfo, "job restarted", {{"job", status.id()}});
   }
@@ -120,7 +126,7 @@ std::map<std::string, size_t> Registry::CountRunning() {
   const std::lock_guard lock(mutex_);
   std::map<std::string, size_t> running;
   for (const auto& [id, entry] : jobs_) {
-    if (entry.job->is_running()) ++running[entry.job->tenant()];
+    if (entry.job->status().state() == v1::JOB_STATE_RUNNING) ++running[entry.job->tenant()];
   }
   return running;
 }

@@ -49,6 +49,7 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
       RETURN_IF_ERROR(phase_ == Phase::kImporting ? ImportOne() : AdoptOne());
       continue;
     }
+    if (phase_ == Phase::kLive && is_failing()) return kEnded;
     const core::Run::State state = run_->Step();
     if (state == kWorking) continue;
     if (phase_ == Phase::kReplaying) {
@@ -62,9 +63,14 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
   // Filling the window can take long, and meanwhile the job should be seen and held to its limits.
   if (phase_ == Phase::kReplaying && (!was_running_ || formulas_) && AreLeasesOpen()) {
     RETURN_IF_ERROR(ReadAhead());
-    if (stored_.items.empty()) phase_ = Phase::kLive;
+    if (stored_.items.empty()) GoLive();
   }
   return kWorking;
+}
+
+void Runner::GoLive() {
+  phase_ = Phase::kLive;
+  if (!was_running_) run_->ForgiveFailures();  // Or a resumed job would end again at once.
 }
 
 absl::Status Runner::ReadAhead() {
@@ -106,7 +112,7 @@ absl::Status Runner::ReplayOne() {
   ASSIGN_OR_RETURN(std::optional<core::Evaluation> stored, NextStored());
   const uint64_t number = stored ? stored->number : 0;
   if (!stored && AreLeasesOpen()) {
-    phase_ = Phase::kLive;
+    GoLive();
   } else if (stored && run_->Resolve(*std::move(stored))) {
     open_.erase(std::ranges::lower_bound(open_, number, {}, &core::Evaluation::number));
   } else {
@@ -133,7 +139,7 @@ absl::Status Runner::AdoptOne() {
   RETURN_IF_ERROR(EnqueueFirstCells());
   while (run_->has_queued_cells() && run_->Step() == core::Run::State::kWorking) {
   }
-  phase_ = Phase::kLive;
+  GoLive();
   return absl::OkStatus();
 }
 
@@ -153,18 +159,11 @@ std::vector<core::Evaluation> Runner::TakeCandidates() {
   return candidates;
 }
 
-void Runner::Resolve(core::Evaluation result) {
-  const bool failed = result.status == core::EvaluationStatus::kFailed;
-  if (!is_failing()) failures_in_a_row_ = failed ? failures_in_a_row_ + 1 : 0;
-  run_->Resolve(std::move(result));
-}
-
 bool Runner::is_failing() const {
-  if (search_.has_max_consecutive_failures()) {
-    return failures_in_a_row_ >= search_.max_consecutive_failures();
-  }
-  const bool has_succeeded = run_->counts().evaluations > run_->counts().failed;
-  return failures_in_a_row_ >= (has_succeeded ? kFailuresAfterASuccess : kFailuresBeforeAnySuccess);
+  const int usual = run_->has_succeeded() ? kFailuresAfterASuccess : kFailuresBeforeAnySuccess;
+  const int limit =
+      search_.has_max_consecutive_failures() ? search_.max_consecutive_failures() : usual;
+  return std::cmp_greater_equal(run_->failure_streak(), limit);
 }
 
 void Runner::OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,

@@ -44,7 +44,7 @@ class Runner final : private core::Run::Listener {
 
   // For a black-box job.
   std::vector<core::Evaluation> TakeCandidates();
-  void Resolve(core::Evaluation result);
+  void Resolve(core::Evaluation result) { run_->Resolve(std::move(result)); }
   bool is_failing() const;
 
   // For a formula job: results that are yet to be stored.
@@ -66,6 +66,7 @@ class Runner final : private core::Run::Listener {
                       absl::Span<const core::CellId> displaced) override;
 
   void StartOver(Phase phase);
+  void GoLive();
   absl::Status ReadAhead();
   absl::StatusOr<std::optional<core::Evaluation>> NextStored();
   absl::Status ImportOne();
@@ -90,7 +91,6 @@ class Runner final : private core::Run::Listener {
 
   std::deque<core::Evaluation> open_;  // Not yet evaluated or taken, by number.
   std::vector<core::Evaluation> unsaved_;
-  int failures_in_a_row_ = 0;
 
   std::unordered_map<core::CellId, Solution> front_;
   std::map<core::CellId, Solution> newly_entered_;

@@ -126,7 +126,8 @@ class Builder final : public YAML::EventHandler {
     CheckNesting(child.height, mark);
     Subtree& parent = open_.back().subtree;
     parent.height = std::max(parent.height, child.height + 1);
-    if ((parent.bytes += child.bytes) > 2 * kMostProblemBytes) {
+    parent.bytes += child.bytes;
+    if (parent.bytes > 2 * kMostProblemBytes) {
       throw YAML::Exception(mark, "aliases expand the problem past its limit of 4 MiB");
     }
     Node& node = *parent.node;

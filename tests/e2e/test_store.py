@@ -53,12 +53,13 @@ def test_a_restarted_job_never_seems_to_have_lost_its_results(server, api):
     assert after.progress.evaluations == before or "replaying" in after.detail
 
 
-def test_a_damaged_result_is_an_error_and_never_a_wrong_number(server, api):
+@pytest.mark.parametrize(("table", "blob"), [("evaluations", "block"), ("problems", "problem")])
+def test_a_damaged_record_is_an_error_for_its_job_alone(server, api, table, blob):
     job = api.create(GRID)
     api.report(job, *map(grid_result, api.lease(job, 8)))
     server.stop()
     with closing(sqlite3.connect(server.data_dir / "physarum.db")) as database, database:
-        database.execute("UPDATE evaluations SET block = substr(block, 2)")
+        database.execute(f"UPDATE {table} SET {blob} = substr({blob}, 2)")
     server.start()
     for call in (lambda: api.history(job), lambda: list(api.WatchJob(job_id=job))):
         assert code_of(call) == grpc.StatusCode.DATA_LOSS

@@ -75,6 +75,46 @@ def test_a_late_or_repeated_result_counts_once_and_the_worker_goes_on(api):
     slow.close()
 
 
+def test_a_failure_that_comes_after_its_lease_ended_frees_the_cell(api):
+    job = api.create(GRID, parallelism=1, lease_seconds=0.1)
+    slow = Stream(api, job)
+    candidate = slow.next("candidates")
+    taken = api.job(job).progress.elapsed_seconds
+    wait_until(lambda: api.job(job).progress.elapsed_seconds > taken + 0.7)
+    slow.report(job_pb2.Result(candidate_id=candidate.id, error="late"))
+    assert slow.next("candidates") == candidate
+    slow.close()
+
+
+def test_a_worker_may_reconnect_any_number_of_times_during_one_evaluation(api):
+    job = api.create(GRID, parallelism=1)
+    stream = Stream(api, job)
+    candidate = stream.next("candidates")
+    for _ in range(12):
+        stream.close()
+        stream = Stream(api, job, held=[candidate.id])
+        next(stream.call)
+    assert stream.report(grid_result(candidate)).disposition == job_pb2.DISPOSITION_RECORDED
+    stream.close()
+
+
+def test_failures_are_in_a_row_by_their_cells_order_and_not_by_their_timing(api):
+    job = api.create(GRID, max_attempts=1, max_consecutive_failures=3)
+
+    def fail(candidates):
+        api.report(job, *(job_pb2.Result(candidate_id=c.id, error="no") for c in candidates))
+
+    candidates = api.lease(job, 8)
+    fail(candidates[::2])
+    api.report(job, *map(grid_result, candidates[1::2]))
+    assert api.job(job).state == job_pb2.JOB_STATE_RUNNING
+    fail(api.lease(job, 3))
+    assert api.job(job).end_reason == job_pb2.END_REASON_TOO_MANY_FAILURES
+
+    api.ResumeJob(job_id=job)
+    assert api.report(job, grid_result(api.lease(job)[0])) == ["RECORDED"]
+
+
 def test_a_stray_or_misshapen_result_does_not_end_the_stream(api):
     job, other = api.create(GRID, parallelism=1), api.create(GRID)
     stream = Stream(api, job)

@@ -60,7 +60,8 @@ FormulaConstraints::FormulaConstraints(const Problem& problem)
 FormulaConstraints::~FormulaConstraints() = default;
 
 bool FormulaConstraints::Check(CellView cell, absl::Span<double> excesses) {
-  if ((operations_ += program_->operations()) > kOperationsForAProposal) {
+  operations_ += program_->operations();
+  if (operations_ > kOperationsForAProposal) {
     std::ranges::fill(excesses, NAN);
     return true;
   }

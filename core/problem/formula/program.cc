@@ -96,7 +96,8 @@ absl::StatusOr<Symbol> FormulaProgram::Define(const std::string& field,
     absl::StatusOr<Translation> translation = Translate(formula, *this);
     definition.compiling = false;
     RETURN_IF_ERROR(Blame(field, translation.status()));
-    RETURN_IF_ERROR(Blame(field, CheckOperations(operations_ += translation->operations)));
+    operations_ += translation->operations;
+    RETURN_IF_ERROR(Blame(field, CheckOperations(operations_)));
     definition.translation = *std::move(translation);
     const std::optional<size_t> length = definition.translation.length;
     if (length) definition.dimensions = {{*length}};
