@@ -21,6 +21,7 @@ ABLATIONS = {
     "forecasts of open cells": "heed_open_cells=0",
     "shares that follow gain": "uniform_share=1",
     "veins and grafts": "vein_count=0",
+    "surveys": "survey_share=0",
     "live axes": "live_changes=0",
     "leaving the front in a drought": "drought=1e18",
     "the tilt": "tilt=0",

@@ -32,6 +32,7 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
       {"modelled_constraints", &tuning.modelled_constraints},
       {"plane_steps", &tuning.plane_steps},
       {"start_at_centre", &tuning.start_at_centre},
+      {"survey_share", &tuning.survey_share},
       {"tilt", &tuning.tilt},
       {"uniform_share", &tuning.uniform_share},
       {"vein_count", &tuning.vein_count},

@@ -22,7 +22,7 @@ Growth::Growth(const Knowledge& knowledge, Plasmodium& plasmodium, const Tuning&
       random_(random),
       moves_(knowledge.space.grid, random),
       live_(knowledge.space.grid.size(), tuning.live_changes),
-      move_shares_(static_cast<size_t>(Move::kCount), tuning.share_memory, tuning.uniform_share),
+      move_shares_(static_cast<size_t>(Move::kSurvey), tuning.share_memory, tuning.uniform_share),
       axis_shares_(2, tuning.share_memory, tuning.uniform_share) {
   if (knowledge.known_constraints != nullptr) {
     repair_.emplace(knowledge.space, *knowledge.known_constraints, random);
@@ -30,6 +30,11 @@ Growth::Growth(const Knowledge& knowledge, Plasmodium& plasmodium, const Tuning&
 }
 
 Plan Growth::DrawPlan(Parent parent) {
+  // Filling gaps in a false front gains a little all the time, so the shares would never leave it.
+  const double progress = static_cast<double>(memory_.size()) / tuning_.survey_after;
+  if (progress > 1 && random_.Chance(tuning_.survey_share * (1 - 1 / progress))) {
+    return {.parent = parent, .move = Move::kSurvey};
+  }
   return {.parent = parent,
           .move = static_cast<Move>(move_shares_.Draw(random_)),
           .live_axes_only = axis_shares_.Draw(random_) == 1 && live_.axes().size() > 1};
@@ -77,7 +82,10 @@ void Growth::Apply(Move move, CellId parent, Cell& cell) {
           random_.Chance(0.5) ? plasmodium_.PickNear(parent) : plasmodium_.PickFar();
       return moves_.Graft(cell, memory_.cell(parent), memory_.cell(partner), random_.Uniform());
     }
-    default:
+    case Move::kSurvey:
+      return moves_.Survey(cell);
+    case Move::kVein:
+    case Move::kGraft:
       return FollowVein(move, cell);
   }
 }
@@ -105,8 +113,10 @@ bool Growth::Admit(Cell& cell, CellId parent) {
 }
 
 void Growth::Reward(const Plan& plan, CellId child, double gain) {
-  move_shares_.Reward(static_cast<size_t>(plan.move), gain);
-  axis_shares_.Reward(plan.live_axes_only ? 1 : 0, gain);
+  if (plan.move != Move::kSurvey) {
+    move_shares_.Reward(static_cast<size_t>(plan.move), gain);
+    axis_shares_.Reward(plan.live_axes_only ? 1 : 0, gain);
+  }
   if (gain == 0) return;
   const CellId parent = plan.parent.id;
   live_.NoteFruitfulStep(memory_.cell(parent), memory_.cell(child));

@@ -26,9 +26,9 @@ enum class Move {
   kLineFar,     // The same with any partner.
   kDifference,  // By the step between two near partners.
   kFuse,
-  kVein,   // Repeats a recent step that beat its parent.
-  kGraft,  // Takes the values that such a step arrived at.
-  kCount,
+  kVein,    // Repeats a recent step that beat its parent.
+  kGraft,   // Takes the values that such a step arrived at.
+  kSurvey,  // Has a fixed share, whatever it gains. It must stay last.
 };
 
 // A way to grow from a parent.

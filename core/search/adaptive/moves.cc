@@ -7,7 +7,8 @@
 
 namespace physarum::core::adaptive {
 
-Moves::Moves(const Grid& grid, Random& random) : grid_(grid), random_(random) {
+Moves::Moves(const Grid& grid, Random& random)
+    : grid_(grid), random_(random), survey_phases_(grid.size()) {
   for (size_t axis = 0; axis < grid.size(); ++axis) {
     if (grid[axis].levels > 1) free_axes_.push_back(axis);
     log_levels_.push_back(Log(grid[axis].levels));
@@ -32,6 +33,13 @@ void Moves::Jump(Cell& cell, size_t axis, int64_t length) {
 
 void Moves::Nudge(Cell& cell, size_t axis, double fraction) {
   Jump(cell, axis, 1 + static_cast<int64_t>(std::min(fraction, 0.99) * (grid_[axis].levels - 1)));
+}
+
+void Moves::Survey(Cell& cell) {
+  constexpr uint64_t kGoldenFraction = 0x9E3779B97F4A7C15;  // Each value splits the widest gap.
+  const size_t axis = AnyAxis();
+  const __uint128_t phase = survey_phases_[axis] += kGoldenFraction;
+  cell[axis] = static_cast<int64_t>(phase * grid_[axis].levels >> 64);
 }
 
 void Moves::Probe(Cell& cell, size_t axis, Reach reach) {

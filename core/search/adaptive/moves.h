@@ -42,6 +42,9 @@ class Moves {
   // Takes the value of `to`, with probability `share`, on each axis where `from` has another.
   void Graft(Cell& cell, CellView from, CellView to, double share);
 
+  // Sets one variable to the next value of a sequence that covers its axis evenly.
+  void Survey(Cell& cell);
+
   // Moves along one axis by about `fraction` of its range, and by one level at least.
   void Nudge(Cell& cell, size_t axis, double fraction);
 
@@ -55,6 +58,7 @@ class Moves {
   std::vector<size_t> free_axes_;  // Those that are not constants.
   const std::vector<size_t>* axes_ = &free_axes_;
   std::vector<double> log_levels_;
+  std::vector<uint64_t> survey_phases_;  // For each axis, a fraction of 2^64.
 };
 
 }  // namespace physarum::core::adaptive

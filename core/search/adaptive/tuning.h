@@ -24,6 +24,8 @@ struct Tuning {
   double uniform_share = 0.35;  // Keeps moves alive that pay seldom but well.
   size_t vein_count = 20;       // Older steps no longer point downhill.
   size_t live_changes = 256;    // An axis is live if it is among so many last fruitful changes.
+  size_t survey_after = 1000;   // Evaluations; before then the other moves gain more.
+  double survey_share = 0.15;   // Of proposals, in the long run.
 
   // Scent.
   size_t climb_always_until = 150;  // Evaluations; before then the shares know nothing.

@@ -80,6 +80,19 @@ TEST(Moves, AnExchangeKeepsTheTotal) {
   }
 }
 
+TEST(Moves, ASurveyCoversAnAxisWithFewRepeats) {
+  const Grid grid = {{100}};
+  Random random(3);
+  Moves moves(grid, random);
+  Cell cell = {0};
+  std::set<int64_t> seen;
+  for (int i = 0; i < 150; ++i) {
+    moves.Survey(cell);
+    seen.insert(cell[0]);
+  }
+  EXPECT_EQ(seen.size(), 100);  // Chance would miss about 22.
+}
+
 TEST(LiveAxes, AreThoseOfTheLastChanges) {
   LiveAxes live(4, /*span=*/3);
   live.NoteFruitfulStep({0, 0, 0, 0}, {1, 0, 1, 0});
