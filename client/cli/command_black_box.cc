@@ -13,6 +13,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/time/clock.h"
+#include "client/cli/console.h"
 #include "client/cli/reply.h"
 #include "common/process.h"
 #include "common/status.h"
@@ -45,7 +46,13 @@ class Evaluator {
   explicit Evaluator(const CommandOptions& options) : options_(options) {}
 
   ~Evaluator() {
-    if (process_) process_->AskToExit(kSecondsToExit);
+    if (!process_) return;
+    process_->AskToExit(kSecondsToExit);
+    ReadSome(process_->output, output_, kOutputKept);
+    if (const std::optional<std::string> line = TakeFirstLine(); line && ParseReply(*line).ok()) {
+      Say("warning: the command printed more answers than it was asked for, so results may be "
+          "matched with the wrong candidates");
+    }
   }
 
   Answer Evaluate(const Candidate& candidate) {
@@ -55,6 +62,7 @@ class Evaluator {
     absl::StatusOr<Answer> answer = line.ok() ? ParseReply(*line) : line.status();
     // After a fault, what it prints next might be taken for the answer to another candidate.
     if (!answer.ok() || !options_.persistent) process_.reset();
+    if (line.ok()) hint_time_ = absl::InfiniteFuture();
     if (answer.ok()) return *std::move(answer);
     errors_.erase(0, errors_.size() - std::min(errors_.size(), kErrorsKept));
     absl::StripAsciiWhitespace(&errors_);
@@ -90,6 +98,12 @@ class Evaluator {
         if (std::optional<std::string> line = TakeFirstLine()) return *std::move(line);
       }
       if (ending && !has_read) return LastLine(*ending);
+      if (options_.persistent && absl::Now() > hint_time_) {
+        hint_time_ = absl::InfiniteFuture();
+        Notice(
+            "no answer yet; with --persistent, the command must read one line at a time, and flush "
+            "each answer");
+      }
       if (absl::Now() > deadline) {
         return Invalid("the command timed out after {} s", *options_.timeout_seconds);
       }
@@ -140,6 +154,7 @@ class Evaluator {
 
   const CommandOptions& options_;
   std::unique_ptr<Process> process_;
+  absl::Time hint_time_ = absl::Now() + absl::Seconds(10);  // Until it first answers.
   std::string output_;
   std::string errors_;
 };

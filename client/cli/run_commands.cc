@@ -99,8 +99,11 @@ absl::StatusOr<std::optional<v1::Job>> PickUp(const Client& client, const std::s
   ASSIGN_OR_RETURN(const std::vector<v1::Job> jobs, client.Jobs());
   const auto earlier = std::ranges::find_if(
       jobs, [&](const v1::Job& job) { return job.request_id().starts_with(fingerprint); });
-  if (earlier == jobs.end() || (earlier->state() == v1::JOB_STATE_ENDED &&
-                                earlier->end_reason() != v1::END_REASON_CANCELLED)) {
+  if (earlier == jobs.end()) return std::nullopt;
+  if (earlier->state() == v1::JOB_STATE_ENDED &&
+      earlier->end_reason() != v1::END_REASON_CANCELLED) {
+    Say(fmt::format("note: this starts afresh; `physarum resume {}` would extend the finished run",
+                    earlier->id()));
     return std::nullopt;
   }
   // Only an ended job can be given new limits.
@@ -189,7 +192,12 @@ Exit Resume(const Arguments& arguments) {
     request.set_max_evaluations(found.job().search().max_evaluations() +
                                 *arguments.add_evaluations);
   }
-  ASSIGN_OR_RETURN(const v1::Job job, client.Resume(request));
+  const absl::StatusOr<v1::Job> resumed = client.Resume(request);
+  if (absl::IsFailedPrecondition(resumed.status())) {
+    return Invalid("{} (see --add-evaluations, --max-evaluations and --max-seconds)",
+                   MessageOf(resumed.status()));
+  }
+  ASSIGN_OR_RETURN(const v1::Job job, resumed);
   Say(fmt::format("job {} goes on, up to {}", job.id(),
                   CountOf(job.search().max_evaluations(), "evaluation")));
   const bool has_no_need_of_us = !arguments.client.server.empty() &&
@@ -216,6 +224,10 @@ Exit Work(const Arguments& arguments) {
   Say(CountOf(recorded, "result") + " from this worker");
   if (job.state() != v1::JOB_STATE_ENDED) return kFailure;
   Say(Summarize(job));
+  if (job.end_reason() == v1::END_REASON_TOO_MANY_FAILURES) {
+    Say(fmt::format("the job has ended; once the cause is mended, run `physarum resume {}`",
+                    job.id()));
+  }
   return ExitCodeOf(job) == kFailure ? kFailure : kSuccess;
 }
 

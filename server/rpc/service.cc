@@ -1,10 +1,12 @@
 #include "server/rpc/service.h"
 
+#include <exception>
 #include <utility>
 
 #include "physarum/v1/optimizer.grpc.pb.h"
 #include "server/jobs/benchmark_library.h"
 #include "server/jobs/listing.h"
+#include "server/log.h"
 #include "server/rpc/interceptor.h"
 #include "server/rpc/streams.h"
 
@@ -167,7 +169,13 @@ class Service final : public ServiceBase {
   grpc::Status Serve(const grpc::ServerContext& context,
                      const std::function<absl::Status(const std::string& tenant)>& handle) const {
     const absl::StatusOr<std::string> tenant = Identify(gate_, context);
-    return ToGrpc(tenant.ok() ? handle(*tenant) : tenant.status());
+    try {
+      return ToGrpc(tenant.ok() ? handle(*tenant) : tenant.status());
+    } catch (const std::exception& error) {
+      // gRPC would log nothing and answer UNKNOWN, which clients take for a lost connection.
+      Log(Severity::kError, "a call failed", {{"cause", error.what()}});
+      return {grpc::ABORTED, "an error within the server; see its log"};
+    }
   }
 
   // And every stream through here.

@@ -96,7 +96,7 @@ def test_a_resumed_job_equals_an_unbroken_one(cli, server, api):
     job = api.create(GRID, max_evaluations=30)
     api.finish(job)
     address = ["--server", server.address]
-    assert "give a total above" in cli("resume", job, *address, status=1).stderr
+    assert "give a total above" in cli("resume", job, *address, status=2).stderr
     cli("resume", job, *address, "--add-evaluations", 15)
     _lost, *answered = api.lease(job, 5, lease_seconds=0.01)
     api.report(job, *map(grid_result, answered))

@@ -274,6 +274,12 @@ def test_a_time_out_kills_the_whole_process_group(cli, mode):
     wait_until(lambda: not is_running(child))
 
 
+def test_a_persistent_command_that_answers_twice_is_noticed(cli):
+    command = """read line; echo '{"f": 1, "g": 1}'; read end; echo '{"f": 1, "g": 1}'"""
+    run = cli("solve", cli.file(GRID), "--exec", command, "--persistent", "--max-evaluations", 1)
+    assert "more answers than it was asked for" in run.stderr
+
+
 def test_only_the_last_line_of_a_talkative_command_is_its_answer(cli):
     command = """seq 200000; seq 200000 >&2; sleep 1000 & printf '{"f": .5, "g": 1e2}\\r\\n\\n'"""
     (row,) = cli.rows("solve", cli.file(GRID), "--exec", command, "--max-evaluations", 1)

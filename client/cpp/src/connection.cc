@@ -109,6 +109,8 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions
   if (address.empty()) {
     ASSIGN_OR_RETURN(connection->private_server_, PrivateServer::Start(options.data_directory));
     address = connection->private_server_->address();
+  } else if (address.starts_with("http://") || address.starts_with("https://")) {
+    return Invalid("a server's address is HOST:PORT, with no http:// or https://");
   } else if (!options.data_directory.empty()) {
     return Invalid("give a server's address or a data directory for a private one, not both");
   }

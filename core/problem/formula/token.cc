@@ -70,6 +70,26 @@ absl::StatusOr<size_t> ReadToken(std::string_view rest, Token& token) {
   return ReadSymbol(rest, token);
 }
 
+// `2 <= x <= 4` would compare the first test's 0 or 1 with 4, which nobody means.
+absl::Status CheckForChainedComparisons(const std::vector<Token>& tokens) {
+  std::vector<bool> has_compared = {false};  // For each open bracket.
+  for (const Token& token : tokens) {
+    const auto is_any = [&](std::initializer_list<std::string_view> symbols) {
+      return std::ranges::any_of(symbols, [&](auto symbol) { return token.Is(symbol); });
+    };
+    if (is_any({"(", "["})) has_compared.push_back(false);
+    if (is_any({")", "]"}) && has_compared.size() > 1) has_compared.pop_back();
+    if (is_any({"&&", "||", "?", ":", ","})) has_compared.back() = false;
+    if (!is_any({"<", "<=", ">", ">=", "==", "!="})) continue;
+    if (has_compared.back()) {
+      return Invalid("comparisons cannot be chained, as at column {}: write a < b && b < c",
+                     token.column);
+    }
+    has_compared.back() = true;
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<std::vector<Token>> Tokenize(std::string_view formula) {
@@ -87,6 +107,7 @@ absl::StatusOr<std::vector<Token>> Tokenize(std::string_view formula) {
     place += length;
   }
   if (tokens.empty()) return Invalid("the formula is empty");
+  RETURN_IF_ERROR(CheckForChainedComparisons(tokens));
   tokens.push_back({.column = formula.size() + 1});
   return tokens;
 }

@@ -97,6 +97,7 @@ TEST(Formula, ErrorsNameTheirCause) {
       {"2 n", "unexpected 'n' at column 3"},
       {"(n", "never closed"},
       {"n)", "unexpected ')' at column 2"},
+      {"1 <= n <= 4", "cannot be chained"},
       {"n = 2", "cannot assign"},
       {"n, 2", "unexpected ','"},
       {"(n, 2)", "unexpected"},
