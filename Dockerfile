@@ -7,7 +7,7 @@ WORKDIR /source
 COPY dev .
 RUN ./dev setup
 COPY . .
-RUN --mount=type=cache,target=/var/cache/ccache CCACHE_DIR=/var/cache/ccache ./dev package deb
+RUN ./dev package deb
 
 FROM ${BASE_IMAGE} AS runtime
 COPY --from=build /source/build/packages/physarum_*.deb /tmp/
