@@ -22,7 +22,7 @@ inline std::string FieldOf(const absl::Status& status) {
 inline absl::Status Blame(std::string_view field, const absl::Status& status) {
   if (status.ok() || !FieldOf(status).empty()) return status;
   absl::Status blamed = Invalid("{}: {}", field, MessageOf(status));
-  blamed.SetPayload(kFieldPayload, absl::Cord(std::string(field)));
+  blamed.SetPayload(kFieldPayload, absl::Cord(absl::string_view(field.data(), field.size())));
   return blamed;
 }
 
