@@ -117,6 +117,7 @@ absl::StatusOr<Symbol> FormulaProgram::DefineOutput(const Problem::Output& outpu
 
 absl::Status FormulaProgram::UnknownName(const std::string& name) const {
   std::vector<std::string> known;
+  known.reserve(variables_.size());
   for (const auto& [variable, symbol] : variables_) known.push_back(variable);
   for (const auto& [table, numbers] : problem_.tables()) known.push_back(table);
   for (const auto& [let, formula] : problem_.spec().let) known.push_back(let);
