@@ -9,7 +9,6 @@ import numpy as np
 from bench.quality import report, runs, scoring, suite
 from bench.quality.problem import Cells, Problem, Reals
 
-OPEN_CELLS = 8
 ABLATIONS = {
     "scent": "scent=0",
     "climbing": "max_climb_steps=0",
@@ -32,29 +31,35 @@ LARGEST_FACTOR = 4
 NEGLIGIBLE_SCORE = 1e-4
 
 
-def run(problem: Problem, seed: int, budget: int, settings: list[str]) -> Cells:
+def run(problem: Problem, seed: int, budget: int, open_cells: int, settings: list[str]) -> Cells:
     levels = [-n if axis in problem.unordered else n for axis, n in enumerate(problem.levels)]
-    command = ["bench_ablation", *map(str, [seed, *problem.output_counts, *levels, *settings])]
+    command = [
+        "bench_ablation",
+        *map(str, [seed, open_cells, *problem.output_counts, *levels, *settings]),
+    ]
     cells = np.empty((min(budget, problem.size), len(levels)), dtype=np.int64)
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as engine:
         assert engine.stdin and engine.stdout
-        for first in range(0, len(cells), OPEN_CELLS):
-            batch = cells[first : first + OPEN_CELLS]
+        for first in range(0, len(cells), open_cells):
+            batch = cells[first : first + open_cells]
             batch.flat[:] = np.frombuffer(engine.stdout.read(batch.nbytes), dtype=np.int64)
-            if first + OPEN_CELLS < len(cells):
+            if first + open_cells < len(cells):
                 engine.stdin.write(np.hstack(problem.evaluate(batch)).tobytes())
                 engine.stdin.flush()
     return cells
 
 
-def log_scores(names: list[str], seeds: int, budgets: list[int], settings: list[str]) -> Reals:
+def log_scores(names: list[str], options: argparse.Namespace, settings: list[str]) -> Reals:
     """By problem, seed and budget."""
-    scores = []
+    scores, budgets = [], sorted(options.budgets)
     for name in names:
         problem, path = suite.load(name), runs.CACHE / f"reference-{name}.npy"
         if not path.exists():
             sys.exit(f"there is no reference front for {name}: run ./dev bench quality first")
-        histories = (run(problem, seed, max(budgets), settings) for seed in range(1, seeds + 1))
+        histories = (
+            run(problem, seed, budgets[-1], options.open_cells, settings)
+            for seed in range(1, options.seeds + 1)
+        )
         scores.append([scoring.igd_plus(problem, h, np.load(path), budgets) for h in histories])
     return np.asarray(np.log(np.clip(scores, NEGLIGIBLE_SCORE, 1e3)))
 
@@ -70,14 +75,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench ablation", description=__doc__)
     parser.add_argument("--only", choices=ABLATIONS, nargs="+", default=list(ABLATIONS))
     parser.add_argument("--problems", choices=suite.TUNING, nargs="+", default=list(suite.TUNING))
-    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--budgets", type=int, nargs="+", default=[200, 1000])
+    parser.add_argument("--open-cells", type=int, default=8)
     options = parser.parse_args()
     names, budgets = suite.available(options.problems), sorted(options.budgets)
-    whole = log_scores(names, options.seeds, budgets, [])
+    whole = log_scores(names, options, [])
     print(report.table(["without", *(f"{budget:,}" for budget in budgets)], []), end="")
     for mechanism in options.only:
-        changes = log_scores(names, options.seeds, budgets, [ABLATIONS[mechanism]]) - whole
+        changes = log_scores(names, options, [ABLATIONS[mechanism]]) - whole
         cells = [describe(changes[:, :, i]) for i in range(len(budgets))]
         print(f"| {' | '.join([mechanism, *cells])} |", flush=True)
 

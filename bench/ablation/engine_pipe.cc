@@ -1,8 +1,8 @@
 // Runs the adaptive engine with changed constants, on a black box at the other end of a pipe.
 //
-//   bench_ablation SEED OBJECTIVES CONSTRAINTS LEVELS... [NAME=VALUE...]
+//   bench_ablation SEED OPEN_CELLS OBJECTIVES CONSTRAINTS LEVELS... [NAME=VALUE...]
 //
-// Negative LEVELS are unordered choices. It writes eight cells as int64, reads each one's
+// Negative LEVELS are unordered choices. It writes the open cells as int64, reads each one's
 // objectives and constraints as doubles, and so on until its input ends.
 
 #include <cstdio>
@@ -15,8 +15,6 @@
 
 namespace physarum::core::adaptive {
 namespace {
-
-constexpr size_t kOpenCells = 8;
 
 void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& options) {
   if (name == "scent") {
@@ -47,19 +45,20 @@ bool ReadNumbers(std::vector<double>& numbers) {
          std::fread(numbers.data(), sizeof(double), numbers.size(), stdin) == numbers.size();
 }
 
-void Serve(const SearchSpace& space, const SearchOptions& options, const Tuning& tuning) {
+void Serve(const SearchSpace& space, const SearchOptions& options, const Tuning& tuning,
+           size_t open_cells) {
   Knowledge knowledge{space, nullptr, SpatialMemory(space), Archive(space.objective_count)};
   Engine engine(knowledge, options, tuning);
   Cell cell;
   Outcome outcome{false, std::vector<double>(space.objective_count),
                   std::vector<double>(space.excess_count)};
   for (CellId told = 0;; ++told) {
-    while (knowledge.memory.size() < std::min<uint64_t>(told + kOpenCells, CellCount(space.grid))) {
+    while (knowledge.memory.size() < std::min<uint64_t>(told + open_cells, CellCount(space.grid))) {
       engine.Propose(cell);
       knowledge.memory.Open(cell);
       std::fwrite(cell.data(), sizeof(int64_t), cell.size(), stdout);
     }
-    if (told % kOpenCells == 0) std::fflush(stdout);
+    if (told % open_cells == 0) std::fflush(stdout);
     if (!ReadNumbers(outcome.objectives) || !ReadNumbers(outcome.excesses)) return;
     outcome.feasible = Violation(outcome.excesses) == 0;
     knowledge.memory.Record(told, outcome);
@@ -69,9 +68,9 @@ void Serve(const SearchSpace& space, const SearchOptions& options, const Tuning&
 
 void Main(const std::vector<std::string>& words) {
   SearchOptions options{.seed = std::stoul(words.at(0)), .costly_evaluations = true};
-  SearchSpace space{{}, std::stoul(words.at(1)), std::stoul(words.at(2))};
+  SearchSpace space{{}, std::stoul(words.at(2)), std::stoul(words.at(3))};
   Tuning tuning;
-  for (const std::string& word : absl::MakeSpan(words).subspan(3)) {
+  for (const std::string& word : absl::MakeSpan(words).subspan(4)) {
     const size_t equals = word.find('=');
     if (equals == std::string::npos) {
       const int64_t levels = std::stol(word);
@@ -80,7 +79,7 @@ void Main(const std::vector<std::string>& words) {
       Set(word.substr(0, equals), std::stod(word.substr(equals + 1)), tuning, options);
     }
   }
-  Serve(space, options, tuning);
+  Serve(space, options, tuning, std::stoul(words.at(1)));
 }
 
 }  // namespace
