@@ -48,8 +48,9 @@ def test_watching_gives_a_snapshot_then_changes_then_the_final_set(api):
         apply(front, message)
         kinds.append(message.kind)
         assert len(front) == message.job.progress.front_size
-        if message.job.progress.evaluations == len(api.history(job)):
-            assert front == {s.number: s for s in api.ListSolutions(job_id=job).solutions}
+        # The job goes on only once the watcher has caught up with it.
+        listed = {s.number: s for s in api.ListSolutions(job_id=job).solutions}
+        if message.job.progress.evaluations == len(api.history(job)) and front == listed:
             api.report(job, *map(grid_result, api.lease(job, 8)))
     assert kinds[0] == optimizer_pb2.UPDATE_KIND_SNAPSHOT
     assert set(kinds[1:-1]) == {optimizer_pb2.UPDATE_KIND_CHANGE}
