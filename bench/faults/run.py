@@ -106,6 +106,7 @@ class Ordeal:
     def _start_worker(self, flags: list[str]) -> subprocess.Popen[bytes]:
         evaluator = shlex.join([sys.executable, "-IS", simulator.__file__])
         command = [str(self._binaries / "physarum"), "work", self._job.id, "--exec", evaluator]
+        command += ["--connect-seconds", "300"]  # It may start while the server is down.
         with self._server.data_dir.with_name("workers.log").open("a") as log:
             return subprocess.Popen(
                 [*command, "--server", self._server.address, *flags], stdout=log, stderr=log

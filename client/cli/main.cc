@@ -106,6 +106,10 @@ class CommandLine {
     command.add_option("--tls-cert", client.tls_cert, "Your certificate, for mutual TLS");
     command.add_option("--tls-key", client.tls_key, "Its key");
     command
+        .add_option("--connect-seconds", client.connect_seconds,
+                    "How long to wait for the server at first")
+        ->capture_default_str();
+    command
         .add_option("--reconnect-seconds", client.reconnect_seconds,
                     "How long to keep trying after losing the server")
         ->capture_default_str();

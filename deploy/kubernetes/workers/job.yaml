@@ -34,7 +34,7 @@ spec:
       containers:
         - name: worker
           image: simulator
-          command: [physarum, work, $(JOB), --exec, $(EVALUATOR)]
+          command: [physarum, work, $(JOB), --exec, $(EVALUATOR), --connect-seconds, "300"]
           envFrom:
             - configMapRef: {name: physarum-work}
           env:
