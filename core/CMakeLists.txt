@@ -76,3 +76,7 @@ set_source_files_properties(
   search/adaptive/cholesky.cc search/adaptive/point_set.cc search/adaptive/pool.cc
   search/adaptive/variogram.cc
   PROPERTIES COMPILE_OPTIONS "-O2;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
+
+if(PHYSARUM_SANITIZERS STREQUAL "thread")
+  target_compile_definitions(physarum_core PRIVATE PHYSARUM_THREAD_SANITIZER)
+endif()

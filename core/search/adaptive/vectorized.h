@@ -9,8 +9,9 @@
 // Compiles a function once for each vector width, and picks one at load time. There are no fused
 // multiply-adds, and sums run over a fixed number of lanes, so every width gives the same bits and
 // a job repeats on any processor. Sanitizers are not yet ready when the choice is made.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
-    !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&     \
+    !defined(PHYSARUM_THREAD_SANITIZER) && !defined(__SANITIZE_THREAD__) && \
+    !defined(__SANITIZE_ADDRESS__)
 #define PHYSARUM_VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define PHYSARUM_VECTORIZED
