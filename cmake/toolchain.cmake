@@ -14,6 +14,8 @@ if(PHYSARUM_SANITIZERS)
   add_compile_options(-fsanitize=${PHYSARUM_SANITIZERS} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PHYSARUM_SANITIZERS})
+endif()
+if(PHYSARUM_SANITIZERS STREQUAL "thread")
   # On seeing this, Protobuf's headers lay maps out otherwise than the system's library does.
-  add_compile_options($<$<STREQUAL:${PHYSARUM_SANITIZERS},thread>:-U__SANITIZE_THREAD__>)
+  add_compile_options(-U__SANITIZE_THREAD__)
 endif()
