@@ -1,6 +1,7 @@
 """A small black box whose true front is found by brute force."""
 
 import itertools
+import time
 
 SAMPLED = {
     "variables": [{"name": "x", "min": 0, "max": 7}, {"name": "y", "min": 0, "max": 7}],
@@ -13,6 +14,12 @@ CELLS = list(itertools.product(range(8), repeat=2))
 def evaluate(cell):
     x, y = cell["x"], cell["y"]
     return {"cost": x * x + 3 * y, "gain": 5 * x + y * (9 - y)}
+
+
+def hang(seconds=60):
+    """In slices, since Python misses a signal that comes just as a sleep begins until it ends."""
+    for _ in range(20 * seconds):
+        time.sleep(0.05)
 
 
 def true_front(cells=CELLS):

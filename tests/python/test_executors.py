@@ -3,7 +3,6 @@ import multiprocessing
 import os
 import signal
 import threading
-import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import distributed
@@ -11,7 +10,7 @@ import physarum
 import pytest
 
 from tests.harness import wait_until
-from tests.python.support import PROBLEM, cells_of, evaluate, true_front
+from tests.python.support import PROBLEM, cells_of, evaluate, hang, true_front
 
 EXECUTORS = {
     "threads": lambda: ThreadPoolExecutor(3),
@@ -24,7 +23,7 @@ def troubled(cell):
     if cell == {"x": 1, "y": 1}:
         raise OSError("no mesh")
     if cell == {"x": 2, "y": 2}:
-        time.sleep(60)
+        hang()
     return evaluate(cell)
 
 
@@ -88,7 +87,7 @@ def hang_once(marker, cell):
     if cell == {"x": 4, "y": 4} and not marker.exists():
         marker.with_suffix(".new").write_text(str(os.getpid()))
         marker.with_suffix(".new").rename(marker)
-        time.sleep(600)
+        hang(600)
     return evaluate(cell)
 
 

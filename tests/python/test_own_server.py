@@ -15,14 +15,14 @@ from tests.harness import is_running, wait_until
 from tests.python.support import PROBLEM, cells_of, evaluate, true_front
 
 PRELUDE = """
-import json, os, sys, time, physarum
-from tests.python.support import PROBLEM, evaluate
+import json, os, sys, physarum
+from tests.python.support import PROBLEM, evaluate, hang
 calls = []
 def hang_at_the_twentieth(cell):
     calls.append(cell)
     if len(calls) == 20:
         print("hanging", flush=True)
-        time.sleep(600)
+        hang()
     return evaluate(cell)
 """
 
