@@ -18,6 +18,14 @@ double HundredthOf(double range) {
 
 }  // namespace
 
+BenchmarkInfo ScalableInfo(std::string_view name, std::string_view summary, int objectives) {
+  return {.name = name,
+          .summary = summary,
+          .variables = objectives + 1,
+          .objectives = objectives,
+          .scales_variables = true};
+}
+
 void Draft::Variable(double min, double max) {
   std::vector<VariableSpec>& variables = benchmark_.spec.variables;
   variables.push_back({.name = fmt::format("x{}", variables.size() + 1),

@@ -16,8 +16,7 @@ struct Size {
   int objectives = 0;
 };
 
-// A benchmark being written. Variables are x1, x2 ..., objectives f1, f2 ..., constraints c1, c2
-// ...
+// A benchmark being written. Its variables, objectives and constraints count from x1, f1 and c1.
 class Draft {
  public:
   Draft(Size size, std::optional<double> step) : size_(size), step_(step) {}
@@ -55,6 +54,9 @@ struct Definition {
   BenchmarkInfo info;
   std::function<void(Draft&)> write;
 };
+
+// A problem that takes any number of variables, and by default one more than it has objectives.
+BenchmarkInfo ScalableInfo(std::string_view name, std::string_view summary, int objectives = 2);
 
 std::vector<Definition> ClassicProblems();
 std::vector<Definition> ZdtSuite();

@@ -17,12 +17,7 @@ Definition Glt(const char* name, const char* summary, const std::vector<const ch
                    least_distance_wins);
     for (const char* shape : shapes) draft.Minimize(fmt::format("(1 + distance) * ({})", shape));
   };
-  return {{.name = name,
-           .summary = summary,
-           .variables = objectives + 1,
-           .objectives = objectives,
-           .scales_variables = true},
-          write};
+  return {ScalableInfo(name, summary, objectives), write};
 }
 
 }  // namespace

@@ -22,12 +22,7 @@ Definition Mop(const char* name, const char* summary, const char* term, const ch
     draft.Let("g", fmt::format("{} * distance", weight));
     for (const char* shape : shapes) draft.Minimize(fmt::format("(1 + g) * ({})", shape));
   };
-  return {{.name = name,
-           .summary = summary,
-           .variables = objectives + 1,
-           .objectives = objectives,
-           .scales_variables = true},
-          write};
+  return {ScalableInfo(name, summary, objectives), write};
 }
 
 }  // namespace

@@ -37,17 +37,13 @@ void Zdt6(Draft& draft) {
 }  // namespace
 
 std::vector<Definition> ZdtSuite() {
-  const auto info = [](const char* name, const char* summary) {
-    return BenchmarkInfo{
-        .name = name, .summary = summary, .variables = 3, .scales_variables = true};
-  };
   return {
-      {info("zdt1", "convex front"), LinearZdt(kZdtConvex)},
-      {info("zdt2", "concave front"), LinearZdt(kZdtConcave)},
-      {info("zdt3", "front in five pieces"),
+      {ScalableInfo("zdt1", "convex front"), LinearZdt(kZdtConvex)},
+      {ScalableInfo("zdt2", "concave front"), LinearZdt(kZdtConcave)},
+      {ScalableInfo("zdt3", "front in five pieces"),
        LinearZdt("g * (1 - sqrt(f1 / g) - f1 / g * sin(10 * pi * f1))")},
-      {info("zdt4", "many local fronts"), Zdt4},
-      {info("zdt6", "concave front, unevenly covered"), Zdt6},
+      {ScalableInfo("zdt4", "many local fronts"), Zdt4},
+      {ScalableInfo("zdt6", "concave front, unevenly covered"), Zdt6},
   };
 }
 
