@@ -53,7 +53,8 @@ absl::StatusOr<std::shared_ptr<const Problem>> Problem::Create(ProblemSpec spec)
   for (const auto& [name, data] : problem->spec_.data) {
     ASSIGN_OR_RETURN(problem->tables_[name], Flatten(data, "data." + name));
   }
-  RETURN_IF_ERROR(Formulas::Check(*problem));
+  ASSIGN_OR_RETURN(std::string note, Formulas::Check(*problem));
+  if (!note.empty()) problem->notes_.push_back(std::move(note));
   return problem;
 }
 

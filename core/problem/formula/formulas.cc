@@ -6,11 +6,14 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "core/problem/formula/program.h"
+#include "core/problem/limits.h"
+#include "core/random.h"
 
 namespace physarum::core {
 namespace {
 
 constexpr double kOperationsForAProposal = 1e8;  // Under a second.
+constexpr double kMostCornersTried = 64;
 
 std::unique_ptr<FormulaProgram> CompileChecked(const Problem& problem, size_t first_output) {
   auto program = std::make_unique<FormulaProgram>(problem);
@@ -18,15 +21,48 @@ std::unique_ptr<FormulaProgram> CompileChecked(const Problem& problem, size_t fi
   return program;
 }
 
+// Why an output that the program has just computed is not finite.
+std::string DescribeUndefined(const Problem::Output& output, double value,
+                              const FormulaProgram& program) {
+  std::string text = fmt::format("the formula for {} yields {}", Quote(output.name),
+                                 std::isnan(value) ? "NaN" : "infinity");
+  const std::optional<Scope::BadSubscript>& bad = program.bad_subscript;
+  if (!bad || !std::isnan(value)) return text;
+  return fmt::format("{} where {} has the subscript {}, which is not a whole number from 1 to {}",
+                     text, Quote(bad->list), bad->place, bad->size);
+}
+
+// A subscript that goes out of range mostly does so at a corner of the grid.
+std::string LookForBadSubscript(const Problem& problem, FormulaProgram& program) {
+  const Grid& grid = problem.space().grid;
+  const auto corners = static_cast<int>(
+      std::clamp(limits::kFormulaOperations / program.operations(), 2.0, kMostCornersTried));
+  Random random(1);
+  Cell cell(grid.size());
+  std::vector<double> outputs;
+  for (int corner = 0; corner < corners; ++corner) {
+    for (size_t axis = 0; axis < grid.size(); ++axis) {
+      cell[axis] = (corner < 2 ? corner : random.Below(2)) * (grid[axis].levels - 1);
+    }
+    program.Evaluate(cell, outputs);
+    for (size_t i = 0; program.bad_subscript && i < outputs.size(); ++i) {
+      const Problem::Output& output = problem.outputs()[i];
+      if (!output.formula || !std::isnan(outputs[i])) continue;
+      return DescribeUndefined(output, outputs[i], program) + "; such cells are walls";
+    }
+  }
+  return "";
+}
+
 }  // namespace
 
-absl::Status Formulas::Check(const Problem& problem) {
+absl::StatusOr<std::string> Formulas::Check(const Problem& problem) {
   FormulaProgram program(problem);
   RETURN_IF_ERROR(program.AddOutputs(0));
   for (const auto& [name, formula] : problem.spec().let) {
     RETURN_IF_ERROR(program.Find(name).status());
   }
-  return absl::OkStatus();
+  return program.usage.computes_subscripts ? LookForBadSubscript(problem, program) : "";
 }
 
 Formulas::Formulas(const Problem& problem)
@@ -41,9 +77,7 @@ void Formulas::Evaluate(Evaluation& evaluation) {
     double& value = evaluation.outputs[i];
     if (std::isfinite(value) || !problem_.outputs()[i].formula) continue;
     if (evaluation.error.empty()) {
-      evaluation.error =
-          fmt::format("the formula for {} yields {}", Quote(problem_.outputs()[i].name),
-                      std::isnan(value) ? "NaN" : "infinity");
+      evaluation.error = DescribeUndefined(problem_.outputs()[i], value, *program_);
     }
     value = NAN;
   }

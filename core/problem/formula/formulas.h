@@ -1,9 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "core/problem/evaluation.h"
 #include "core/problem/problem.h"
 #include "core/problem/search_space.h"
@@ -16,8 +17,9 @@ class FormulaProgram;
 // outlive it.
 class Formulas {
  public:
-  // Whether every formula compiles, unused `let`s too. Problem::Create asks this.
-  static absl::Status Check(const Problem& problem);
+  // Fails unless every formula compiles, unused `let`s too. Returns a note if it comes upon a cell
+  // that a subscript makes a wall, and otherwise "". Problem::Create asks this.
+  static absl::StatusOr<std::string> Check(const Problem& problem);
 
   explicit Formulas(const Problem& problem);
   ~Formulas();

@@ -48,6 +48,7 @@ void FormulaProgram::Evaluate(CellView cell, std::vector<double>& outputs) {
     cell_[axis] = cell[axis];
     numbers_[axis] = problem_.domain(axis).NumberAt(cell[axis]);
   }
+  bad_subscript.reset();
   for (Definition* definition : order_)
     definition->translation.evaluate(definition->numbers.data());
   outputs.resize(outputs_.size());

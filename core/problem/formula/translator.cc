@@ -269,9 +269,13 @@ class Translator {
       return Slice(static_cast<size_t>(first), static_cast<size_t>(last), name, loop);
     }
     ASSIGN_OR_RETURN(Term term, Expression(loop));
-    return Term([term = std::move(term), in_range] {
+    scope_.usage.computes_subscripts = true;
+    return Term([term = std::move(term), in_range, list = name.text, size = dimension.size,
+                 bad = &scope_.bad_subscript]() -> double {
       const double place = term();
-      return in_range(place) ? place - 1 : NAN;
+      if (in_range(place)) return place - 1;
+      if (!*bad && !std::isnan(place)) *bad = Scope::BadSubscript{list, size, place};
+      return NAN;
     });
   }
 

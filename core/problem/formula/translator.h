@@ -27,6 +27,14 @@ class Scope {
   struct Usage {
     int depth = 0;
     size_t parsers = 0;
+    bool computes_subscripts = false;
+  };
+
+  // A computed subscript that was out of range.
+  struct BadSubscript {
+    std::string_view list;
+    size_t size = 0;
+    double place = 0;
   };
 
   virtual ~Scope() = default;
@@ -34,6 +42,7 @@ class Scope {
   virtual bool HasLabels(const std::string& name) const = 0;
 
   Usage usage;
+  std::optional<BadSubscript> bad_subscript;  // Formulas set it as they run, unless it is set.
 };
 
 // A formula that yields a number, or a list entry by entry.

@@ -85,6 +85,10 @@ TEST(Formula, AnUndefinedValueFailsTheCell) {
   }
 }
 
+TEST(Formula, ASubscriptOutOfRangeIsNamed) {
+  EXPECT_THAT(EvaluateFormula("w[n + 2]").error, testing::HasSubstr("'w' has the subscript 4"));
+}
+
 TEST(Formula, ErrorsNameTheirCause) {
   std::string deep = "1";
   for (int i = 0; i < 300; ++i) deep = fmt::format("sum({})", deep);
