@@ -11,6 +11,7 @@ target_link_libraries(physarum_unicode PUBLIC physarum_common PRIVATE PkgConfig:
 add_library(physarum_sheet STATIC
   sheet/csv.cc
   sheet/json.cc
+  sheet/named_values.cc
   sheet/numerals.cc
   sheet/saved_front.cc
   sheet/sheet.cc

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/ioctl.h>
 #include <sys/wait.h>
 
 #include <array>
@@ -81,6 +82,7 @@ absl::StatusOr<std::unique_ptr<Process>> Process::Start(const std::vector<std::s
                  strerror(error));
   }
   process->id_ = id;
+  process->far_end_of_input_ = std::move(its_ends[0]);
   return process;
 }
 
@@ -100,6 +102,11 @@ std::optional<std::string> Process::Ending() const {
     return fmt::format("signal {} ({})", info.si_status, strsignal(info.si_status));
   }
   return info.si_status == 0 ? "" : fmt::format("exit status {}", info.si_status);
+}
+
+size_t Process::UnreadInput() const {
+  int bytes = 0;
+  return ioctl(far_end_of_input_.get(), FIONREAD, &bytes) == 0 ? bytes : 0;
 }
 
 void Process::AskToExit(double seconds) {

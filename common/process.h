@@ -29,6 +29,9 @@ class Process {
   // Once it has exited: "" for success, or else such as "exit status 3". Does not block.
   std::optional<std::string> Ending() const;
 
+  // How many of the bytes written to its input it has not read, even once it has exited.
+  size_t UnreadInput() const;
+
   // Closes its input, and gives it this long to exit by itself.
   void AskToExit(double seconds);
 
@@ -40,6 +43,7 @@ class Process {
   Process() = default;
 
   pid_t id_ = 0;
+  FileDescriptor far_end_of_input_;
 };
 
 }  // namespace physarum

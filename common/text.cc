@@ -44,6 +44,15 @@ size_t EditDistanceIgnoringCase(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+// As max_evals is of max_evaluations.
+bool IsAbbreviation(std::string_view word, std::string_view name) {
+  if (!name.starts_with(word.substr(0, 3))) return false;
+  for (const char letter : name) {
+    if (word.starts_with(letter)) word.remove_prefix(1);
+  }
+  return word.empty();
+}
+
 // Copies `text`, with each C0 or C1 control character replaced by what `spell` makes of its code.
 template <typename Spell>
 std::string ReplaceControls(std::string_view text, Spell spell) {
@@ -95,7 +104,8 @@ std::string Suggest(std::string_view word, const std::vector<std::string>& known
   const std::string* nearest = nullptr;
   size_t nearest_distance = word.size() / 2 + 1;
   for (const std::string& name : known) {
-    const size_t distance = EditDistanceIgnoringCase(word, name);
+    size_t distance = EditDistanceIgnoringCase(word, name);
+    if (IsAbbreviation(word, name)) distance = std::min<size_t>(distance, 2);
     if (distance < nearest_distance) {
       nearest = &name;
       nearest_distance = distance;

@@ -7,10 +7,10 @@
 #include <sys/un.h>
 
 #include <chrono>
-#include <condition_variable>
 #include <utility>
 
 #include "common/file_descriptor.h"
+#include "common/sleep.h"
 #include "common/status.h"
 #include "server/access/credentials.h"
 #include "server/log.h"
@@ -148,9 +148,6 @@ class RunningServer final : public Server {
   }
 
   void DoChores(const std::stop_token& stop) {
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any sleeper;
     absl::Time next_store_check = absl::Now() + kStoreCheckPeriod;
     do {
       size_t running = 0;
@@ -164,7 +161,7 @@ class RunningServer final : public Server {
         // A failed write is logged as it happens, and this is tried again.
         registry_.Expire(absl::Now() - absl::Hours(*options_.retention_days * 24)).IgnoreError();
       }
-    } while (!sleeper.wait_for(lock, stop, kChorePeriod, [&] { return stop.stop_requested(); }));
+    } while (SleepUnlessStopped(kChorePeriod, stop));
   }
 
   // In the order that they depend on each other. The committer's last callbacks may post tasks.

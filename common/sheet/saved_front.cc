@@ -10,10 +10,25 @@
 namespace physarum {
 namespace {
 
-std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals) {
-  std::vector<std::string> names(goals.size());
-  std::ranges::transform(goals, names.begin(), &NamedGoal::name);
-  return names;
+std::string Spell(const std::vector<NamedGoal>& goals) {
+  std::vector<std::string> words(goals.size());
+  std::ranges::transform(goals, words.begin(), [](const NamedGoal& goal) {
+    return (goal.maximize ? "maximize " : "minimize ") + goal.name;
+  });
+  return ListOf(words);
+}
+
+// A front under some goals is not the front under others, nor even a part of it.
+absl::Status CheckAgreement(const std::vector<NamedGoal>& stated,
+                            const std::vector<NamedGoal>& given) {
+  const auto are_alike = [](const NamedGoal& a, const NamedGoal& b) {
+    return a.maximize == b.maximize && FoldName(a.name) == FoldName(b.name);
+  };
+  if (stated.empty() || std::ranges::is_permutation(stated, given, are_alike)) {
+    return absl::OkStatus();
+  }
+  return Invalid("it states its own goals ({}), so it cannot be read under others ({})",
+                 Spell(stated), Spell(given));
 }
 
 absl::Status FindGoalColumns(SavedFront& front) {
@@ -36,6 +51,12 @@ absl::Status FindGoalColumns(SavedFront& front) {
 
 }  // namespace
 
+std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals) {
+  std::vector<std::string> names(goals.size());
+  std::ranges::transform(goals, names.begin(), &NamedGoal::name);
+  return names;
+}
+
 std::vector<double> SavedFront::Minimized() const {
   std::vector<double> minimized = values;
   for (size_t i = 0; i < minimized.size(); ++i) {
@@ -53,6 +74,7 @@ absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<Na
         "(--problem), or name them (--minimize, --maximize)",
         ListOf(read.names()));
   }
+  RETURN_IF_ERROR(CheckAgreement(read.contents().goals, goals));
   SavedFront front{std::move(read), std::move(goals)};
   RETURN_IF_ERROR(FindGoalColumns(front));
   const Sheet& sheet = front.sheet;

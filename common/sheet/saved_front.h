@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -20,8 +21,10 @@ struct SavedFront {
   std::vector<double> Minimized() const;
 };
 
-// Without `goals`, the file must state its own, which only our JSON does. A file with no header
-// must have one column for each goal, in their order. Dominated rows are kept.
+std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals);
+
+// Our JSON states its goals, and `goals` must then be the same or none. Other files need them. One
+// with no header must have a column for each goal, in their order. Dominated rows are kept.
 absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals);
 
 }  // namespace physarum

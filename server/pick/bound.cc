@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "common/sheet/named_values.h"
 #include "common/sheet/sheet.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -60,14 +61,6 @@ absl::StatusOr<v1::Value> ParseLimit(std::string_view text) {
 }
 
 }  // namespace
-
-absl::StatusOr<size_t> PlaceOf(std::string_view name, const std::vector<std::string>& names,
-                               std::string_view kind) {
-  ASSIGN_OR_RETURN(const std::optional<size_t> place, Sheet({.names = names}).Find(name));
-  if (place) return *place;
-  return Invalid("there is no {} {} among {}{}", kind, Quote(name), ListOf(names),
-                 Suggest(name, names));
-}
 
 absl::StatusOr<Bound> Bound::Parse(std::string_view text, const Menu& menu) {
   const std::vector<std::string> names = AllNames(menu.columns);
@@ -125,11 +118,17 @@ std::string Bound::DescribeColumn(const std::vector<v1::Evaluation>& solutions) 
   for (const v1::Evaluation& solution : solutions) {
     const v1::Value value = ValueIn(solution);
     if (value.has_label()) labels.insert(value.label());
+    if (value.has_flag()) labels.insert(value.flag() ? "true" : "false");
     least = std::fmin(least, static_cast<double>(Magnitude(value)));
     most = std::fmax(most, static_cast<double>(Magnitude(value)));
   }
-  if (labels.empty()) return fmt::format("{} runs from {} to {}", name_, least, most);
-  return fmt::format("{} is one of {}", name_, ListOf({labels.begin(), labels.end()}));
+  if (!labels.empty()) {
+    return fmt::format("{} is {} {}", name_, labels.size() == 1 ? "always" : "one of",
+                       ListOf({labels.begin(), labels.end()}));
+  }
+  if (least > most) return name_ + " has no value";
+  if (least == most) return fmt::format("{} is always {}", name_, least);
+  return fmt::format("{} runs from {} to {}", name_, least, most);
 }
 
 }  // namespace physarum::server

@@ -8,11 +8,6 @@
 
 namespace physarum::server {
 
-// The place of that very name, or else of the only one that differs in case and spaces. `kind` says
-// what the names are, such as "column".
-absl::StatusOr<size_t> PlaceOf(std::string_view name, const std::vector<std::string>& names,
-                               std::string_view kind);
-
 // A condition on one column, such as "cost<=500" or "alloy=steel".
 class Bound {
  public:

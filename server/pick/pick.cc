@@ -1,9 +1,10 @@
 #include "server/pick/pick.h"
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 
+#include "common/columns.h"
+#include "common/sheet/named_values.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "core/pareto/choice.h"
@@ -22,29 +23,12 @@ absl::Status Within(std::string_view field, const absl::Status& status) {
   return Invalid("{}: {}", field, MessageOf(status));
 }
 
-double SignOf(const v1::Objective& objective) {
-  return objective.goal() == v1::GOAL_MAXIMIZE ? -1 : 1;
-}
-
 absl::StatusOr<PerObjective> Arrange(const v1::ObjectiveValues& given, const v1::Columns& columns) {
-  std::vector<std::string> names;
-  for (const v1::Objective& objective : columns.objectives()) names.push_back(objective.name());
-  const bool is_by_place = std::ranges::all_of(
-      given.values(), [](const v1::ObjectiveValue& item) { return item.objective().empty(); });
-  if (is_by_place && given.values_size() != columns.objectives_size()) {
-    return Invalid("give a value for each of {}, or else name them", ListOf(names));
-  }
-  PerObjective values(names.size());
-  size_t place = 0;
+  std::vector<NamedValue> values;
   for (const v1::ObjectiveValue& item : given.values()) {
-    if (!is_by_place) {
-      ASSIGN_OR_RETURN(place, PlaceOf(item.objective(), names, "objective"));
-    }
-    if (values[place]) return Invalid("{} is given twice", Quote(names[place]));
-    if (!std::isfinite(item.value())) return Invalid("{} must be finite", Quote(names[place]));
-    values[place++] = item.value();
+    values.push_back({item.objective(), item.value()});
   }
-  return values;
+  return ValuesByObjective(values, ObjectiveNames(columns));
 }
 
 absl::StatusOr<Rule> RuleOfWeights(const v1::ObjectiveValues& given, const v1::Columns& columns) {
@@ -63,7 +47,7 @@ absl::StatusOr<Rule> RuleOfAspiration(const v1::ObjectiveValues& given,
                                       const v1::Columns& columns) {
   ASSIGN_OR_RETURN(PerObjective targets, Arrange(given, columns));
   for (int j = 0; j < columns.objectives_size(); ++j) {
-    if (targets[j]) *targets[j] *= SignOf(columns.objectives(j));
+    if (targets[j] && IsMaximized(columns.objectives(j))) *targets[j] *= -1;
   }
   return [=](const core::Points& front) { return std::vector{core::NearestTo(front, targets)}; };
 }
@@ -89,23 +73,12 @@ absl::StatusOr<Rule> RuleOf(const v1::PickSolutionsRequest& request, const v1::C
   };
 }
 
-void SortBestFirst(Menu& menu) {
-  std::ranges::stable_sort(menu.solutions, [&](const v1::Evaluation& a, const v1::Evaluation& b) {
-    const auto [left, right] = std::ranges::mismatch(a.objectives(), b.objectives());
-    if (left == a.objectives().end()) return false;
-    const auto j = static_cast<int>(left - a.objectives().begin());
-    return (*left < *right) == (SignOf(menu.columns.objectives(j)) > 0);
-  });
-}
-
 core::Points PointsOf(const Menu& menu) {
-  std::vector<double> values;
+  core::Points points(menu.columns.objectives_size());
   for (const v1::Evaluation& solution : menu.solutions) {
-    for (int j = 0; j < solution.objectives_size(); ++j) {
-      values.push_back(SignOf(menu.columns.objectives(j)) * solution.objectives(j));
-    }
+    points.Add(MinimizedObjectives(menu.columns, solution));
   }
-  return core::Points(menu.columns.objectives_size(), std::move(values));
+  return points;
 }
 
 // Returns why nothing is left, or else "".
@@ -140,7 +113,7 @@ absl::StatusOr<v1::PickSolutionsResponse> Pick(const v1::PickSolutionsRequest& r
   ASSIGN_OR_RETURN(*response.mutable_detail(), ApplyBounds(request, menu));
   response.set_within_bounds(std::ssize(menu.solutions));
   if (menu.solutions.empty()) return response;
-  SortBestFirst(menu);
+  SortBestFirst(menu.columns, menu.solutions);
   std::vector<v1::Evaluation> chosen;
   for (const size_t i : rule(PointsOf(menu))) chosen.push_back(std::move(menu.solutions[i]));
   menu.solutions = std::move(chosen);
