@@ -23,6 +23,13 @@ namespace {
 
 constexpr size_t kDeepestNesting = 32;
 
+// yaml-cpp takes some 300 bytes for each of these within brackets, before it reports the first. The
+// limit leaves room for a matrix of 1,000 by 1,000.
+constexpr std::ptrdiff_t kMostSeparators = 1'200'000;
+bool IsSeparator(char letter) {
+  return letter == ',' || letter == ':' || letter == '[' || letter == '{';
+}
+
 // Builds Nodes from the parser's events. It stops the parser the only way it can: by throwing.
 class Builder final : public YAML::EventHandler {
  public:
@@ -207,6 +214,9 @@ int Node::LineOf(std::string_view field) const {
 absl::StatusOr<Node::Pointer> ParseDocument(std::string_view bytes) {
   if (bytes.size() > kMostProblemBytes) return Invalid("a problem has at most 4 MiB of text");
   ASSIGN_OR_RETURN(std::string text, DecodeText(bytes));
+  if (std::ranges::count_if(text, IsSeparator) > kMostSeparators) {
+    return Invalid("a problem has at most 1.2 million values (commas, colons and brackets)");
+  }
   text = absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}});
   if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of old Windows tools.
   const size_t start = text.find_first_not_of(" \t\n");

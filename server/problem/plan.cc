@@ -4,7 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "common/columns.h"
 #include "common/status.h"
+#include "common/text.h"
 #include "core/problem/field_error.h"
 #include "core/search/algorithms.h"
 #include "server/problem/convert.h"
@@ -64,15 +66,14 @@ absl::Status SpellOutBenchmark(v1::Problem& message) {
   return absl::OkStatus();
 }
 
-absl::Status CheckReferencePoint(const v1::Problem& message) {
+absl::Status CheckReferencePoint(const core::Problem& problem, const v1::Problem& message) {
   const auto& point = message.search().reference_point();
   const bool is_finite = std::ranges::all_of(point, [](double x) { return std::isfinite(x); });
   if (point.empty() || (point.size() == message.objectives_size() && is_finite)) {
     return absl::OkStatus();
   }
-  return core::InvalidField("search.reference_point",
-                            "needs one finite number for each of the {} objectives",
-                            message.objectives_size());
+  return core::InvalidField("search.reference_point", "needs one finite number for each of {}",
+                            ListOf(ObjectiveNames(ToColumns(problem))));
 }
 
 absl::Status CheckWindow(const core::Problem& problem, const v1::SearchOptions& search) {
@@ -93,7 +94,7 @@ absl::StatusOr<Plan> Complete(v1::Problem message, const v1::CreateJobRequest& r
   FillDefaults(*problem, request.local_workers(), *message.mutable_search());
   RETURN_IF_ERROR(ValidateSearch(message.search()));
   RETURN_IF_ERROR(CheckWindow(*problem, message.search()));
-  RETURN_IF_ERROR(CheckReferencePoint(message));
+  RETURN_IF_ERROR(CheckReferencePoint(*problem, message));
   return Plan{std::move(message), std::move(problem)};
 }
 

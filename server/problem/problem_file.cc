@@ -61,6 +61,21 @@ absl::Status UnknownKey(const std::string& key, const Node& value,
   return Invalid("unknown key {}{}", Quote(key), advice);
 }
 
+// For a key that is right but at the wrong depth, where it goes. Otherwise null.
+const char* HomeOf(const std::string& key, const google::protobuf::Descriptor& found_in) {
+  const std::pair<const google::protobuf::Descriptor*, const char*> levels[] = {
+      {v1::Problem::descriptor(), "at the top level"},
+      {v1::SearchOptions::descriptor(), "under search"},
+      {v1::PcaOptions::descriptor(), "under search.pca"}};
+  if (std::ranges::none_of(levels, [&](const auto& level) { return level.first == &found_in; })) {
+    return nullptr;
+  }
+  for (const auto& [type, home] : levels) {
+    if (type->FindFieldByName(key) || type->FindFieldByCamelcaseName(key)) return home;
+  }
+  return nullptr;
+}
+
 absl::Status ReadData(const Node& node, const std::string& field, google::protobuf::Value& data);
 
 absl::Status ReadTable(const Node& node, const std::string& field,
@@ -195,6 +210,7 @@ absl::Status ReadMessage(const Node& node, const std::string& field, Message& me
       }
       known.emplace_back(descriptor.name());
     }
+    if (const char* home = HomeOf(key, type)) return Invalid("this key belongs {}", home);
     return UnknownKey(key, value, known);
   });
 }
