@@ -47,7 +47,8 @@ absl::Status MatchOptunaValues(const Sheet& sheet, const core::Problem& problem,
   if (values.empty()) return absl::OkStatus();
   if (values.size() != objectives.size()) {
     return Invalid(
-        "the study has {} objectives and the problem {}; rename its columns as values_NAME",
+        "the study and the problem differ in their count of objectives ({} and {}); rename its "
+        "columns as values_NAME",
         values.size(), problem.space().objective_count);
   }
   std::vector<std::string> pairs;
