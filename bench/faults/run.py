@@ -143,7 +143,7 @@ def run_job(binaries: Path, directory: Path, kills: int, seed: int, tally: Tally
     flags = ["--restart-grace-seconds", "0.3"]
     with (
         Server(directory / f"job-{tally.jobs}", *flags, program=binaries / "physarumd") as server,
-        physarum.Client(server.address, retry_seconds=PATIENCE_SECONDS) as client,
+        physarum.Client(server.address, reconnect_seconds=PATIENCE_SECONDS) as client,
     ):
         calm_job = client.submit(simulator.PROBLEM, **search)
         calm_job.work(simulator.simulate, progress=False)

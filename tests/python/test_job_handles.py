@@ -1,6 +1,5 @@
 import socket
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import physarum
@@ -12,7 +11,7 @@ from tests.python.support import PROBLEM, SAMPLED, cells_of, evaluate, true_fron
 
 @pytest.fixture
 def client(server):
-    with physarum.Client(server.address, retry_seconds=30) as client:
+    with physarum.Client(server.address, reconnect_seconds=30) as client:
         yield client
 
 
@@ -41,6 +40,34 @@ def test_a_candidate_can_be_told_days_later_by_its_id(tmp_path):
         with pytest.raises(physarum.InvalidInputError):
             job.tell("nonsense", (1, 2))
         assert [row.to_dict() for row in job.front()] == [{**candidate, "cost": 1, "gain": 2}]
+
+
+def test_an_unfinished_job_is_picked_up_under_a_new_budget(tmp_path, caplog):
+    with physarum.submit(SAMPLED, data_dir=tmp_path, max_evaluations=10, max_seconds=900) as first:
+        held, *others = first.ask(4)
+        for candidate in others:
+            first.tell(candidate, evaluate(candidate))
+
+    with physarum.submit(SAMPLED, data_dir=tmp_path, max_evaluations=20) as job:
+        assert job.id == first.id
+        assert job.tell(held.id, evaluate(held)).disposition == "recorded"
+        assert job.work(evaluate).evaluations == 20
+        assert job.history() == physarum.solve(SAMPLED, evaluate, max_evaluations=20).history
+
+    with physarum.submit(SAMPLED, data_dir=tmp_path, max_evaluations=30) as later:
+        assert later.id != job.id and f"extend the finished job {job.id}" in caplog.text
+
+
+def test_a_budget_that_is_already_spent_gives_the_front_so_far(tmp_path, caplog):
+    with physarum.submit(SAMPLED, data_dir=tmp_path) as job:
+        for candidate in job.ask(4):
+            job.tell(candidate, evaluate(candidate))
+
+    result = physarum.solve(SAMPLED, evaluate, data_dir=tmp_path, max_evaluations=2)
+    physarum.submit(SAMPLED, data_dir=tmp_path, seed=2).close()
+
+    assert (result.status.job_id, len(result.history)) == (job.id, 4)
+    assert f"the unfinished job {job.id} had another problem or settings" in caplog.text
 
 
 def test_resume_goes_on_as_if_it_had_never_stopped(client):
@@ -98,14 +125,13 @@ def test_a_restart_is_invisible_to_a_worker_and_a_watcher(server, client):
 
 
 def test_a_lease_is_renewed_while_the_function_blocks(client):
-    job = client.submit(PROBLEM, lease_seconds=1, parallelism=1, max_evaluations=1)
+    job = client.submit(PROBLEM, lease_seconds=3, parallelism=1, max_evaluations=1)
     taken = []
 
     def slow(cell):
-        deadline = time.monotonic() + 2.5
-        while time.monotonic() < deadline:
-            taken.extend(job.ask())
-            time.sleep(0.05)
+        end = job.status().elapsed_seconds + 4
+        wait_until(lambda: job.status().elapsed_seconds > end)
+        taken.extend(job.ask())
         return evaluate(cell)
 
     assert job.work(slow).evaluations == 1
@@ -137,11 +163,11 @@ def test_an_unreachable_server_is_an_error_that_names_it():
         unanswered.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{unanswered.getsockname()[1]}"
         with pytest.raises(physarum.UnavailableError, match=f"cannot reach a server at {address}"):
-            physarum.Client(address)
+            physarum.Client(address, connect_seconds=0.2)
 
 
 def test_patience_with_a_lost_server_has_a_limit(server):
-    with physarum.Client(server.address, retry_seconds=0.3) as client:
+    with physarum.Client(server.address, reconnect_seconds=0.3) as client:
         job = client.submit(PROBLEM)
         with pytest.raises(physarum.UnavailableError, match="gave up"):
             job.work(lambda cell: server.kill() or evaluate(cell))

@@ -156,6 +156,33 @@ def test_a_batch_of_the_wrong_shape_is_named():
         physarum.solve(PROBLEM, lambda batch: np.zeros((2, 99)), batch_size=8)
 
 
+@pytest.mark.parametrize("batch_size", [2, 8])
+@pytest.mark.parametrize(
+    "transposed, advice",
+    [
+        (lambda batch: list(evaluate(batch).values()), "return a tuple or a dict"),
+        (lambda batch: np.array(list(evaluate(batch).values())), "return a tuple or a dict"),
+        (lambda batch: tuple(zip(*evaluate(batch).values(), strict=True)), "return a list"),
+    ],
+)
+def test_rows_are_never_taken_for_columns_even_in_a_square_batch(transposed, advice, batch_size):
+    with pytest.raises(physarum.EvaluationError, match=advice) as raised:
+        physarum.solve(PROBLEM, transposed, batch_size=batch_size)
+    assert {row.status for row in raised.value.result.history} == {"failed"}
+
+
+def test_square_batches_of_rows_are_read_as_rows():
+    sizes = set()
+
+    def by_rows(batch):
+        sizes.add(len(batch["x"]))
+        return np.column_stack(list(evaluate(batch).values()))
+
+    result = physarum.solve(PROBLEM, by_rows, batch_size=2)
+
+    assert 2 in sizes and all(row.objectives == evaluate(row) for row in result.history)
+
+
 def test_exceptions_are_retried_shown_once_and_kept_in_the_history(caplog):
     calls = []
 
@@ -206,7 +233,7 @@ def test_nothing_feasible_lists_the_nearest_cells():
 @pytest.mark.parametrize(
     "arguments, message",
     [
-        ({"seed": -1}, "seed cannot be -1"),
+        ({"seed": -1}, "seed cannot be -1: it must be from 0 to 18446744073709551615"),
         ({"max_evaluations": 2**70}, "max_evaluations .* too large"),
         ({"max_evaluations": math.inf}, "max_evaluations cannot be inf"),
         ({"parallelism": 2.5}, "parallelism .* whole number"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import os
 import re
@@ -15,9 +16,18 @@ from physarum._errors import InvalidInputError
 from physarum._job import Job
 from physarum._results import Status
 from physarum._search import SearchOptions, search_message
-from physarum._source import ProblemLike, request_for
+from physarum._source import Objects, ProblemLike, request_for
 from physarum._tables import WarmStart, warm_start_message
 from physarum.v1 import optimizer_pb2 as api
+
+
+def _fingerprint(request: api.CreateJobRequest) -> str:
+    """The same for two runs that differ at most in their limits and their worker count."""
+    settings = copy.deepcopy(request)
+    settings.ClearField("local_workers")
+    settings.search.ClearField("max_evaluations")
+    settings.search.ClearField("max_seconds")
+    return hashlib.sha256(settings.SerializeToString(deterministic=True)).hexdigest()[:32] + "-"
 
 
 class Submission:
@@ -36,10 +46,8 @@ class Submission:
         if warm_start is not None:
             tables = warm_start_message(warm_start, self.objects, skip_bad_rows)
             self.request.warm_start.CopyFrom(tables)
-        # Without the worker count, so that a run can go on with more workers or fewer.
-        settings = self.request.SerializeToString(deterministic=True)
-        self.fingerprint = hashlib.sha256(settings).hexdigest()[:32]
-        self.request.request_id = f"{self.fingerprint}-{uuid.uuid4().hex}"
+        self.fingerprint = _fingerprint(self.request)
+        self.request.request_id = self.fingerprint + uuid.uuid4().hex
         self.request.local_workers = min(local_workers, 2**31 - 1)
 
 
@@ -48,7 +56,7 @@ class Client:
 
     With neither `server` nor `data_dir`, $PHYSARUM_SERVER is used if it is set.
     A private server stops when the client is closed, and keeps its jobs only in `data_dir`.
-    Once a server has answered, calls wait up to `retry_seconds` for it to come back.
+    A server has `connect_seconds` to answer at first, and `reconnect_seconds` to come back.
     `token`, and the PEM files `tls_ca`, `tls_cert` and `tls_key`, default to $PHYSARUM_TOKEN,
     $PHYSARUM_TLS_CA, $PHYSARUM_CLIENT_CERT and $PHYSARUM_CLIENT_KEY.
     """
@@ -58,12 +66,15 @@ class Client:
         server: str | None = None,
         *,
         data_dir: str | os.PathLike[str] | None = None,
-        retry_seconds: float = 3600,
+        connect_seconds: float = 5,
+        reconnect_seconds: float = 3600,
         **credentials: Unpack[Credentials],
     ) -> None:
         if unknown := credentials.keys() - Credentials.__annotations__.keys():
             raise TypeError(f"Client has no argument {min(unknown)!r}")
-        self._connection = Connection(server, data_dir, retry_seconds, credentials)
+        self._connection = Connection(
+            server, data_dir, connect_seconds, reconnect_seconds, credentials
+        )
         self._stub = self._connection.stub
 
     def __enter__(self) -> Self:
@@ -105,13 +116,16 @@ class Client:
 
     def job(self, job_id: str, problem: ProblemLike | None = None) -> Job:
         """An existing job. Give its problem to get your own objects in place of their labels."""
-        job = self._connection.call(self._stub.GetJob, api.GetJobRequest(job_id=job_id)).job
-        return Job(self._connection, job, {} if problem is None else request_for(problem)[1])
+        return self._job(job_id, {} if problem is None else request_for(problem)[1])
 
     def jobs(self) -> list[Status]:
         """Every job, the newest first."""
         pages = self._connection.pages(self._stub.ListJobs, api.ListJobsRequest())
         return [Status.from_proto(job) for page in pages for job in page.jobs]
+
+    def _job(self, job_id: str, objects: Objects) -> Job:
+        job = self._connection.call(self._stub.GetJob, api.GetJobRequest(job_id=job_id)).job
+        return Job(self._connection, job, objects)
 
     def _create(self, submission: Submission, *, validate_only: bool) -> api.CreateJobResponse:
         request = submission.request
@@ -127,21 +141,5 @@ class Client:
     def _start(self, submission: Submission) -> Job:
         response = self._create(submission, validate_only=False)
         for note in response.notes:
-            (log.warning if note.startswith("warm start") else log.info)("%s", note)
+            log.warning("%s", note)
         return Job(self._connection, response.job, submission.objects)
-
-    def _pick_up(self, submission: Submission) -> Job | None:
-        """The newest unfinished job with this problem and these settings, running again."""
-        for status in self.jobs():
-            same = status.proto.request_id.startswith(f"{submission.fingerprint}-")
-            if same and (status.running or status.end_reason == "cancelled"):
-                log.warning(
-                    "Picking up job %s at evaluation %d.", status.job_id, status.evaluations
-                )
-                request = api.GetJobRequest(job_id=status.job_id)
-                found = self._connection.call(self._stub.GetJob, request).job
-                job = Job(self._connection, found, submission.objects)
-                if not status.running:
-                    job.resume()
-                return job
-        return None

@@ -22,7 +22,7 @@ Response = TypeVar("Response")
 
 log = logging.getLogger("physarum")
 
-_FIRST_CONTACT_SECONDS = 4.0
+_QUIET_OUTAGE_SECONDS = 4.0
 _FIRST_PAUSE_SECONDS = 0.05
 # A restarted server holds open cells for 3 s, and a worker must be back by then.
 _LONGEST_PAUSE_SECONDS = 0.5
@@ -56,7 +56,8 @@ class Connection:
         self,
         server: str | None,
         data_dir: str | os.PathLike[str] | None,
-        retry_seconds: float,
+        connect_seconds: float,
+        reconnect_seconds: float,
         credentials: Credentials,
     ) -> None:
         self.private: PrivateServer | None = None
@@ -69,7 +70,7 @@ class Connection:
         elif data_dir is not None:
             raise _errors.InvalidInputError("give server or data_dir: a server has its own data")
         self.address = server
-        self.retry_seconds = retry_seconds
+        self.reconnect_seconds = reconnect_seconds
         self._closed = False
         is_local = _LOCAL_ADDRESS.match(server)
         options = _CHANNEL_OPTIONS + ([("grpc.enable_http_proxy", 0)] if is_local else [])
@@ -85,7 +86,7 @@ class Connection:
                 log.warning("The token goes unencrypted, since no TLS authority is given.")
         if not self.private:
             try:
-                self._make_contact()
+                self._make_contact(connect_seconds)
             except BaseException:
                 self.close()
                 raise
@@ -117,8 +118,8 @@ class Connection:
         if self.private:
             self.private.stop()
 
-    def _make_contact(self) -> None:
-        deadline = time.monotonic() + _FIRST_CONTACT_SECONDS
+    def _make_contact(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
         cause = "no answer"
         while (seconds_left := deadline - time.monotonic()) > 0:
             try:
@@ -156,12 +157,12 @@ class Backoff:
         if self._outage_began is None:
             self._outage_began = time.monotonic()
         waited = time.monotonic() - self._outage_began
-        if waited >= connection.retry_seconds:
+        if waited >= connection.reconnect_seconds:
             cause = error.details() if error else "it ended the stream"
             raise _errors.UnavailableError(
                 f"gave up on the server at {connection.address} after {waited:.0f} s: {cause}"
             ) from None
-        if waited > _FIRST_CONTACT_SECONDS and not self._warned:
+        if waited > _QUIET_OUTAGE_SECONDS and not self._warned:
             self._warned = True
             log.warning("The server at %s is unavailable. Still trying.", connection.address)
         pause = min(max(waited, _FIRST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)

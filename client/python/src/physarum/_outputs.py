@@ -84,6 +84,11 @@ def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[dict[str
         return answer
     if not isinstance(answer, tuple) and not hasattr(answer, "columns"):
         answer = answer if isinstance(answer, Mapping) else _columns_of(answer, size, len(outputs))
+    if isinstance(answer, tuple) and len(answer) == size != len(outputs):
+        raise ValueError(
+            f"the evaluation returned a tuple of {size}, but a tuple has a column for each of "
+            f"{', '.join(outputs)}. To give a row for each candidate, return a list"
+        )
     columns = {}
     for name, values in _by_name(answer, outputs).items():
         column = np.asarray(values)
@@ -101,7 +106,13 @@ def _columns_of(rows: Any, size: int, width: int) -> tuple[Any, ...]:
 
     matrix = np.asarray(rows)
     if matrix.shape != (size, width) and (matrix.shape, width) != ((size,), 1):
-        raise ValueError(f"the evaluation returned shape {matrix.shape}, not {(size, width)}")
+        message = f"the evaluation returned shape {matrix.shape}, not {(size, width)}"
+        if matrix.shape == (width, size):
+            message += (
+                ": a list or a matrix has a row for each candidate. "
+                "To give a column for each output, return a tuple or a dict"
+            )
+        raise ValueError(message)
     return tuple(matrix.reshape(size, width).T)
 
 

@@ -46,7 +46,6 @@ class SearchOptions(TypedDict, total=False):
 
 _INTEGER_RANGES = {
     FieldDescriptor.CPPTYPE_INT32: range(2**31),
-    FieldDescriptor.CPPTYPE_UINT32: range(2**32),
     FieldDescriptor.CPPTYPE_INT64: range(2**63),
     FieldDescriptor.CPPTYPE_UINT64: range(2**64),
 }
@@ -97,6 +96,8 @@ def _wire_value(field: Any, value: Any) -> Any:
         if not isinstance(value, int | float) or value != int(value):
             raise ValueError("it must be a whole number")
         if int(value) not in allowed:
+            if field.name == "seed":  # The others have narrower ranges, which the server states.
+                raise ValueError(f"it must be from 0 to {allowed[-1]}")
             raise ValueError("it is negative" if value < 0 else "it is too large")
         return int(value)
     return value

@@ -12,6 +12,7 @@ from physarum._credentials import environment_token
 from physarum._errors import EvaluationError, InvalidInputError
 from physarum._executors import ExecutorLike
 from physarum._job import Job
+from physarum._pick_up import pick_up
 from physarum._results import Result
 from physarum._search import SearchOptions
 from physarum._source import ProblemLike
@@ -44,8 +45,8 @@ def solve(
         evaluate: Takes a dict of the variables. Returns the outputs that have no formula, as a
             dict, or in the order in which the objectives and then the constraints are listed.
         server: The address of a running server. By default $PHYSARUM_SERVER, or a private one.
-        data_dir: Where the private server keeps results. The same call then picks up a run
-            that was cut short.
+        data_dir: Where the private server keeps results. The same call, with any budget, then
+            picks up a run that was cut short.
         token: For a server that has tokens. By default $PHYSARUM_TOKEN.
         tls_ca: The PEM file of the authority to trust. By default $PHYSARUM_TLS_CA.
         executor: Any `concurrent.futures` executor, or a Dask client, to run evaluations on.
@@ -127,4 +128,4 @@ def submit(
 
 
 def _pick_up_or_start(client: Client, submission: Submission, has_past: bool) -> Job:
-    return (client._pick_up(submission) if has_past else None) or client._start(submission)
+    return (pick_up(client, submission) if has_past else None) or client._start(submission)

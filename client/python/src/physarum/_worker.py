@@ -78,6 +78,7 @@ class Worker:
         self._halves: list[list[job_pb2.Candidate]] = []
         self._running: dict[Future[Any], list[job_pb2.Candidate]] = {}
         self._failures_shown: set[str] = set()
+        self._has_shown_its_layout = False
 
     def run(self, connection: Connection) -> job_pb2.Job:
         """Returns the job once it has ended."""
@@ -112,6 +113,9 @@ class Worker:
         else:
             size = min(self._group_size, len(self._waiting))
             group = [self._waiting.popleft() for _ in range(size)]
+        # A square answer reads as rows or as columns, so one that is not square must come first.
+        if 1 < len(group) == len(self._columns.worker_outputs) and not self._has_shown_its_layout:
+            self._halves.append([group.pop()])
         cells = [self._columns.cell(candidate) for candidate in group]
         argument = _outputs.Batch.from_cells(cells) if self._evaluator.batch_size else cells[0]
         try:
@@ -139,6 +143,7 @@ class Worker:
             if self._evaluator.batch_size:
                 try:
                     answers = _outputs.split_batch(answers[0], len(group), outputs)
+                    self._has_shown_its_layout = True
                 except Exception as error:  # Converting the answer runs the user's code too.
                     answers = [error] * len(group)
         results = []
