@@ -32,19 +32,24 @@ add_library(physarum_commands STATIC
   cli/indicators_command.cc
   cli/inspect_commands.cc
   cli/interrupt.cc
+  cli/job_request.cc
   cli/output.cc
+  cli/output_paths.cc
+  cli/pick_up.cc
   cli/problem_text.cc
   cli/progress.cc
   cli/reply.cc
   cli/report.cc
   cli/run_commands.cc
+  cli/running_command.cc
   cli/summary.cc
   cli/table.cc
+  cli/validate_command.cc
 )
 target_link_libraries(physarum_commands
-  PUBLIC physarum_client physarum_common physarum_sheet
+  PUBLIC physarum_client physarum_common physarum_sheet absl::time
   PRIVATE physarum_cli_text physarum_pareto physarum_report
-          absl::time nlohmann_json::nlohmann_json ZLIB::ZLIB)
+          nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
 set_target_properties(physarum_client physarum_commands
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -3,6 +3,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
 #include "client/cli/output.h"
+#include "client/cli/output_paths.h"
 #include "client/cli/table.h"
 #include "common/status.h"
 

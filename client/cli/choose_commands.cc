@@ -1,13 +1,13 @@
 #include <unistd.h>
 
-#include <charconv>
 #include <filesystem>
 
-#include "absl/strings/str_split.h"
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
 #include "client/cli/goals.h"
 #include "client/cli/output.h"
+#include "client/cli/output_paths.h"
+#include "client/cli/summary.h"
 #include "client/cli/table.h"
 #include "common/files.h"
 #include "common/status.h"
@@ -16,30 +16,13 @@
 namespace physarum::cli {
 namespace {
 
-// "cost=2,life=1", or "2,1".
 absl::StatusOr<v1::ObjectiveValues> ParseValues(const char* flag, const std::string& text) {
+  ASSIGN_OR_RETURN(const std::vector<NamedValue> given, ParseNamedValues(flag, text));
   v1::ObjectiveValues values;
-  std::string item;
-  const bool is_named = text.find('=') != std::string::npos;
-  const std::vector<std::string> pieces = absl::StrSplit(Abridge(text, text.size()), ',');
-  for (size_t i = 0; i < pieces.size(); ++i) {
-    item += pieces[i];
-    const size_t sign = item.rfind('=');
-    const std::string_view digits = TrimSpaces(std::string_view(item).substr(sign + 1));
-    double number = 0;
-    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
-    const bool is_number = error == std::errc() && end == digits.end();
-    if (is_named && sign == std::string::npos && !is_number && i + 1 < pieces.size()) {
-      item += ',';  // It is part of a name.
-      continue;
-    }
-    if (!is_number || is_named != (sign != std::string::npos)) {
-      return Invalid("{}: cannot read {}; write such as cost=0.7,life=0.3", flag, Quote(item));
-    }
+  for (const auto& [name, number] : given) {
     v1::ObjectiveValue& value = *values.add_values();
-    if (is_named) value.set_objective(std::string(TrimSpaces(item.substr(0, sign))));
+    value.set_objective(name);
     value.set_value(number);
-    item.clear();
   }
   return values;
 }
@@ -81,10 +64,7 @@ struct FrontSource {
 
 absl::StatusOr<FrontSource> OpenSource(const Arguments& arguments) {
   if (NamesAJob(arguments.source, arguments)) {
-    if (!arguments.problem_path.empty() || !arguments.goals.objectives().empty()) {
-      return Invalid(
-          "a job has its own goals; --problem, --minimize and --maximize are for a file");
-    }
+    RETURN_IF_ERROR(CheckNoGoalFlags(arguments));
     ASSIGN_OR_RETURN(Client client, ConnectToJobs(arguments));
     return FrontSource{std::move(client)};
   }
@@ -124,7 +104,10 @@ Exit Pick(const Arguments& arguments) {
                    PickFrom(source, request, arguments.source));
   Say(picked.solutions().empty() ? picked.detail() : DescribeChoice(request, picked));
   RETURN_IF_ERROR(WriteFront(AsFront(picked), arguments, Listing::kWhole));
-  return picked.solutions().empty() ? kNothingFeasible : kSuccess;
+  if (!picked.solutions().empty()) return kSuccess;
+  if (source.file || picked.front_size() > 0) return kNothingFeasible;
+  ASSIGN_OR_RETURN(const v1::GetJobResponse found, source.client.Get(arguments.source));
+  return ExitCodeOf(found.job()) == kNothingFeasible ? kNothingFeasible : kFailure;
 }
 
 Exit Report(const Arguments& given) {

@@ -6,19 +6,12 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/command_black_box.h"
+#include "client/cli/running_command.h"
 #include "physarum/client.h"
 
 namespace physarum::cli {
 
 enum ExitCode { kSuccess = 0, kFailure = 1, kBadInput = 2, kNothingFeasible = 3 };
-
-struct IndicatorArguments {
-  std::string front_path;
-  std::string reference_path;
-  bool normalize = false;
-  bool json = false;
-};
 
 struct PickFlags {
   std::vector<std::string> bounds;
@@ -37,7 +30,6 @@ struct Arguments {
   v1::SearchOptions search;
   std::optional<int64_t> add_evaluations;
   CommandOptions exec;
-  IndicatorArguments indicators;
   size_t jobs = 1;
   v1::Columns goals;  // From --minimize and --maximize.
   std::string out_path;
@@ -46,8 +38,11 @@ struct Arguments {
   bool json = false;
   std::vector<std::string> warm_starts;  // Files and jobs.
   bool skip_bad_rows = false;
-  std::string source;  // The file or job that has the front to choose from.
+  std::string source;  // The file or job that has the front.
   PickFlags pick;
+  std::string reference;  // The file or job that has the reference front.
+  std::optional<std::string> reference_point;
+  bool normalize = false;
 };
 
 using Exit = absl::StatusOr<ExitCode>;
@@ -70,11 +65,11 @@ Exit Delete(const Arguments& arguments);
 // These serve comparisons of algorithms.
 Exit ShowBenchmarks(const Arguments& arguments);
 Exit ShowTrueFront(const Arguments& arguments);
-Exit ShowIndicators(const Arguments& arguments);
 
 // These act on a job or a saved front.
 Exit Pick(const Arguments& arguments);
 Exit Report(const Arguments& arguments);
+Exit ShowIndicators(const Arguments& arguments);
 
 // Whether a word that may name a file or a job names a job.
 bool NamesAJob(const std::string& word, const Arguments& arguments);

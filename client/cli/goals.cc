@@ -1,7 +1,12 @@
 #include "client/cli/goals.h"
 
+#include <charconv>
+
+#include "absl/strings/str_split.h"
 #include "common/files.h"
+#include "common/sheet/sheet.h"
 #include "common/status.h"
+#include "common/text.h"
 
 namespace physarum::cli {
 
@@ -10,7 +15,7 @@ absl::StatusOr<v1::Columns> ColumnsFromFlags(const Arguments& arguments) {
   v1::CreateJobRequest request;
   request.set_validate_only(true);
   ASSIGN_OR_RETURN(*request.mutable_problem_file(),
-                   ReadFile(arguments.problem_path, kLargestTableFile));
+                   ReadFile(arguments.problem_path, kLargestProblemFile));
   ASSIGN_OR_RETURN(const Client client, Client::Connect(arguments.client));
   const absl::StatusOr<v1::CreateJobResponse> checked = client.Submit(request);
   if (checked.ok()) return checked->job().columns();
@@ -18,14 +23,51 @@ absl::StatusOr<v1::Columns> ColumnsFromFlags(const Arguments& arguments) {
                MessageOf(checked.status()));
 }
 
-absl::StatusOr<SavedFront> LoadSavedFront(const std::string& path, const v1::Columns& columns) {
-  std::vector<NamedGoal> goals;
-  for (const v1::Objective& objective : columns.objectives()) {
-    goals.push_back({objective.name(), objective.goal() == v1::GOAL_MAXIMIZE});
+absl::Status CheckNoGoalFlags(const Arguments& arguments) {
+  if (arguments.problem_path.empty() && arguments.goals.objectives().empty()) {
+    return absl::OkStatus();
   }
-  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path, kLargestTableFile));
-  absl::StatusOr<SavedFront> front = ReadSavedFront(bytes, std::move(goals));
-  return front.ok() ? std::move(front) : Invalid("{}: {}", path, MessageOf(front.status()));
+  return Invalid("a job has its own goals; --problem, --minimize and --maximize are for a file");
+}
+
+absl::StatusOr<std::vector<NamedValue>> ParseNamedValues(const char* flag,
+                                                         const std::string& text) {
+  std::vector<NamedValue> values;
+  std::string item;
+  const bool is_named = text.find('=') != std::string::npos;
+  const std::vector<std::string> pieces = absl::StrSplit(Abridge(text, text.size()), ',');
+  for (size_t i = 0; i < pieces.size(); ++i) {
+    item += pieces[i];
+    const size_t sign = item.rfind('=');
+    const std::string_view digits = TrimSpaces(std::string_view(item).substr(sign + 1));
+    double number = 0;
+    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
+    const bool is_number = error == std::errc() && end == digits.end();
+    if (is_named && sign == std::string::npos && !is_number && i + 1 < pieces.size()) {
+      item += ',';  // It is part of a name.
+      continue;
+    }
+    if (!is_number || is_named != (sign != std::string::npos)) {
+      return Invalid("{}: cannot read {}; write such as cost=0.7,life=0.3", flag, Quote(item));
+    }
+    values.push_back({is_named ? std::string(TrimSpaces(item.substr(0, sign))) : "", number});
+    item.clear();
+  }
+  return values;
+}
+
+absl::StatusOr<std::vector<double>> ParseReferencePoint(
+    const std::string& text, const std::vector<std::string>& objectives) {
+  constexpr char kFlag[] = "--reference-point";
+  ASSIGN_OR_RETURN(const std::vector<NamedValue> given, ParseNamedValues(kFlag, text));
+  const auto values = ValuesByObjective(given, objectives);
+  if (!values.ok()) return Invalid("{}: {}", kFlag, MessageOf(values.status()));
+  std::vector<double> point;
+  for (const std::optional<double>& value : *values) {
+    if (!value) return Invalid("{}: {} needs a value too", kFlag, Quote(objectives[point.size()]));
+    point.push_back(*value);
+  }
+  return point;
 }
 
 }  // namespace physarum::cli

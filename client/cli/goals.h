@@ -1,18 +1,29 @@
 #pragma once
 
-#include "client/cli/commands.h"
-#include "common/sheet/saved_front.h"
+#include <string>
+#include <vector>
 
-// How a command is told the objectives of a saved table, since CSV cannot state them.
+#include "client/cli/commands.h"
+#include "common/sheet/named_values.h"
+
+// The flags that speak of objectives.
 namespace physarum::cli {
 
+inline constexpr size_t kLargestProblemFile = 4 << 20;
 inline constexpr size_t kLargestTableFile = 48 << 20;
 
-// The columns of --problem, or else only the objectives of --minimize and --maximize, in the order
-// given. Empty if there is neither.
+// For a saved table, since CSV cannot state its goals: the columns of --problem, or else only the
+// objectives of --minimize and --maximize, in the order given. Empty if there is neither.
 absl::StatusOr<v1::Columns> ColumnsFromFlags(const Arguments& arguments);
 
-// Errors name the path. Without objectives in `columns`, the file must state its own.
-absl::StatusOr<SavedFront> LoadSavedFront(const std::string& path, const v1::Columns& columns);
+// For a job, which has its own.
+absl::Status CheckNoGoalFlags(const Arguments& arguments);
+
+// "cost=2,life=1", or "2,1".
+absl::StatusOr<std::vector<NamedValue>> ParseNamedValues(const char* flag, const std::string& text);
+
+// The text of --reference-point, as a number for each of the objectives.
+absl::StatusOr<std::vector<double>> ParseReferencePoint(const std::string& text,
+                                                        const std::vector<std::string>& objectives);
 
 }  // namespace physarum::cli

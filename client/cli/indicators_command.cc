@@ -3,11 +3,18 @@
 #include <algorithm>
 #include <iostream>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "client/cli/commands.h"
+#include "client/cli/console.h"
 #include "client/cli/goals.h"
+#include "client/cli/summary.h"
+#include "client/cli/text/format.h"
+#include "common/columns.h"
 #include "common/files.h"
+#include "common/sheet/saved_front.h"
 #include "common/status.h"
+#include "common/text.h"
 #include "core/pareto/indicators.h"
 
 namespace physarum::cli {
@@ -22,15 +29,56 @@ std::vector<NamedGoal> CustomaryGoals(const Sheet& sheet) {
   return goals;
 }
 
-// Takes `goals` if there are any, else those that the file states, else the customary ones.
-absl::StatusOr<SavedFront> LoadPoints(const std::string& path, std::vector<NamedGoal> goals) {
-  ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path, kLargestTableFile));
-  if (goals.empty()) {
-    const absl::StatusOr<Sheet> sheet = Sheet::Read(bytes, {"f1", "f2"});
-    if (sheet.ok() && sheet->contents().goals.empty()) goals = CustomaryGoals(*sheet);
+std::vector<NamedGoal> GoalsOf(const v1::Columns& columns) {
+  std::vector<NamedGoal> goals;
+  for (const v1::Objective& objective : columns.objectives()) {
+    goals.push_back({objective.name(), IsMaximized(objective)});
+  }
+  return goals;
+}
+
+// A job is read as the JSON that it would be saved as, so that the two cannot differ.
+absl::StatusOr<std::string> ReadFileOrJob(const std::string& name, const Arguments& arguments) {
+  if (!NamesAJob(name, arguments)) return ReadFile(name, kLargestTableFile);
+  ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
+  ASSIGN_OR_RETURN(const Front front, client.GetFront(name));
+  std::ostringstream json;
+  ResultWriter writer(json, ResultWriter::Format::kJson, ResultWriter::Content::kFront, front.job);
+  for (const v1::Evaluation& solution : front.solutions) writer.Write(solution);
+  writer.Finish();
+  return std::move(json).str();
+}
+
+// Takes `goals` if there are any, else those that it states, else the customary ones.
+absl::StatusOr<SavedFront> LoadFront(const std::string& name, std::vector<NamedGoal> goals,
+                                     const Arguments& arguments) {
+  ASSIGN_OR_RETURN(const std::string bytes, ReadFileOrJob(name, arguments));
+  const bool are_named = !arguments.problem_path.empty() || !arguments.goals.objectives().empty();
+  if (const auto sheet = Sheet::Read(bytes, {"f1", "f2"});
+      sheet.ok() && sheet->contents().goals.empty()) {
+    const std::vector<NamedGoal> customary = CustomaryGoals(*sheet);
+    if (goals.empty()) goals = customary;
+    if (!are_named && customary.size() > goals.size() &&
+        (!sheet->contents().has_header || goals[0].name == customary[0].name)) {
+      return Invalid("{} has {}, but {} has {}", name, CountOf(std::ssize(customary), "objective"),
+                     arguments.source, goals.size());
+    }
   }
   absl::StatusOr<SavedFront> front = ReadSavedFront(bytes, std::move(goals));
-  return front.ok() ? std::move(front) : Invalid("{}: {}", path, MessageOf(front.status()));
+  return front.ok() ? std::move(front) : Invalid("{}: {}", name, MessageOf(front.status()));
+}
+
+// Any of them may be an objective, though a CSV file cannot say so.
+void NoteExtraColumns(const SavedFront& front, const SavedFront& reference) {
+  if (!reference.sheet.contents().goals.empty()) return;
+  std::vector<std::string> extra;
+  for (size_t column = 0; column < reference.sheet.names().size(); ++column) {
+    const std::string& name = reference.sheet.names()[column];
+    const bool is_used = std::ranges::count(reference.columns, column) > 0 || name == "status";
+    if (!is_used && !name.empty() && !front.sheet.Require(name).ok()) extra.push_back(name);
+  }
+  if (extra.empty()) return;
+  Say("note: only the reference front has these columns, which are not measured: " + ListOf(extra));
 }
 
 // Turns the user's signs into minimised ones, and back.
@@ -81,23 +129,27 @@ std::string IndicatorsAsText(const core::Indicators& indicators) {
 }  // namespace
 
 Exit ShowIndicators(const Arguments& arguments) {
-  const IndicatorArguments& own = arguments.indicators;
+  if (NamesAJob(arguments.source, arguments)) RETURN_IF_ERROR(CheckNoGoalFlags(arguments));
   ASSIGN_OR_RETURN(const v1::Columns columns, ColumnsFromFlags(arguments));
-  ASSIGN_OR_RETURN(const SavedFront front, columns.objectives().empty()
-                                               ? LoadPoints(own.front_path, {})
-                                               : LoadSavedFront(own.front_path, columns));
-  core::AssessOptions options{.normalize = own.normalize};
-  if (!own.reference_path.empty()) {
-    ASSIGN_OR_RETURN(const SavedFront reference, LoadPoints(own.reference_path, front.goals));
+  ASSIGN_OR_RETURN(const SavedFront front,
+                   LoadFront(arguments.source, GoalsOf(columns), arguments));
+  core::AssessOptions options{.normalize = arguments.normalize};
+  if (!arguments.reference.empty()) {
+    ASSIGN_OR_RETURN(const SavedFront reference,
+                     LoadFront(arguments.reference, front.goals, arguments));
+    NoteExtraColumns(front, reference);
     options.reference.emplace(front.goals.size(), reference.Minimized());
   }
-  if (const auto& point = arguments.search.reference_point(); !point.empty()) {
-    options.reference_point = WithMaximizedNegated({point.begin(), point.end()}, front.goals);
+  if (arguments.reference_point) {
+    ASSIGN_OR_RETURN(std::vector<double> point,
+                     ParseReferencePoint(*arguments.reference_point, NamesOf(front.goals)));
+    options.reference_point = WithMaximizedNegated(std::move(point), front.goals);
   }
   ASSIGN_OR_RETURN(core::Indicators indicators,
                    core::Assess(core::Points(front.goals.size(), front.Minimized()), options));
   indicators.reference_point = WithMaximizedNegated(indicators.reference_point, front.goals);
-  std::cout << (own.json ? IndicatorsAsJson(indicators) : IndicatorsAsText(indicators));
+  std::cout << (arguments.json ? IndicatorsAsJson(indicators) : IndicatorsAsText(indicators));
+  if (indicators.point_count > 0 && indicators.hypervolume.value == 0) Say(kWhyNoHypervolume);
   return kSuccess;
 }
 

@@ -8,6 +8,7 @@
 #include "client/cli/console.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output.h"
+#include "client/cli/output_paths.h"
 #include "client/cli/progress.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
@@ -34,20 +35,19 @@ std::string JobAsJson(const v1::Job& job) {
 
 bool NamesAJob(const std::string& word, const Arguments& arguments) {
   if (std::error_code ignored; std::filesystem::exists(word, ignored)) return false;
-  const bool has_jobs =
-      !arguments.client.server.empty() || !arguments.client.data_directory.empty();
+  const bool has_jobs = !arguments.client.server.empty() || !arguments.client.data_dir.empty();
   return !word.empty() && std::ranges::all_of(word, absl::ascii_isalnum) &&
          (has_jobs || word[0] == 'j');
 }
 
 absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments) {
   const ClientOptions& options = arguments.client;
-  if (options.server.empty() && options.data_directory.empty()) {
+  if (options.server.empty() && options.data_dir.empty()) {
     return Invalid("say where the jobs are, with --server ADDR or --data-dir DIR");
   }
   if (std::error_code ignored;
-      options.server.empty() && !std::filesystem::is_directory(options.data_directory, ignored)) {
-    return Invalid("--data-dir: there is no directory {}", options.data_directory);
+      options.server.empty() && !std::filesystem::is_directory(options.data_dir, ignored)) {
+    return Invalid("--data-dir: there is no directory {}", options.data_dir);
   }
   RETURN_IF_ERROR(CheckOutputPaths(arguments));
   return Client::Connect(options);

@@ -2,7 +2,9 @@
 #include <charconv>
 #include <csignal>
 #include <cstdlib>
+#include <limits>
 #include <map>
+#include <type_traits>
 
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
@@ -12,6 +14,16 @@
 namespace physarum::cli {
 namespace {
 
+template <typename Number>
+std::string WhyNot(std::errc error) {
+  if (std::is_unsigned_v<Number>) {
+    return fmt::format(" is not a whole number from 0 to {}", std::numeric_limits<Number>::max());
+  }
+  if (error == std::errc::result_out_of_range) return " is far beyond its limit";
+  return std::is_integral_v<Number> ? " is not a whole number, in digits alone"
+                                    : " is not a number such as 0.5";
+}
+
 // Strict and decimal, where CLI11 would wrap a negative seed and read 010 as eight.
 template <typename Number, typename Set>
 CLI::Option* AddNumber(CLI::App& command, const std::string& flag, Set set,
@@ -20,11 +32,37 @@ CLI::Option* AddNumber(CLI::App& command, const std::string& flag, Set set,
     Number number{};
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
     if (error != std::errc() || end != text.data() + text.size()) {
-      throw CLI::ValidationError(flag, Quote(text) + " is not a number that it can take");
+      throw CLI::ValidationError(flag, Quote(text) + WhyNot<Number>(error));
     }
     set(number);
   };
   return command.add_option_function<std::string>(flag, parse, help)->type_name("N");
+}
+
+// What to say of a command or flag that does not exist, or "" if that is not the fault.
+std::string DescribeUnknownWord(const CLI::App& app) {
+  std::vector<std::string> known;
+  const std::vector<CLI::App*> given = app.get_subcommands();
+  if (const std::vector<std::string> words = app.remaining(); !words.empty()) {
+    if (!given.empty()) return "the command comes first, before " + Quote(words[0]);
+    if (words[0].starts_with('-')) return "a command comes first; physarum --help lists them";
+    for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
+    const std::string advice = Suggest(words[0], known);
+    return "unknown command " + Quote(words[0]) +
+           (advice.empty() ? "; physarum --help lists them" : advice);
+  }
+  if (given.empty()) return "";
+  for (const CLI::Option* option : given[0]->get_options()) {
+    for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+  }
+  for (const std::string& word : given[0]->remaining()) {
+    if (!word.starts_with('-') || word == "--") continue;
+    const std::string flag = word.substr(0, word.find('='));
+    const std::string advice = Suggest(flag, known);
+    return fmt::format("{} has no flag {}{}", given[0]->get_name(), Quote(flag),
+                       advice.empty() ? "; --help lists those that it has" : advice);
+  }
+  return "";
 }
 
 class CommandLine {
@@ -39,7 +77,7 @@ class CommandLine {
     CLI::App& solve = AddProblemCommand("solve", Solve, "Solve a problem and print its front");
     AddEvaluatorFlags(solve);
     AddOutputFlags(solve);
-    AddProblemCommand("validate", Validate, "Check a problem file");
+    AddJsonFlag(AddProblemCommand("validate", Validate, "Check a problem file"));
     AddProblemCommand("submit", Submit, "Start a job on a server and print its id");
 
     AddEvaluatorFlags(AddJobCommand("work", Work, "Evaluate a job's candidates until it ends"))
@@ -61,15 +99,19 @@ class CommandLine {
     CLI::App& true_front =
         AddCommand("true-front", ShowTrueFront, "Compute a built-in problem's front");
     AddBenchmarkFlags(true_front, "NAME")->required();
-    true_front.add_option("--out", arguments_.out_path, "Write it to this .csv or .json file");
-    AddIndicatorFlags(AddCommand("indicators", ShowIndicators, "Measure a saved front's quality"));
+    AddJsonFlag(true_front)
+        .add_option("--out", arguments_.out_path, "Write it to this .csv or .json file");
+    AddIndicatorFlags(AddFrontCommand("indicators", ShowIndicators, "Measure a front's quality"));
   }
 
   int Run(int argc, char** argv) {
     try {
       app_.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? kSuccess : kBadInput;
+      const std::string mistake = error.get_exit_code() == 0 ? "" : DescribeUnknownWord(app_);
+      if (mistake.empty()) return app_.exit(error) == 0 ? kSuccess : kBadInput;
+      Say("physarum: " + mistake);
+      return kBadInput;
     }
     if (app_.get_subcommands().empty()) {
       Say(app_.help());
@@ -77,7 +119,7 @@ class CommandLine {
     }
     ClientOptions& client = arguments_.client;
     const char* usual_server = std::getenv("PHYSARUM_SERVER");
-    if (usual_server != nullptr && client.server.empty() && client.data_directory.empty()) {
+    if (usual_server != nullptr && client.server.empty() && client.data_dir.empty()) {
       client.server = usual_server;
     }
     client.on_notice = Notice;
@@ -98,8 +140,7 @@ class CommandLine {
     ClientOptions& client = arguments_.client;
     CLI::Option* server = command.add_option("--server", client.server,
                                              "HOST:PORT or unix:PATH (or $PHYSARUM_SERVER)");
-    command
-        .add_option("--data-dir", client.data_directory, "Where a private server keeps its jobs")
+    command.add_option("--data-dir", client.data_dir, "Where a private server keeps its jobs")
         ->excludes(server);
     command.add_option("--tls-ca", client.tls_ca,
                        "Use TLS, and trust this authority (or $PHYSARUM_TLS_CA)");
@@ -194,26 +235,21 @@ class CommandLine {
   }
 
   void AddReferencePointFlag(CLI::App& command) {
-    const auto take = [this](const std::vector<double>& point) {
-      arguments_.search.mutable_reference_point()->Assign(point.begin(), point.end());
-    };
     command
-        .add_option_function<std::vector<double>>(
-            "--reference-point", take, "Where hypervolume ends: the worst value of each objective")
-        ->type_name("N,...")
-        ->delimiter(',')
-        ->allow_extra_args(false);
+        .add_option_function<std::string>(
+            "--reference-point",
+            [this](const std::string& text) { arguments_.reference_point = text; },
+            "Where hypervolume ends: the worst of each objective, such as cost=900,life=0")
+        ->type_name("NAME=N,...");
   }
 
   void AddIndicatorFlags(CLI::App& command) {
-    IndicatorArguments& indicators = arguments_.indicators;
-    command.add_option("FRONT", indicators.front_path, "A .csv or .json file")->required();
-    command.add_option("--reference", indicators.reference_path, "The true or best known front");
+    command.add_option("--reference", arguments_.reference, "The true or best known front")
+        ->type_name("FILE|JOB");
     AddReferencePointFlag(command);
-    AddGoalFlags(command);
-    command.add_flag("--normalize", indicators.normalize,
+    command.add_flag("--normalize", arguments_.normalize,
                      "Measure in units of the reference front's range");
-    command.add_flag("--json", indicators.json, "Print one JSON object");
+    AddJsonFlag(command);
   }
 
   void AddLimitFlags(CLI::App& command) {

@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include <cstring>
+#include <cerrno>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
@@ -10,6 +10,7 @@
 
 #include "absl/strings/match.h"
 #include "client/cli/console.h"
+#include "client/cli/output_paths.h"
 #include "client/cli/report.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
@@ -24,24 +25,10 @@ using Writer = std::function<absl::Status(std::ostream&)>;
 
 constexpr size_t kRowsInAGlance = 20;
 
-bool IsStandardOutput(const std::string& path) {
-  return path.empty() || path == "-" || path == "/dev/stdout";
-}
-
 ResultWriter::Format FormatOf(const std::string& path, bool as_json) {
   const bool is_json = absl::EndsWithIgnoreCase(path, ".json") ||
                        (as_json && !absl::EndsWithIgnoreCase(path, ".csv"));
   return is_json ? ResultWriter::Format::kJson : ResultWriter::Format::kCsv;
-}
-
-fs::path Resolve(const std::string& path) {
-  std::error_code error;
-  fs::path resolved = fs::weakly_canonical(fs::absolute(path), error);
-  return error ? fs::path(path) : resolved;
-}
-
-absl::Status CannotWrite(const std::string& path) {
-  return Error(absl::StatusCode::kUnavailable, "cannot write {}: {}", path, std::strerror(errno));
 }
 
 absl::Status WriteStandardOutput(const Writer& write) {
@@ -74,8 +61,8 @@ absl::Status WriteTo(const std::string& path, const Writer& write) {
 }
 
 void ListInTerminal(const Front& front, const Arguments& arguments, Listing listing) {
-  const bool is_kept = !arguments.client.server.empty() ||
-                       !arguments.client.data_directory.empty() || !arguments.report_path.empty();
+  const bool is_kept = !arguments.client.server.empty() || !arguments.client.data_dir.empty() ||
+                       !arguments.report_path.empty();
   // If this is the only copy, nothing is left out.
   if (listing == Listing::kBrief && is_kept && front.solutions.size() > kRowsInAGlance) return;
   if (front.solutions.size() == 1) {
@@ -87,34 +74,6 @@ void ListInTerminal(const Front& front, const Arguments& arguments, Listing list
 }
 
 }  // namespace
-
-absl::Status CheckOutputPaths(const Arguments& arguments) {
-  std::vector<std::string> inputs = arguments.warm_starts;
-  inputs.insert(inputs.end(), {arguments.problem_path, arguments.source});
-  std::vector<fs::path> taken;
-  for (const std::string& path : inputs) {
-    if (!path.empty()) taken.push_back(Resolve(path));
-  }
-  for (const std::string& path :
-       {arguments.out_path, arguments.history_path, arguments.report_path}) {
-    if (IsStandardOutput(path)) continue;
-    const fs::path target = Resolve(path);
-    std::error_code ignored;
-    if (fs::is_directory(target, ignored))
-      return Invalid("cannot write {}: it is a directory", path);
-    const bool exists = fs::exists(path, ignored);
-    if (exists && !fs::is_regular_file(path, ignored)) continue;
-    if (access(target.parent_path().c_str(), W_OK) != 0 ||
-        (exists && access(path.c_str(), W_OK) != 0)) {
-      return Invalid("{}", MessageOf(CannotWrite(path)));
-    }
-    if (std::ranges::count(taken, target) > 0) {
-      return Invalid("{} is named twice, and would be overwritten", path);
-    }
-    taken.push_back(target);
-  }
-  return absl::OkStatus();
-}
 
 absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing listing) {
   const auto writer_for = [&](const std::string& path) -> Writer {

@@ -7,9 +7,6 @@
 // Where results go. A path ending in .json gets JSON, any other CSV, and none standard output.
 namespace physarum::cli {
 
-// Finds a path that cannot be written, or that would overwrite an input, before any work is done.
-absl::Status CheckOutputPaths(const Arguments& arguments);
-
 // Whether a terminal gets every solution even if the front is kept elsewhere.
 enum class Listing { kWhole, kBrief };
 

@@ -4,6 +4,7 @@
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
 #include "client/report/report.h"
+#include "common/columns.h"
 #include "common/status.h"
 
 namespace physarum::cli {
@@ -15,8 +16,7 @@ std::vector<report::Column> ReportColumns(const Front& front) {
   std::vector<report::Column> table;
   for (const std::string& name : columns.variables()) table.push_back({name, Role::kVariable});
   for (const v1::Objective& objective : columns.objectives()) {
-    table.push_back({objective.name(),
-                     objective.goal() == v1::GOAL_MAXIMIZE ? Role::kMaximize : Role::kMinimize});
+    table.push_back({objective.name(), IsMaximized(objective) ? Role::kMaximize : Role::kMinimize});
   }
   for (const v1::Constraint& constraint : columns.constraints()) {
     table.push_back({constraint.name(), Role::kConstraint});

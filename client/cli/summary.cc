@@ -40,7 +40,12 @@ std::string Summarize(const v1::Job& job) {
 
 std::string Summarize(const Front& front) {
   std::string summary = Summarize(front.job);
-  if (ExitCodeOf(front.job) != kNothingFeasible) return summary;
+  const v1::Progress& progress = front.job.progress();
+  if (progress.front_size() > 0 && progress.has_hypervolume() &&
+      progress.hypervolume().value() == 0 && front.job.state() == v1::JOB_STATE_ENDED) {
+    summary += fmt::format("\n{}", kWhyNoHypervolume);
+  }
+  if (ExitCodeOf(front.job) != kNothingFeasible && front.least_violating.empty()) return summary;
   summary += "\nnothing feasible was found";
   if (front.least_violating.empty()) return summary;
   summary += "; the least-violating cells are:\n" +
@@ -65,8 +70,11 @@ void ShowHighlights(const Front& front) {
 
 ExitCode ExitCodeOf(const v1::Job& job) {
   if (job.end_reason() == v1::END_REASON_TOO_MANY_FAILURES) return kFailure;
-  const bool has_ended = job.state() == v1::JOB_STATE_ENDED;
-  return has_ended && job.progress().front_size() == 0 ? kNothingFeasible : kSuccess;
+  const v1::Progress& progress = job.progress();
+  if (job.state() != v1::JOB_STATE_ENDED || progress.front_size() > 0) return kSuccess;
+  const bool has_looked =
+      progress.evaluations() + progress.imported() + progress.screened() + progress.undefined() > 0;
+  return has_looked && job.end_reason() != v1::END_REASON_CANCELLED ? kNothingFeasible : kFailure;
 }
 
 }  // namespace physarum::cli

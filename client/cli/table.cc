@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/columns.h"
 #include "core/pareto/choice.h"
 
 namespace physarum::cli {
@@ -28,8 +29,6 @@ TextRows ObjectivesFirst(const v1::Columns& columns,
   }
   return rows;
 }
-
-bool IsMaximized(const v1::Objective& objective) { return objective.goal() == v1::GOAL_MAXIMIZE; }
 
 }  // namespace
 
@@ -67,15 +66,6 @@ std::string FormatHighlights(const Front& front, size_t width) {
     rows.push_back(front.solutions[core::Knee(points)]);
   }
   return FormatEvaluations(columns, rows, width, titles);
-}
-
-std::vector<double> MinimizedObjectives(const v1::Columns& columns,
-                                        const v1::Evaluation& evaluation) {
-  std::vector<double> point(evaluation.objectives().begin(), evaluation.objectives().end());
-  for (int j = 0; j < columns.objectives_size(); ++j) {
-    if (IsMaximized(columns.objectives(j))) point[j] = -point[j];
-  }
-  return point;
 }
 
 core::Points PointsOf(const Front& front) {

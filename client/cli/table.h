@@ -23,8 +23,6 @@ std::string FormatSolution(const v1::Columns& columns, const v1::Evaluation& sol
 std::string FormatHighlights(const Front& front, size_t width);
 
 // With the objectives to be maximised negated.
-std::vector<double> MinimizedObjectives(const v1::Columns& columns,
-                                        const v1::Evaluation& evaluation);
 core::Points PointsOf(const Front& front);
 
 // The axes for the first two objectives, of which there must be two.

@@ -1,5 +1,7 @@
 """Bad input is refused with its field, line and cause, and harms nothing."""
 
+import json
+
 import grpc
 import pytest
 
@@ -75,6 +77,10 @@ FAULTS = [
     ("seed: 1", "seed: -1", "line 15: search.seed: expected a whole number from 0 up"),
     ("seed: 1", "max_evaluations: 0", "line 15: search.max_evaluations: must be from 1"),
     ("seed: 1", "pca: {colonies: 0}", "line 15: search.pca.colonies: must be from 1"),
+    ("search: {seed: 1}", "max_evaluations: 9", "max_evaluations: this key belongs under search"),
+    ("seed: 1", "colonies: 9", "line 15: search.colonies: this key belongs under search.pca"),
+    ("seed: 1", "max_evals: 9", "did you mean 'max_evaluations'"),
+    ("[1, 2]", "[" * 1_200_001, "at most 1.2 million values"),
     ("search:", "---\nsearch:", "a file holds one problem"),
     ("name: good", "name: good\n#" + " " * (4 << 20), "at most 4 MiB"),
     (GOOD, "# nothing", "the problem is empty"),
@@ -107,14 +113,22 @@ def test_a_file_reads_the_same_however_it_was_saved(cli, encoding, newline):
     [
         (["solve", "absent.yaml"], "cannot read absent.yaml"),
         (["solve", "bad.yaml"], "bad.yaml: line 3: variables[0].min"),
-        (["solve", "good.yaml", "--seed", "-1"], "--seed"),
+        (["solve", "good.yaml", "--seed", "-1"], "from 0 to 18446744073709551615"),
         (["solve", "good.yaml", "--max-evaluations", "0"], "physarum: search.max_evaluations"),
         (["solve", "good.yaml", "--out", "absent/front.csv"], "cannot write absent/front.csv"),
         (["solve", "good.yaml", "--out", "good.yaml"], "would be overwritten"),
         (["solve", "good.yaml", "--persistent"], "--exec"),
         (["solve", "box.json"], "no formula for f, g: give --exec"),
         (["front", "some-job"], "--server"),
-        (["slove"], "slove"),
+        (["slove", "good.yaml"], "unknown command 'slove'; did you mean 'solve'?"),
+        (["solve", "good.yaml", "--max-evals=5"], "did you mean '--max-evaluations'?"),
+        (["work", "some-job", "--exce", "true"], "no flag '--exce'; did you mean '--exec'?"),
+        (["--seed", "1", "solve", "good.yaml"], "the command comes first"),
+        (["solve", "good.yaml", "--out", "front.xlsx"], "name it .csv"),
+        (["solve", "good.yaml", "--history", "all.html"], "name it .csv"),
+        (["solve", "good.yaml", "--report", "box.json"], "name it .html"),
+        (["report", "some-job", "--data-dir", ".", "--out", "box.json"], "name it .html"),
+        (["solve", "good.yaml", "--exec", "sim <box.json", "--out", "./box.json"], "overwritten"),
     ],
 )
 def test_the_command_exits_with_2(cli, arguments, message):
@@ -124,6 +138,36 @@ def test_the_command_exits_with_2(cli, arguments, message):
     run = cli(*arguments, status=2)
     assert message in run.stderr
     assert run.stdout == ""
+
+
+def test_an_output_cannot_overwrite_standard_input(cli):
+    with (cli.directory / cli.file(GOOD, "good.json")).open() as problem:
+        run = cli("solve", "-", "--out", "good.json", stdin=problem, status=2)
+    assert "would be overwritten" in run.stderr
+
+
+def test_validate_gives_json_and_names_a_subscript_that_can_be_out_of_range(cli):
+    problem = cli.file(GOOD.replace("w[1]", "w[x]"))
+
+    findings = json.loads(cli("validate", problem, "--seed", 7, "--json").stdout)
+
+    (note,) = findings.pop("notes")
+    assert "'w' has the subscript 0, which is not a whole number from 1 to 2" in note
+    assert findings == {
+        "name": "good",
+        "cells": "20",
+        "variables": ["x", "c"],
+        "objectives": [{"name": "f", "goal": "minimize"}],
+        "constraints": ["g"],
+        "worker_outputs": [],
+        "algorithm": "adaptive",
+        "seed": 7,
+        "parallelism": 8,
+        "max_evaluations": 10_000,
+        "imported": 0,
+    }
+    guarded = cli.file(GOOD.replace("w[1]", "if(x == 1, w[x], 0)"))
+    assert "note" not in cli("validate", guarded).stdout
 
 
 def test_server_wide_caps_refuse_by_name(start_server):

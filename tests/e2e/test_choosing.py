@@ -101,6 +101,23 @@ def test_bad_choices_name_their_cause(cli, server):
     assert "cost runs from 510 to 900" in none.stderr
 
 
+def test_a_bound_that_leaves_nothing_says_what_a_constant_column_holds(cli):
+    table = cli.file("coated,ribs,cost\ntrue,4,510\n", "front.csv")
+    command = ["pick", table, "--minimize", "cost", "--where"]
+    assert "coated is always true" in cli(*command, "coated=false", status=3).stderr
+    assert "ribs is always 4" in cli(*command, "ribs>4", status=3).stderr
+
+
+@pytest.mark.parametrize("command", ["pick", "report", "indicators"])
+def test_the_goals_of_a_front_in_json_cannot_be_overridden(cli, command):
+    cli("solve", cli.file(PART), "--out", "front.json")
+    cli(command, "front.json", "--maximize", "Life", "--minimize", "cost")
+
+    for goals in "cost,life", "cost":
+        refusal = cli(command, "front.json", "--minimize", goals, status=2).stderr
+        assert "its own goals (minimize cost, maximize life)" in refusal
+
+
 @pytest.mark.parametrize("page_size", [0, 7])
 def test_a_large_choice_comes_in_pages(api, page_size):
     count = 7000 if page_size == 0 else 20

@@ -74,9 +74,45 @@ def test_empty_and_single_fronts_get_answers(cli):
 def test_what_indicators_cannot_read_is_named(cli):
     assert "--minimize" in cli("indicators", cli.file("a,b\n1,2\n", "a.csv"), status=2).stderr
     front = cli.file("f1,f2\n1,2\n", "front.csv")
-    assert (
-        "has 3 objectives" in cli("indicators", front, "--reference-point=1,2,3", status=2).stderr
-    )
+    for point, cause in [
+        ("1", "a value for each of f1, f2"),
+        ("f1=1", "'f2' needs a value too"),
+        ("f1=1,f3=1", "there is no objective 'f3'"),
+    ]:
+        assert cause in cli("indicators", front, "--reference-point", point, status=2).stderr
+
+
+def test_a_reference_front_s_further_objectives_are_never_passed_over(cli):
+    front = cli.file("f1,f2\n1,2\n", "front.csv")
+    goals = [{"name": f"f{i}", "goal": "minimize"} for i in (1, 2, 3)]
+    for content, cause in [
+        ("f1,f2,f3\n1,2,3\n", "has 3 objectives, but front.csv has 2"),
+        ("1 2 3\n", "has 3 objectives, but front.csv has 2"),
+        ({"objectives": goals, "solutions": [{"f1": 1, "f2": 2, "f3": 3}]}, "its own goals"),
+    ]:
+        reference = cli.file(content, "true.txt")
+        assert cause in cli("indicators", front, "--reference", reference, status=2).stderr
+    named = cli.file("f1,f2,mass\n1,2,3\n", "true.txt")
+    assert "not measured: mass" in cli("indicators", front, "--reference", named).stderr
+
+
+def test_a_job_is_measured_like_its_file_and_a_point_may_have_names(cli, server, api):
+    there = ["--server", server.address]
+    job = cli.submit(server, FORMULA_GRID, "--max-evaluations", 50, "--reference-point=g=-20,f=50")
+    cli("watch", job, *there, "--out", "front.json")
+
+    measured = indicators(cli, job, *there, "--reference", job, "--reference-point", "g=-20,f=50")
+
+    flags = ["--reference", "front.json", "--reference-point", "50,-20"]
+    assert measured == indicators(cli, "front.json", *flags)
+    assert measured["hypervolume"] == api.job(job).progress.hypervolume.value > 0
+
+
+def test_a_hypervolume_of_0_is_explained(cli):
+    point = ["--reference-point", "-1,0"]
+    solved = cli("solve", cli.file(FORMULA_GRID), "--max-evaluations", 30, "--out=f.json", *point)
+    for run in solved, cli("indicators", "f.json", *point):
+        assert "no solution beats the reference point" in run.stderr
 
 
 def test_progress_measures_against_the_given_reference_point(api):
@@ -141,7 +177,7 @@ def test_a_tolerance_stalls_on_gains_too_small_to_matter(cli):
 @pytest.mark.parametrize(
     ("search", "complaint"),
     [
-        ({"reference_point": [1]}, "one finite number for each of the 2 objectives"),
+        ({"reference_point": [1]}, "one finite number for each of f, g"),
         ({"stall_evaluations": 0}, "search.stall_evaluations: must be from 1"),
         ({"stall_tolerance": 0.1}, "needs stall_evaluations"),
     ],

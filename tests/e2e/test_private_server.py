@@ -55,9 +55,9 @@ def test_no_process_or_socket_is_left_behind(cli, tmp_path_factory, ending):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
-def test_the_same_command_picks_up_an_unfinished_run(cli, ending):
+def test_the_same_command_picks_up_an_unfinished_run_under_a_new_budget(cli, ending):
     solve = ["solve", cli.file(GRID), *cli.evaluator(STALLING), "--max-evaluations", 50]
-    process = start_until_stalled(cli, *solve, "--data-dir", "state")
+    process = start_until_stalled(cli, *solve[:-1], 30, "--data-dir", "state")
     started = children(process)
     process.send_signal(ending)
     process.communicate()

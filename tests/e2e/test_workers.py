@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections import Counter
 
 import pytest
@@ -11,6 +12,7 @@ from tests.e2e.support import GRID, GRID_ANSWER, Stream, grid_result
 from tests.harness import is_running, read_csv, wait_until
 
 LOG_CALL = "with open('calls', 'a') as log: print(x['a'], x['b'], file=log)\n"
+ONE_ANSWER = '{"f": 1, "g": 1}'
 
 
 def calls(cli):
@@ -45,12 +47,12 @@ def test_a_lost_workers_cells_are_reissued(cli, server, harm):
 
 
 def test_a_live_worker_keeps_its_lease_through_a_long_evaluation(cli, server, api):
-    job = cli.submit(server, GRID, "--max-evaluations", 1, "--lease-seconds", 1)
+    job = cli.submit(server, GRID, "--max-evaluations", 1, "--lease-seconds", 3)
     gate = "while not os.path.exists('go'): time.sleep(0.01)\n"
     worker = start_worker(cli, server, job, LOG_CALL + gate + GRID_ANSWER)
     wait_until(lambda: calls(cli))
     started = api.job(job).progress.elapsed_seconds
-    wait_until(lambda: api.job(job).progress.elapsed_seconds > started + 2.5)
+    wait_until(lambda: api.job(job).progress.elapsed_seconds > started + 4)
     assert api.lease(job) == []
     (cli.directory / "go").touch()
     cli.finish(worker)
@@ -258,7 +260,7 @@ def test_a_cell_that_kills_every_worker_becomes_a_wall(api):
 
 
 def test_when_everything_fails_the_job_ends_early_with_the_evaluators_words(cli):
-    command = "echo >> calls; echo 'solver.dll not found' >&2; exit 9"
+    command = "cat >> calls; echo 'solver.dll not found' >&2; exit 9"
     run = cli("solve", cli.file(GRID), "--exec", command, status=1)
     assert "too many failures" in run.stderr
     assert "exit status 9\nsolver.dll not found" in run.stderr
@@ -268,16 +270,76 @@ def test_when_everything_fails_the_job_ends_early_with_the_evaluators_words(cli)
 @pytest.mark.parametrize("mode", [[], ["--persistent"]])
 def test_a_time_out_kills_the_whole_process_group(cli, mode):
     command = "sleep 1000 & echo $! > child; wait"
-    flags = ["--timeout", 1, "--max-attempts", 1, "--max-evaluations", 1, *mode]
+    flags = ["--timeout", 3, "--max-attempts", 1, "--max-evaluations", 1, *mode]
     assert "timed out" in cli("solve", cli.file(GRID), "--exec", command, *flags, status=1).stderr
     child = int((cli.directory / "child").read_text())
     wait_until(lambda: not is_running(child))
 
 
-def test_a_persistent_command_that_answers_twice_is_noticed(cli):
-    command = """read line; echo '{"f": 1, "g": 1}'; read end; echo '{"f": 1, "g": 1}'"""
-    run = cli("solve", cli.file(GRID), "--exec", command, "--persistent", "--max-evaluations", 1)
+@pytest.mark.parametrize("mode", [[], ["--persistent"]])
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("./simulte", "not found"),
+        ("read cell; ./problem.yaml", "exit status 126"),
+        (f"{sys.executable} -S simulte.py", "simulte.py"),
+    ],
+    ids=["no-program", "not-executable", "no-script"],
+)
+def test_a_command_that_does_not_start_costs_a_shared_job_nothing(
+    cli, server, api, command, cause, mode
+):
+    job = cli.submit(server, GRID, "--max-evaluations", 8, "--max-attempts", 1)
+    there = ["--server", server.address]
+
+    run = cli("work", job, *there, "--exec", command, *mode, "--jobs", 2, status=2)
+
+    assert "--exec does not start" in run.stderr and cause in run.stderr
+    api.finish(job)
+    assert [row.status for row in api.history(job)] == [job_pb2.EVALUATION_STATUS_OK] * 8
+
+
+def test_a_command_that_does_not_start_leaves_an_earlier_front_alone(cli):
+    cli.file("earlier", "front.csv")
+    cli("solve", cli.file(GRID), "--exec", "./simulte", "--out", "front.csv", status=2)
+    assert (cli.directory / "front.csv").read_text() == "earlier"
+
+
+def test_a_command_that_starts_at_its_second_try_is_used(cli):
+    command = f"[ -e warm ] || {{ touch warm; exit 1; }}; echo '{ONE_ANSWER}'"
+    assert len(cli.rows("solve", cli.file(GRID), "--exec", command, "--max-evaluations", 2)) == 2
+
+
+@pytest.mark.parametrize("sound_answers", [0, 3])
+def test_a_persistent_command_that_answers_twice_stops_its_worker(cli, server, api, sound_answers):
+    job = cli.submit(server, GRID)
+    body = f"""{LOG_CALL}
+if len(open('calls').readlines()) > {sound_answers}: os.write(1, b'{ONE_ANSWER}\\n' * 2)
+{GRID_ANSWER}"""
+
+    run = cli.finish(start_worker(cli, server, job, body), status=1)
+
     assert "more answers than it was asked for" in run.stderr
+    assert ("the wrong cells" in run.stderr) == (sound_answers > 0)
+    assert len(api.history(job)) == sound_answers
+    assert api.job(job).state == job_pb2.JOB_STATE_RUNNING
+
+
+def test_an_answer_left_over_at_the_end_is_an_error(cli):
+    command = f"read line; echo '{ONE_ANSWER}'; read end; echo '{ONE_ANSWER}'"
+    flags = ["--exec", command, "--persistent", "--max-evaluations", 1]
+    assert "the wrong cells" in cli("solve", cli.file(GRID), *flags, status=1).stderr
+
+
+def test_a_job_that_is_cut_short_with_nothing_is_a_failure_to_every_command(cli, server, api):
+    cancelled = api.create(GRID)
+    api.CancelJob(job_id=cancelled)
+    unattended = api.create(GRID, max_seconds=0.01)
+
+    for job in cancelled, unattended:
+        for command in "watch", "front", "pick":
+            run = cli(command, job, "--server", server.address, status=1)
+            assert "nothing feasible" not in run.stderr
 
 
 def test_only_the_last_line_of_a_talkative_command_is_its_answer(cli):

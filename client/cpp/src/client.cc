@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "client/cpp/src/connection.h"
+#include "common/columns.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -29,18 +30,6 @@ absl::Status ForEachPage(const Connection& connection, Method method, Request re
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
   return absl::OkStatus();
-}
-
-// The order of WatchJob's final set, for a front that is not final.
-void SortBestFirst(Front& front) {
-  const auto& objectives = front.job.columns().objectives();
-  std::ranges::stable_sort(front.solutions, [&](const v1::Evaluation& a, const v1::Evaluation& b) {
-    for (int i = 0; i < objectives.size(); ++i) {
-      if (a.objectives(i) == b.objectives(i)) continue;
-      return (a.objectives(i) < b.objectives(i)) != (objectives[i].goal() == v1::GOAL_MAXIMIZE);
-    }
-    return false;
-  });
 }
 
 // Puts a WatchJob stream's chunks together. It shows only whole updates.
@@ -71,7 +60,7 @@ class FrontFollower {
   Front Finish() && {
     Front front{std::move(job_)};
     for (auto& [number, solution] : solutions_) front.solutions.push_back(std::move(solution));
-    SortBestFirst(front);
+    SortBestFirst(front.job.columns(), front.solutions);
     return front;
   }
 

@@ -3,16 +3,14 @@
 #include <grpcpp/create_channel.h>
 
 #include <algorithm>
-#include <chrono>
-#include <condition_variable>
 #include <cstdlib>
-#include <mutex>
 #include <random>
 
 #include "absl/strings/ascii.h"
 #include "absl/time/clock.h"
 #include "common/address.h"
 #include "common/files.h"
+#include "common/sleep.h"
 #include "common/status.h"
 
 namespace physarum {
@@ -93,10 +91,7 @@ absl::Status FromGrpc(const grpc::Status& status) {
 // Varied, so that a thousand workers do not all come back at once.
 void BackOff(absl::Duration longest, const std::stop_token& stop) {
   const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any().wait_for(lock, stop, absl::ToChronoMicroseconds(longest * share),
-                                         [] { return false; });
+  SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
 }
 
 }  // namespace
@@ -107,11 +102,11 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions
   ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(options));
   std::string address = options.server;
   if (address.empty()) {
-    ASSIGN_OR_RETURN(connection->private_server_, PrivateServer::Start(options.data_directory));
+    ASSIGN_OR_RETURN(connection->private_server_, PrivateServer::Start(options.data_dir));
     address = connection->private_server_->address();
   } else if (address.starts_with("http://") || address.starts_with("https://")) {
     return Invalid("a server's address is HOST:PORT, with no http:// or https://");
-  } else if (!options.data_directory.empty()) {
+  } else if (!options.data_dir.empty()) {
     return Invalid("give a server's address or a data directory for a private one, not both");
   }
   if (!options.token.empty() && !UsesTls(options) && !IsLocalAddress(address)) {

@@ -38,10 +38,9 @@ std::string ReadLine(const FileDescriptor& source) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Start(
-    const std::string& data_directory) {
+absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Start(const std::string& data_dir) {
   std::vector<std::string> arguments = {FindServerProgram(), "--private"};
-  if (!data_directory.empty()) arguments.push_back("--data-dir=" + data_directory);
+  if (!data_dir.empty()) arguments.push_back("--data-dir=" + data_dir);
   std::unique_ptr<PrivateServer> server(new PrivateServer());
   // Not a pipe, which would fill and block the server.
   server->log_ = FileDescriptor(memfd_create("physarumd-log", MFD_CLOEXEC));

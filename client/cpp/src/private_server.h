@@ -12,7 +12,7 @@ namespace physarum {
 // socket with it, even if this process is killed.
 class PrivateServer {
  public:
-  static absl::StatusOr<std::unique_ptr<PrivateServer>> Start(const std::string& data_directory);
+  static absl::StatusOr<std::unique_ptr<PrivateServer>> Start(const std::string& data_dir);
   ~PrivateServer();
 
   const std::string& address() const { return address_; }

@@ -9,6 +9,7 @@
 
 #include "absl/time/time.h"
 #include "client/cpp/src/connection.h"
+#include "common/sleep.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "physarum/client.h"
@@ -181,14 +182,11 @@ class Worker {
     return request;
   }
 
-  void AwaitLastReceipts(Stream& stream, grpc::ClientContext& context,
-                         const std::stop_token& closed) {
+  static void AwaitLastReceipts(Stream& stream, grpc::ClientContext& context,
+                                const std::stop_token& closed) {
     if (closed.stop_requested()) return;
     stream.WritesDone();
-    std::unique_lock lock(mutex_);
-    std::condition_variable_any().wait_for(lock, closed, kWaitForLastReceipts,
-                                           [] { return false; });
-    if (!closed.stop_requested()) context.TryCancel();
+    if (SleepUnlessStopped(kWaitForLastReceipts, closed)) context.TryCancel();
   }
 
   const Connection& connection_;

@@ -28,7 +28,7 @@ struct ClientOptions {
   // It is looked for in $PHYSARUMD, then beside this program, then on PATH.
   std::string server;
   // Where a private server keeps its jobs. If empty, they go with it.
-  std::string data_directory;
+  std::string data_dir;
   // Says who you are to a server that has tokens. If empty, $PHYSARUM_TOKEN.
   std::string token;
   // Paths of PEM files: the authority that signed the server's certificate, and for mutual TLS your

@@ -1,0 +1,78 @@
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "client/cli/commands.h"
+#include "client/cli/job_request.h"
+#include "client/cli/text/format.h"
+#include "common/columns.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace physarum::cli {
+namespace {
+
+std::string FindingsAsText(const v1::CreateJobResponse& checked, const Arguments& arguments) {
+  const v1::Columns& columns = checked.job().columns();
+  const v1::SearchOptions& search = checked.job().search();
+  std::string report =
+      fmt::format("{} is valid: {} ({} cells), {}, {}\nsearch: {}, seed {}, up to {}\n",
+                  arguments.problem_path.empty() ? checked.job().name() : arguments.problem_path,
+                  CountOf(columns.variables_size(), "variable"), checked.cell_count(),
+                  CountOf(columns.objectives_size(), "objective"),
+                  CountOf(columns.constraints_size(), "constraint"), search.algorithm(),
+                  search.seed(), CountOf(search.max_evaluations(), "evaluation"));
+  if (checked.job().black_box()) {
+    const auto& outputs = columns.worker_outputs();
+    report += "a worker supplies: " + ListOf({outputs.begin(), outputs.end()}) + "\n";
+  }
+  if (!arguments.warm_starts.empty()) {
+    report += "warm start: " + CountOf(checked.job().progress().imported(), "result") + "\n";
+  }
+  for (const std::string& note : checked.notes()) report += "note: " + note + "\n";
+  return Printable(report, /*keep_newlines=*/true);
+}
+
+// Where a front in JSON says the same thing, it has the same key.
+std::string FindingsAsJson(const v1::CreateJobResponse& checked) {
+  using Json = nlohmann::ordered_json;
+  const auto list = [](const auto& words) {
+    return std::vector<std::string>(words.begin(), words.end());
+  };
+  const v1::Job& job = checked.job();
+  Json objectives = Json::array();
+  for (const v1::Objective& objective : job.columns().objectives()) {
+    objectives.push_back(
+        {{"name", objective.name()}, {"goal", IsMaximized(objective) ? "maximize" : "minimize"}});
+  }
+  Json constraints = Json::array();
+  for (const v1::Constraint& constraint : job.columns().constraints()) {
+    constraints.push_back(constraint.name());
+  }
+  const Json findings = {{"name", job.name()},
+                         {"cells", checked.cell_count()},
+                         {"variables", list(job.columns().variables())},
+                         {"objectives", objectives},
+                         {"constraints", constraints},
+                         {"worker_outputs", list(job.columns().worker_outputs())},
+                         {"algorithm", job.search().algorithm()},
+                         {"seed", job.search().seed()},
+                         {"parallelism", job.search().parallelism()},
+                         {"max_evaluations", job.search().max_evaluations()},
+                         {"imported", job.progress().imported()},
+                         {"notes", list(checked.notes())}};
+  return findings.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/true) + "\n";
+}
+
+}  // namespace
+
+Exit Validate(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(v1::CreateJobRequest request, MakeRequest(arguments));
+  request.set_validate_only(true);
+  ASSIGN_OR_RETURN(const Client client, Client::Connect(arguments.client));
+  RETURN_IF_ERROR(AddReferencePoint(client, arguments, request));
+  ASSIGN_OR_RETURN(const v1::CreateJobResponse checked, Create(client, request, arguments));
+  std::cout << (arguments.json ? FindingsAsJson(checked) : FindingsAsText(checked, arguments));
+  return kSuccess;
+}
+
+}  // namespace physarum::cli
