@@ -16,12 +16,13 @@ ABLATIONS = {
     "constraint models": "modelled_constraints=0",
     "the plane": "plane_steps=0",
     "wide neighbourhoods": "wide_factor=1",
+    "hope": "hope_until=0",
     "warps": "warp=0",
     "forecasts of open cells": "heed_open_cells=0",
     "shares that follow gain": "uniform_share=1",
     "veins and grafts": "vein_count=0",
-    "surveys": "survey_share=0",
-    "live axes": "live_changes=0",
+    "chains of grafts": "graft_chain=0",
+    "leaders as partners": "leader_share=0",
     "leaving the front in a drought": "drought=1e18",
     "the tilt": "tilt=0",
     "the start at the centre": "start_at_centre=0",
@@ -78,12 +79,14 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--budgets", type=int, nargs="+", default=[200, 1000])
     parser.add_argument("--open-cells", type=int, default=8)
+    parser.add_argument("--no-scent", action="store_true", help="as in a long formula job")
     options = parser.parse_args()
     names, budgets = suite.available(options.problems), sorted(options.budgets)
-    whole = log_scores(names, options, [])
+    common = [ABLATIONS["scent"]] if options.no_scent else []
+    whole = log_scores(names, options, common)
     print(report.table(["without", *(f"{budget:,}" for budget in budgets)], []), end="")
     for mechanism in options.only:
-        changes = log_scores(names, options, [ABLATIONS[mechanism]]) - whole
+        changes = log_scores(names, options, [*common, ABLATIONS[mechanism]]) - whole
         cells = [describe(changes[:, :, i]) for i in range(len(budgets))]
         print(f"| {' | '.join([mechanism, *cells])} |", flush=True)
 

@@ -23,14 +23,15 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
   }
   const std::map<std::string, std::variant<size_t*, double*, bool*>> constants = {
       {"drought", &tuning.drought},
+      {"graft_chain", &tuning.graft_chain},
       {"heed_open_cells", &tuning.heed_open_cells},
+      {"hope_until", &tuning.hope_until},
+      {"leader_share", &tuning.leader_share},
       {"learning_rate", &tuning.learning_rate},
-      {"live_changes", &tuning.live_changes},
       {"max_climb_steps", &tuning.max_climb_steps},
       {"modelled_constraints", &tuning.modelled_constraints},
       {"plane_steps", &tuning.plane_steps},
       {"start_at_centre", &tuning.start_at_centre},
-      {"survey_share", &tuning.survey_share},
       {"tilt", &tuning.tilt},
       {"uniform_share", &tuning.uniform_share},
       {"vein_count", &tuning.vein_count},

@@ -53,10 +53,7 @@ bool Engine::Grow(Cell& cell) {
   for (int i = 0; i < kPlansPerParent; ++i) {
     Attempt attempt{.id = static_cast<CellId>(memory_.size()), .plan = growth_.DrawPlan(parent)};
     if (!growth_.Sprout(attempt.plan, cell)) continue;
-    // A survey looks for what the models do not expect.
-    if (tracker_ && allowance_.has_credit() && attempt.plan.move != Move::kSurvey) {
-      FollowScent(attempt, cell);
-    }
+    if (tracker_ && allowance_.has_credit()) FollowScent(attempt, cell);
     attempts_.push_back(attempt);
     return true;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <functional>
 
 #include "core/search/adaptive/portable_math.h"
@@ -90,7 +91,13 @@ size_t Frontier::PickAimed() {
     std::ranges::fill(numbers_, 1e-6);
     numbers_[random_.Below(numbers_.size())] = 1;
   } else {
-    for (double& weight : numbers_) weight = 1 / (1e-6 - Log(1 - random_.Uniform()));
+    // Plain weights spread the picks evenly over a convex front, and their roots over a concave
+    // one.
+    const bool take_roots = random_.Chance(0.5);
+    for (double& weight : numbers_) {
+      weight = 1 / (1e-6 - Log(1 - random_.Uniform()));
+      if (take_roots) weight = std::sqrt(weight);
+    }
   }
   return points_.BestFor(numbers_);
 }

@@ -21,27 +21,17 @@ Growth::Growth(const Knowledge& knowledge, Plasmodium& plasmodium, const Tuning&
       tuning_(tuning),
       random_(random),
       moves_(knowledge.space.grid, random),
-      live_(knowledge.space.grid.size(), tuning.live_changes),
-      move_shares_(static_cast<size_t>(Move::kSurvey), tuning.share_memory, tuning.uniform_share),
-      axis_shares_(2, tuning.share_memory, tuning.uniform_share) {
+      move_shares_(static_cast<size_t>(Move::kCount), tuning.share_memory, tuning.uniform_share) {
   if (knowledge.known_constraints != nullptr) {
     repair_.emplace(knowledge.space, *knowledge.known_constraints, random);
   }
 }
 
 Plan Growth::DrawPlan(Parent parent) {
-  // Filling gaps in a false front gains a little all the time, so the shares would never leave it.
-  const double progress = static_cast<double>(memory_.size()) / tuning_.survey_after;
-  if (progress > 1 && random_.Chance(tuning_.survey_share * (1 - 1 / progress))) {
-    return {.parent = parent, .move = Move::kSurvey};
-  }
-  return {.parent = parent,
-          .move = static_cast<Move>(move_shares_.Draw(random_)),
-          .live_axes_only = axis_shares_.Draw(random_) == 1 && live_.axes().size() > 1};
+  return {.parent = parent, .move = static_cast<Move>(move_shares_.Draw(random_))};
 }
 
 bool Growth::Sprout(const Plan& plan, Cell& cell) {
-  moves_.KeepTo(plan.live_axes_only ? &live_.axes() : nullptr);
   const CellView origin = memory_.cell(plan.parent.id);
   cell.assign(origin.begin(), origin.end());
   Apply(plan.move, plan.parent.id, cell);
@@ -82,44 +72,44 @@ void Growth::Apply(Move move, CellId parent, Cell& cell) {
           random_.Chance(0.5) ? plasmodium_.PickNear(parent) : plasmodium_.PickFar();
       return moves_.Graft(cell, memory_.cell(parent), memory_.cell(partner), random_.Uniform());
     }
-    case Move::kSurvey:
-      return moves_.Survey(cell);
     case Move::kVein:
+      return FollowVein(cell);
     case Move::kGraft:
-      return FollowVein(move, cell);
+      return GraftVeins(cell);
+    case Move::kCount:
+      return;
   }
 }
 
-void Growth::FollowVein(Move move, Cell& cell) {
+void Growth::FollowVein(Cell& cell) {
   if (veins_.empty()) return;
   const Vein vein = veins_[random_.Below(veins_.size())];
-  const CellView from = memory_.cell(vein.from);
-  const CellView to = memory_.cell(vein.to);
-  if (move == Move::kVein) {
-    moves_.Shift(cell, from, to, 0.5 * (1 << random_.Below(3)));
-  } else {
-    moves_.Graft(cell, from, to, 2 * random_.Uniform());
-  }
+  moves_.Shift(cell, memory_.cell(vein.from), memory_.cell(vein.to), 0.5 * (1 << random_.Below(3)));
+}
+
+// With many variables, gains made in different places must be brought together.
+void Growth::GraftVeins(Cell& cell) {
+  if (veins_.empty()) return;
+  do {
+    const Vein vein = veins_[random_.Below(veins_.size())];
+    moves_.Graft(cell, memory_.cell(vein.from), memory_.cell(vein.to), 2 * random_.Uniform());
+  } while (random_.Chance(tuning_.graft_chain));
 }
 
 bool Growth::Admit(Cell& cell, CellId parent) {
   if (repair_) {
-    const bool mended = parent == kNoCell ? repair_->Mend(cell, kRepairPassesFromScratch)
-                                          : repair_->Mend(cell, kRepairPassesAfterMove,
-                                                          memory_.cell(parent), moves_.axes());
+    const bool mended = parent == kNoCell
+                            ? repair_->Mend(cell, kRepairPassesFromScratch)
+                            : repair_->Mend(cell, kRepairPassesAfterMove, memory_.cell(parent));
     if (!mended) return false;
   }
   return !memory_.Contains(cell);
 }
 
 void Growth::Reward(const Plan& plan, CellId child, double gain) {
-  if (plan.move != Move::kSurvey) {
-    move_shares_.Reward(static_cast<size_t>(plan.move), gain);
-    axis_shares_.Reward(plan.live_axes_only ? 1 : 0, gain);
-  }
+  move_shares_.Reward(static_cast<size_t>(plan.move), gain);
   if (gain == 0) return;
   const CellId parent = plan.parent.id;
-  live_.NoteFruitfulStep(memory_.cell(parent), memory_.cell(child));
   if (knowledge_.front.empty() ||
       Dominates(memory_.objectives(child), memory_.objectives(parent))) {
     veins_.push_back({parent, child});

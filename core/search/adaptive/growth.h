@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "core/random.h"
-#include "core/search/adaptive/live_axes.h"
 #include "core/search/adaptive/moves.h"
 #include "core/search/adaptive/plasmodium.h"
 #include "core/search/adaptive/repair.h"
@@ -26,16 +25,15 @@ enum class Move {
   kLineFar,     // The same with any partner.
   kDifference,  // By the step between two near partners.
   kFuse,
-  kVein,    // Repeats a recent step that beat its parent.
-  kGraft,   // Takes the values that such a step arrived at.
-  kSurvey,  // Has a fixed share, whatever it gains. It must stay last.
+  kVein,   // Repeats a recent step that beat its parent.
+  kGraft,  // Takes the values that a few such steps arrived at.
+  kCount,
 };
 
 // A way to grow from a parent.
 struct Plan {
   Parent parent;
   Move move = Move::kProbeNear;
-  bool live_axes_only = false;
 };
 
 // Makes new cells out of the plasmodium's, and learns which moves pay.
@@ -58,7 +56,6 @@ class Growth {
   bool knows(size_t excess) const { return repair_ && repair_->knows(excess); }
   double repair_work() const { return repair_ ? repair_->work() : 0; }
 
-  // They keep to the axes of the last plan that was carried out.
   Moves& moves() { return moves_; }
 
  private:
@@ -68,7 +65,8 @@ class Growth {
   };
 
   void Apply(Move move, CellId parent, Cell& cell);
-  void FollowVein(Move move, Cell& cell);
+  void FollowVein(Cell& cell);
+  void GraftVeins(Cell& cell);
 
   const Knowledge& knowledge_;
   const SpatialMemory& memory_;
@@ -77,10 +75,8 @@ class Growth {
   Random& random_;
   Moves moves_;
   std::optional<Repair> repair_;
-  LiveAxes live_;
   std::deque<Vein> veins_;
   Shares move_shares_;
-  Shares axis_shares_;
 };
 
 }  // namespace physarum::core::adaptive

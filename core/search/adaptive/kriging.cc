@@ -94,6 +94,21 @@ double Kriging::Predict(absl::Span<const Change> changes) const {
       fit_.offset - WeighVariogram(variogram_, *fit_.cells, fit_.sums, changes, fit_.coefficients));
 }
 
+double Kriging::PredictWithHope(absl::Span<const Change> changes, double hope) {
+  if (fit_.cells == nullptr) return fit_.offset;
+  Blocks& row = fit_.row;
+  FindVariogram(variogram_, *fit_.cells, fit_.sums, changes, row);
+  const double mean = fit_.offset - SumOfProducts(row, fit_.coefficients);
+  // Turns the row into covariances of differences from the anchor, as in the fit.
+  const double own = row[0];
+  for (size_t i = 0; i < row.size(); ++i) {
+    row[i] = i > 0 && i < fit_.cells->size() ? own + fit_.from_anchor[i] - row[i] : 0;
+  }
+  fit_.cholesky.SolveLower(row.data());
+  const double unexplained = std::max(2 * own - SumOfProducts(row, row), 0.0);
+  return fit_.warp.Undo(mean - hope * std::sqrt(fit_.variance * unexplained));
+}
+
 // The slope of the log-likelihood in each pair's variogram.
 Blocks Kriging::LikelihoodSlopes() const {
   const size_t stride = fit_.cells->stride;

@@ -29,6 +29,9 @@ class Kriging {
   // The value at the anchor after `changes`.
   double Predict(absl::Span<const Change> changes) const;
 
+  // The same, less `hope` standard errors. It costs several times as much.
+  double PredictWithHope(absl::Span<const Change> changes, double hope);
+
   // Frees the memory of the last fit, but keeps what was learned.
   void ReleaseFit() { fit_ = {}; }
 
@@ -61,6 +64,7 @@ class Kriging {
     PairSums sums;
     Blocks from_anchor;
     Blocks coefficients;
+    Blocks row;  // Scratch space.
     Cholesky cholesky;
   };
 

@@ -7,8 +7,7 @@
 
 namespace physarum::core::adaptive {
 
-Moves::Moves(const Grid& grid, Random& random)
-    : grid_(grid), random_(random), survey_phases_(grid.size()) {
+Moves::Moves(const Grid& grid, Random& random) : grid_(grid), random_(random) {
   for (size_t axis = 0; axis < grid.size(); ++axis) {
     if (grid[axis].levels > 1) free_axes_.push_back(axis);
     log_levels_.push_back(Log(grid[axis].levels));
@@ -35,13 +34,6 @@ void Moves::Nudge(Cell& cell, size_t axis, double fraction) {
   Jump(cell, axis, 1 + static_cast<int64_t>(std::min(fraction, 0.99) * (grid_[axis].levels - 1)));
 }
 
-void Moves::Survey(Cell& cell) {
-  constexpr uint64_t kGoldenFraction = 0x9E3779B97F4A7C15;  // Each value splits the widest gap.
-  const size_t axis = AnyAxis();
-  const __uint128_t phase = survey_phases_[axis] += kGoldenFraction;
-  cell[axis] = static_cast<int64_t>(phase * grid_[axis].levels >> 64);
-}
-
 void Moves::Probe(Cell& cell, size_t axis, Reach reach) {
   Jump(cell, axis, grid_[axis].levels == 2 ? 1 : Length(axis, Draw(reach)));
 }
@@ -49,7 +41,7 @@ void Moves::Probe(Cell& cell, size_t axis, Reach reach) {
 void Moves::Step(Cell& cell, Reach reach) {
   const double place = Draw(reach);
   size_t count = 2;
-  while (count < axes().size() && random_.Chance(0.5)) ++count;
+  while (count < free_axes_.size() && random_.Chance(0.5)) ++count;
   for (; count > 0; --count) {
     const size_t axis = AnyAxis();
     Jump(cell, axis, 1 + random_.Below(Length(axis, place)));

@@ -21,13 +21,9 @@ class Moves {
  public:
   // The arguments must outlive it.
   Moves(const Grid& grid, Random& random);
-  Moves(const Moves&) = delete;
-  Moves& operator=(const Moves&) = delete;
 
-  // Confines the moves that pick axes at random to these; null frees them. They must outlive it.
-  void KeepTo(const std::vector<size_t>* axes) { axes_ = axes != nullptr ? axes : &free_axes_; }
-  const std::vector<size_t>& axes() const { return *axes_; }
-  size_t AnyAxis() { return axes()[random_.Below(axes().size())]; }
+  size_t free_axis_count() const { return free_axes_.size(); }
+  size_t AnyAxis() { return free_axes_[random_.Below(free_axes_.size())]; }
 
   void Probe(Cell& cell, Reach reach) { Probe(cell, AnyAxis(), reach); }
   void Probe(Cell& cell, size_t axis, Reach reach);
@@ -42,9 +38,6 @@ class Moves {
   // Takes the value of `to`, with probability `share`, on each axis where `from` has another.
   void Graft(Cell& cell, CellView from, CellView to, double share);
 
-  // Sets one variable to the next value of a sequence that covers its axis evenly.
-  void Survey(Cell& cell);
-
   // Moves along one axis by about `fraction` of its range, and by one level at least.
   void Nudge(Cell& cell, size_t axis, double fraction);
 
@@ -56,9 +49,7 @@ class Moves {
   const Grid& grid_;
   Random& random_;
   std::vector<size_t> free_axes_;  // Those that are not constants.
-  const std::vector<size_t>* axes_ = &free_axes_;
   std::vector<double> log_levels_;
-  std::vector<uint64_t> survey_phases_;  // For each axis, a fraction of 2^64.
 };
 
 }  // namespace physarum::core::adaptive

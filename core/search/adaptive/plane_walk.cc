@@ -42,7 +42,6 @@ double PlaneWalk::Walk(CellId parent, size_t steps, Cell& cell) {
   const Point excesses = Point(outputs_).subspan(objective_count_);
 
   // A large tournament is greedy, and a small one strays.
-  growth_.moves().KeepTo(nullptr);
   const size_t tournament =
       2 + random_.Below(std::min(position_.size() / 2 + 1, kLargestTournament));
   double best_margin = kRounding;

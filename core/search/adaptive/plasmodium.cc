@@ -70,8 +70,10 @@ Parent Plasmodium::PickParent() {
     return {reserve_.Spend(tuning_.reserve_tries, random_), Source::kReserve};
   }
   const auto source = static_cast<Source>(front_sources_.Draw(random_));
-  return {frontier_.id(source == Source::kAimed ? frontier_.PickAimed() : frontier_.PickLonely()),
-          source};
+  if (source == Source::kLonely) return {frontier_.id(frontier_.PickLonely()), source};
+  leaders_.push_back(frontier_.id(frontier_.PickAimed()));
+  if (leaders_.size() > tuning_.leader_count) leaders_.pop_front();
+  return {leaders_.back(), source};
 }
 
 void Plasmodium::Reward(Source source, double gain) {
@@ -93,6 +95,9 @@ CellId Plasmodium::PickNear(CellId cell) {
 
 CellId Plasmodium::PickFar() {
   if (NeedsReserveAsPartner()) return reserve_.PickAny(random_);
+  if (!leaders_.empty() && random_.Chance(tuning_.leader_share)) {
+    return leaders_[random_.Below(leaders_.size())];
+  }
   return frontier_.id(random_.Below(frontier_.size()));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <deque>
 #include <vector>
 
 #include "core/random.h"
@@ -55,6 +56,7 @@ class Plasmodium {
   Scales scales_;
   Frontier frontier_;
   Reserve reserve_;
+  std::deque<CellId> leaders_;
   Shares front_sources_;
   double drought_ = 0;  // Grows by one with each evaluation, and halves when the front advances.
   size_t absorbed_ = 0;

@@ -61,12 +61,12 @@ PHYSARUM_VECTORIZED size_t LeastWeighted(const double* values, size_t size, Poin
   return Least(size,
                [&](size_t first, double* keys) __attribute__((always_inline)) {
                  const double* block = values + first * weights.size();
-                 ForLanes([&](size_t lane) { keys[lane] = -kInfinity; });
+                 ForLanes([&](size_t lane) { keys[lane] = 0; });
                  for (const double weight : weights) {
                    ForLanes([&](size_t lane) {
                      const double weighted = weight * block[lane];
-                     const double held = keys[lane];
-                     keys[lane] = weighted > held ? weighted : held;
+                     const double square = weighted > 0 ? weighted * weighted : 0;
+                     keys[lane] += square * square;
                    });
                    block += kLanes;
                  }

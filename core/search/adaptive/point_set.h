@@ -41,7 +41,10 @@ class PointSet {
   // Appends the members that are nowhere better than `point`, in rising order.
   void FindCovered(Point point, std::vector<size_t>& covered) const;
 
-  // The member whose greatest weighted coordinate is least.
+  // The member whose weighted coordinates have the least sum of fourth powers. Their maximum would
+  // pick whichever member lies nearest the weights' direction. This is smooth, so among many
+  // members it picks one that is ahead of its neighbours; and unlike a plain sum it still reaches
+  // into a concave front.
   size_t BestFor(absl::Span<const double> weights) const;
 
  private:

@@ -56,13 +56,13 @@ bool Repair::Check(CellView cell, std::vector<double>& excesses) {
   return constraints_.Check(cell, absl::MakeSpan(excesses));
 }
 
-bool Repair::Mend(Cell& cell, size_t passes, CellView parent, absl::Span<const size_t> preferred) {
+bool Repair::Mend(Cell& cell, size_t passes, CellView parent) {
   mended_ = Check(cell, excesses_);
   if (mended_) return true;
   weights_ = scales_;
   penalty_ = Penalty(excesses_);
-  for (size_t i = 0; i < std::min(2 * preferred.size(), kMaxAxesInPass); ++i) {
-    const size_t axis = preferred[random_.Below(preferred.size())];
+  for (size_t i = 0; !parent.empty() && i < std::min(2 * axes_.size(), kMaxAxesInPass); ++i) {
+    const size_t axis = axes_[random_.Below(axes_.size())];
     if (cell[axis] == parent[axis]) Adjust(cell, axis);
     if (mended_) return true;
   }

@@ -20,10 +20,9 @@ class Repair {
   bool knows(size_t excess) const { return scales_[excess] > 0; }
 
   // Returns whether `cell` now meets them, after at most `passes` over the axes. If the cell came
-  // from a `parent`, it first tries those of the `preferred` axes on which the two are alike: to
-  // change the others back would undo the move.
-  bool Mend(Cell& cell, size_t passes, CellView parent = {},
-            absl::Span<const size_t> preferred = {});
+  // from a `parent`, it first tries the axes on which the two are alike: to change the others back
+  // would undo the move.
+  bool Mend(Cell& cell, size_t passes, CellView parent = {});
 
   // So far, in the units of Allowance.
   double work() const { return check_count_ * (0.1 + 0.005 * grid_.size()); }

@@ -18,6 +18,7 @@ constexpr size_t kFitsPerLesson = 4;
 // Rough times in microseconds.
 constexpr double kWorkPerPairAndAxis = 1.5e-4;
 constexpr double kWorkPerPrediction = 0.2;
+constexpr double kWorkPerHope = 1;
 constexpr double kWorkPerChange = 0.03;
 constexpr double kWorkPerSniffedAxis = 0.004;
 
@@ -171,9 +172,13 @@ double ScentField::Predict(Kriging& model, const std::vector<Change>& changes) {
   return model.Predict(changes);
 }
 
-void ScentField::PredictObjectives(std::vector<double>& objectives) {
+void ScentField::PredictObjectives(double hope, std::vector<double>& objectives) {
   objectives.clear();
-  for (Kriging& model : objective_models()) objectives.push_back(Predict(model, changes_));
+  for (Kriging& model : objective_models()) {
+    if (hope > 0) work_ += kWorkPerHope;
+    objectives.push_back(hope > 0 ? model.PredictWithHope(changes_, hope)
+                                  : Predict(model, changes_));
+  }
 }
 
 double ScentField::PredictViolation() {

@@ -37,8 +37,8 @@ class ScentField {
 
   // The predictions are for the cell last sniffed.
   void Sniff(CellView cell);
-  void PredictObjectives(std::vector<double>& objectives);
-  double PredictViolation();  // Scaled.
+  void PredictObjectives(double hope, std::vector<double>& objectives);  // See Kriging for hope.
+  double PredictViolation();                                             // Scaled.
 
   // Since the last Focus began, in the units of Allowance.
   double work() const { return work_; }

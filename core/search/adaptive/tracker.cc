@@ -39,6 +39,20 @@ double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
   }
   if (!field_.Focus(memory_.cell(plan.parent.id), span)) return 0;
   const double repair_work_before = growth_.repair_work();
+  Seek(plan, trust, /*hope=*/0, cell);
+  // Where the models expect no gain, the best chance of one is where they know least.
+  if (trust == Trust::kClimb && best_promise_ <= 0 && !plasmodium_.frontier().empty() &&
+      memory_.size() < tuning_.hope_until) {
+    Seek(plan, trust, tuning_.hope, cell);
+  }
+  if (tuning_.heed_open_cells && !best_objectives_.empty()) {
+    forecasts_.push_back({static_cast<CellId>(memory_.size()), best_objectives_});
+  }
+  return field_.work() + growth_.repair_work() - repair_work_before;
+}
+
+void Tracker::Seek(const Plan& plan, Trust trust, double hope, Cell& cell) {
+  hope_ = hope;
   Reset();
   trial_ = cell;
   Consider(cell);
@@ -46,10 +60,6 @@ double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
     if (growth_.Sprout(plan, trial_)) Consider(cell);
   }
   if (trust == Trust::kClimb) Climb(plan.parent.id, cell);
-  if (tuning_.heed_open_cells && !best_objectives_.empty()) {
-    forecasts_.push_back({static_cast<CellId>(memory_.size()), best_objectives_});
-  }
-  return field_.work() + growth_.repair_work() - repair_work_before;
 }
 
 void Tracker::Reset() {
@@ -67,7 +77,7 @@ void Tracker::Reset() {
 void Tracker::Climb(CellId parent, Cell& cell) {
   Moves& moves = growth_.moves();
   const size_t steps =
-      std::min(tuning_.base_climb_steps + tuning_.climb_steps_per_axis * moves.axes().size(),
+      std::min(tuning_.base_climb_steps + tuning_.climb_steps_per_axis * moves.free_axis_count(),
                tuning_.max_climb_steps);
   for (size_t step = 0; step < steps; ++step) {
     trial_ = cell;
@@ -101,7 +111,7 @@ void Tracker::Consider(Cell& cell) {
 double Tracker::Promise(CellView cell) {
   field_.Sniff(cell);
   if (plasmodium_.frontier().empty()) return -field_.PredictViolation();
-  field_.PredictObjectives(objectives_);
+  field_.PredictObjectives(hope_, objectives_);
   plasmodium_.scales().Project(objectives_, point_);
   const double margin = Margin();
   if (margin <= best_promise_) return margin;

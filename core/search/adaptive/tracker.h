@@ -37,6 +37,7 @@ class Tracker {
     std::vector<double> objectives;
   };
 
+  void Seek(const Plan& plan, Trust trust, double hope, Cell& cell);
   void Reset();
   void Climb(CellId parent, Cell& cell);
   void Consider(Cell& cell);
@@ -53,7 +54,8 @@ class Tracker {
   PlaneWalk plane_walk_;
   std::vector<Forecast> forecasts_;  // Of open cells.
 
-  // The state of one Follow.
+  // The state of one Seek.
+  double hope_ = 0;
   PointSet rivals_;  // The forecasts, and the members of the front that have limited a promise.
   double best_promise_ = 0;
   std::vector<double> best_objectives_;

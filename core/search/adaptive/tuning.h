@@ -15,6 +15,8 @@ struct Tuning {
   double tilt = 0.01;               // A lead is not worth a loss 100 times as large.
   size_t tournament = 24;           // Large, so that a breakthrough is soon built on.
   double extreme_share = 0.15;      // Of aimed picks; the extremes set the front's extent.
+  size_t leader_count = 24;         // The last aimed picks, which are ahead of their neighbours.
+  double leader_share = 0.7;        // Of far partners, so that their lead spreads along the front.
   size_t reserve_size = 24;         // Enough partners for a front of one point.
   size_t reserve_tries = 30;        // After which a runner-up makes way for another.
   double drought = 200;  // Fruitless evaluations that send a third of the growth off the front.
@@ -23,9 +25,7 @@ struct Tuning {
   double share_memory = 300;    // Evaluations over which a move's gains are remembered.
   double uniform_share = 0.35;  // Keeps moves alive that pay seldom but well.
   size_t vein_count = 20;       // Older steps no longer point downhill.
-  size_t live_changes = 256;    // An axis is live if it is among so many last fruitful changes.
-  size_t survey_after = 1000;   // Evaluations; before then the other moves gain more.
-  double survey_share = 0.15;   // Of proposals, in the long run.
+  double graft_chain = 0.7;     // The chance that a graft takes in one more vein.
 
   // Scent.
   size_t climb_always_until = 150;  // Evaluations; before then the shares know nothing.
@@ -33,6 +33,8 @@ struct Tuning {
   size_t base_climb_steps = 48;
   size_t climb_steps_per_axis = 6;
   size_t max_climb_steps = 256;
+  double hope = 1.5;            // Standard errors, taken off the predictions if none gains.
+  size_t hope_until = 400;      // Evaluations; later it draws effort from refining the front.
   size_t plane_steps = 512;     // Of a walk on a linear problem; about as costly as a climb.
   bool heed_open_cells = true;  // Treats their forecasts as members of the front.
   size_t pool_capacity = 2048;  // Bounds the cost of finding neighbours.

@@ -76,13 +76,15 @@ PHYSARUM_VECTORIZED void Covariances(const Variogram& variogram, const Neighbour
   }
 }
 
-// Starts from the anchor's sums, so the cost is in the axes changed and not in all of them.
-PHYSARUM_VECTORIZED double WeighedSum(const Variogram& variogram, const Neighbourhood& cells,
-                                      const double* anchor_squares, const double* anchor_gaps,
-                                      absl::Span<const Change> changes,
-                                      const double* coefficients) {
+// Calls take(block, lane, value) with the variogram from each cell to the changed anchor. It starts
+// from the anchor's sums, so the cost is in the axes changed and not in all of them.
+template <typename Take>
+[[gnu::always_inline]] inline void Reckon(const Variogram& variogram, const Neighbourhood& cells,
+                                          const PairSums& sums, absl::Span<const Change> changes,
+                                          Take take) {
+  const double* anchor_squares = sums.squares.data();
+  const double* anchor_gaps = sums.gaps.data();
   const auto formula = FormulaOf(variogram);
-  double sums[kLanes] = {};
   for (size_t block = 0; block < cells.stride; block += kLanes) {
     double squares[kLanes];
     double gaps[kLanes];
@@ -103,11 +105,25 @@ PHYSARUM_VECTORIZED double WeighedSum(const Variogram& variogram, const Neighbou
         squares[lane] += smooth * (after - before) * (after + before);
       });
     }
-    ForLanes([&](size_t lane) {
-      sums[lane] += coefficients[block + lane] * formula(squares[lane], gaps[lane]);
-    });
+    ForLanes([&](size_t lane) { take(block, lane, formula(squares[lane], gaps[lane])); });
   }
-  return Total(sums);
+}
+
+PHYSARUM_VECTORIZED double WeighedSum(const Variogram& variogram, const Neighbourhood& cells,
+                                      const PairSums& sums, absl::Span<const Change> changes,
+                                      const double* coefficients) {
+  double totals[kLanes] = {};
+  Reckon(variogram, cells, sums, changes, [&](size_t block, size_t lane, double value) {
+    totals[lane] += coefficients[block + lane] * value;
+  });
+  return Total(totals);
+}
+
+PHYSARUM_VECTORIZED void FillRow(const Variogram& variogram, const Neighbourhood& cells,
+                                 const PairSums& sums, absl::Span<const Change> changes,
+                                 double* row) {
+  Reckon(variogram, cells, sums, changes,
+         [&](size_t block, size_t lane, double value) { row[block + lane] = value; });
 }
 
 PHYSARUM_VECTORIZED void Slopes(const Variogram& variogram, const Neighbourhood& cells,
@@ -168,8 +184,13 @@ void FindCovariances(const Variogram& variogram, const Neighbourhood& cells, con
 
 double WeighVariogram(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
                       absl::Span<const Change> changes, const Blocks& coefficients) {
-  return WeighedSum(variogram, cells, sums.squares.data(), sums.gaps.data(), changes,
-                    coefficients.data());
+  return WeighedSum(variogram, cells, sums, changes, coefficients.data());
+}
+
+void FindVariogram(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
+                   absl::Span<const Change> changes, Blocks& row) {
+  row.resize(cells.stride);
+  FillRow(variogram, cells, sums, changes, row.data());
 }
 
 Variogram FindSlopes(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,

@@ -44,6 +44,10 @@ void FindCovariances(const Variogram& variogram, const Neighbourhood& cells, con
 double WeighVariogram(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
                       absl::Span<const Change> changes, const Blocks& coefficients);
 
+// The variogram from each cell to the changed anchor.
+void FindVariogram(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,
+                   absl::Span<const Change> changes, Blocks& row);
+
 // Given a function's slope in each pair's variogram, with zeros on and below the diagonal, returns
 // its slope in the logarithm of each weight.
 Variogram FindSlopes(const Variogram& variogram, const Neighbourhood& cells, const PairSums& sums,

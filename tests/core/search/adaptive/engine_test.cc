@@ -48,8 +48,8 @@ TEST(Engine, IsTheDefault) { EXPECT_EQ(SearchOptions().algorithm, "adaptive"); }
 TEST(Engine, ScentFindsTheBottomOfABowlFarSooner) {
   const auto problem =
       MakeProblem({.variables = {{"x", IntegerRange{0, 100}, 8}}, .objectives = {{"f"}}});
-  EXPECT_LE(BestOf(Trial(*problem, Budget(300), Bowl).Finish()), 2);
-  EXPECT_GT(BestOf(Trial(*problem, Budget(300, Scent::kOff), Bowl).Finish()), 20);
+  EXPECT_LE(BestOf(Trial(*problem, Budget(200), Bowl).Finish()), 2);
+  EXPECT_GT(BestOf(Trial(*problem, Budget(200, Scent::kOff), Bowl).Finish()), 20);
   EXPECT_EQ(BestOf(Trial(*problem, Budget(5000, Scent::kOff), Bowl).Finish()), 0);
 }
 

@@ -1,6 +1,7 @@
+#include "core/search/adaptive/growth.h"
+
 #include <numeric>
 
-#include "core/search/adaptive/live_axes.h"
 #include "core/search/adaptive/moves.h"
 #include "core/search/adaptive/portable_math.h"
 #include "core/search/adaptive/repair.h"
@@ -80,25 +81,20 @@ TEST(Moves, AnExchangeKeepsTheTotal) {
   }
 }
 
-TEST(Moves, ASurveyCoversAnAxisWithFewRepeats) {
-  const Grid grid = {{100}};
-  Random random(3);
-  Moves moves(grid, random);
-  Cell cell = {0};
-  std::set<int64_t> seen;
-  for (int i = 0; i < 150; ++i) {
-    moves.Survey(cell);
-    seen.insert(cell[0]);
+TEST(Growth, AGraftBringsSeparateGainsTogether) {
+  Workbench bench({Grid(3, {10}), 1});
+  Plasmodium plasmodium(bench.knowledge, bench.tuning, bench.random);
+  Growth growth(bench.knowledge, plasmodium, bench.tuning, bench.random);
+  const Plan plan{.parent = {bench.Record({0, 0, 0}, {9})}, .move = Move::kGraft};
+  growth.Reward(plan, bench.Record({4, 0, 0}, {8}), 1);
+  growth.Reward(plan, bench.Record({0, 5, 0}, {7}), 1);
+  growth.Reward(plan, bench.Record({0, 0, 6}, {10}), 0);
+  std::set<Cell> sprouts;
+  Cell cell;
+  for (int i = 0; i < 50; ++i) {
+    if (growth.Sprout(plan, cell)) sprouts.insert(cell);
   }
-  EXPECT_EQ(seen.size(), 100);  // Chance would miss about 22.
-}
-
-TEST(LiveAxes, AreThoseOfTheLastChanges) {
-  LiveAxes live(4, /*span=*/3);
-  live.NoteFruitfulStep({0, 0, 0, 0}, {1, 0, 1, 0});
-  EXPECT_THAT(live.axes(), testing::ElementsAre(0, 2));
-  live.NoteFruitfulStep({0, 0, 0, 0}, {0, 1, 0, 1});
-  EXPECT_THAT(live.axes(), testing::ElementsAre(1, 2, 3));
+  EXPECT_THAT(sprouts, testing::ElementsAre(Cell{4, 5, 0}));
 }
 
 TEST(Sower, StartsAtTheCentreAndGleansEveryCell) {

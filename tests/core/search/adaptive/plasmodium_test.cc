@@ -74,6 +74,27 @@ TEST(Frontier, StaysBoundedAndHasOneCellForEachPoint) {
   EXPECT_THAT(frontier.ids(), testing::ElementsAre(201));
 }
 
+TEST(Plasmodium, AimsAtAMemberThatIsAheadOfItsNeighboursAndOffersItAsAPartner) {
+  Workbench bench({{{1000}}, 2});
+  Plasmodium plasmodium(bench.knowledge, bench.tuning, bench.random);
+  constexpr CellId kAhead = 50;  // By too little to dominate any other.
+  for (int i = 0; i <= 100; ++i) {
+    const double lead = i == kAhead ? 0.9 : 0;
+    plasmodium.Absorb(bench.Record({i}, {i - lead, 100 - i - lead}), true);
+  }
+  ASSERT_EQ(plasmodium.frontier().size(), 101);
+  int aimed = 0, parents = 0, partners = 0;
+  while (aimed < 1000) {
+    const Parent parent = plasmodium.PickParent();
+    if (parent.source != Source::kAimed) continue;
+    ++aimed;
+    parents += parent.id == kAhead ? 1 : 0;
+    partners += plasmodium.PickFar() == kAhead ? 1 : 0;
+  }
+  EXPECT_GT(parents, 80);  // An even share is 10.
+  EXPECT_GT(partners, 50);
+}
+
 TEST(Reserve, KeepsTheBestAndDropsTheSpent) {
   Random random(6);
   Reserve reserve(2);

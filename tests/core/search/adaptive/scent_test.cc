@@ -72,7 +72,7 @@ double RelativeError(const Grid& grid, Function function) {
   for (int i = 0; i < 200; ++i) {
     const Cell cell = bench.AnyCell();
     field.Sniff(cell);
-    field.PredictObjectives(predicted);
+    field.PredictObjectives(/*hope=*/0, predicted);
     error += std::abs(predicted[0] - function(cell));
     spread += std::abs(mean - function(cell));
   }
@@ -108,6 +108,26 @@ TEST(ScentField, LearnsAnOutputThatSpansOrdersOfMagnitude) {
       RelativeError(Grid(4, {101}),
                     [](const Cell& x) { return std::exp((x[0] + x[1] - x[2] + x[3]) / 30.0); }),
       0.2);
+}
+
+TEST(ScentField, HopesMostWhereItKnowsLeast) {
+  Workbench bench({{{1001}}, 1});
+  const Scales scales(bench.knowledge.space, 0);
+  ScentField field(bench.knowledge, {}, scales, bench.tuning);
+  for (const int x : {0, 50, 100, 150, 850, 900, 950, 1000}) {
+    field.Remember(bench.Record({x}, {std::sin(x / 100.0)}));
+  }
+  ASSERT_TRUE(field.Focus({150}, Span::kClose));
+  const auto drop = [&](int64_t x, double hope) {
+    std::vector<double> plain, hopeful;
+    field.Sniff({x});
+    field.PredictObjectives(0, plain);
+    field.PredictObjectives(hope, hopeful);
+    return plain[0] - hopeful[0];
+  };
+  EXPECT_NEAR(drop(500, 1e-12), 0, 1e-9);
+  EXPECT_GT(drop(901, 1), 0);
+  EXPECT_GT(drop(500, 1), 3 * drop(901, 1));
 }
 
 TEST(ScentField, PredictsBrokenConstraintsAndWalls) {
