@@ -26,6 +26,7 @@ physarum_test(core_test
 target_link_libraries(core_test PRIVATE physarum_core)
 
 physarum_test(server_test
+  server/concurrency_test.cc
   server/jobs_test.cc
   server/store_test.cc
 )
