@@ -65,11 +65,11 @@ def by_problem(standings: Sequence[Standing]) -> str:
         rows.append(
             [s.name + (" *" if s.name in suite.HELD_OUT else ""), shape]
             + [cell(s.ratio(budget)) for budget in BUDGETS]
-            + [cell(s.ratio(200, "tpe")), cell(s.ratio(100, "gp"))]
+            + [cell(s.ratio(200, sampler)) for sampler in bayesian.SAMPLERS]
             + [s.best_peer[BUDGETS[-1]], _median([s.saving(BUDGETS[-1])], digits=1)]
         )
     header = ["problem", "shape", *(f"{budget:,}" for budget in BUDGETS)]
-    return table([*header, "TPE, 200", "GP, 100", "best peer at the end", "saving"], rows)
+    return table([*header, "TPE, 200", "GP, 200", "best peer at the end", "saving"], rows)
 
 
 def seed_counts(standings: Sequence[Standing]) -> str:
