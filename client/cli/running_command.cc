@@ -56,7 +56,7 @@ absl::StatusOr<RunningCommand::Attempt> RunningCommand::Evaluate(const Candidate
   const absl::StatusOr<std::string> line = Converse(candidate.stop());
   if (line.ok()) hint_time_ = absl::InfiniteFuture();
   absl::StatusOr<Answer> answer = line.ok() ? ParseReply(*line) : line.status();
-  if (!answer.ok()) return Fail(answer.status(), request);
+  if (!answer.ok()) return Fail(answer.status());
   if (!options_.persistent) process_.reset();
   if (answers_ > 0 && process_ && HasReadNothingOf(request)) return OutOfStep(*line);
   unsent_.clear();
@@ -70,12 +70,10 @@ absl::Status RunningCommand::Finish() {
   return CheckForExtraAnswer(absl::ZeroDuration());
 }
 
-RunningCommand::Attempt RunningCommand::Fail(const absl::Status& cause,
-                                             const std::string& request) {
+RunningCommand::Attempt RunningCommand::Fail(const absl::Status& cause) {
   const std::optional<std::string> ending = process_ ? process_->Ending() : std::nullopt;
   // These are how the shell says that a program cannot be run, or found.
-  const bool did_not_start = ending == "exit status 126" || ending == "exit status 127" ||
-                             (ending && HasReadNothingOf(request));
+  const bool did_not_start = ending == "exit status 126" || ending == "exit status 127";
   process_.reset();  // What it prints next might be taken for the answer to another candidate.
   errors_.erase(0, errors_.size() - std::min(errors_.size(), kErrorsKept));
   absl::StripAsciiWhitespace(&errors_);

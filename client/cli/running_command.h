@@ -48,7 +48,7 @@ class RunningCommand {
   absl::Status CheckForExtraAnswer(absl::Duration wait);
   absl::Status OutOfStep(std::string_view line) const;
   bool HasReadNothingOf(const std::string& request) const;
-  Attempt Fail(const absl::Status& cause, const std::string& request);
+  Attempt Fail(const absl::Status& cause);
 
   const CommandOptions& options_;
   std::unique_ptr<Process> process_;

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import sys
 from collections import Counter
 
 import pytest
@@ -259,8 +258,9 @@ def test_a_cell_that_kills_every_worker_becomes_a_wall(api):
     assert "workers in a row were lost" in api.history(job)[0].error
 
 
-def test_when_everything_fails_the_job_ends_early_with_the_evaluators_words(cli):
-    command = "cat >> calls; echo 'solver.dll not found' >&2; exit 9"
+@pytest.mark.parametrize("start", ["cat >> calls", "echo {} >> calls"], ids=["reads", "does-not"])
+def test_when_everything_fails_the_job_ends_early_with_the_evaluators_words(cli, start):
+    command = f"{start}; echo 'solver.dll not found' >&2; exit 9"
     run = cli("solve", cli.file(GRID), "--exec", command, status=1)
     assert "too many failures" in run.stderr
     assert "exit status 9\nsolver.dll not found" in run.stderr
@@ -282,9 +282,8 @@ def test_a_time_out_kills_the_whole_process_group(cli, mode):
     [
         ("./simulte", "not found"),
         ("read cell; ./problem.yaml", "exit status 126"),
-        (f"{sys.executable} -S simulte.py", "simulte.py"),
     ],
-    ids=["no-program", "not-executable", "no-script"],
+    ids=["no-program", "not-executable"],
 )
 def test_a_command_that_does_not_start_costs_a_shared_job_nothing(
     cli, server, api, command, cause, mode
@@ -306,7 +305,7 @@ def test_a_command_that_does_not_start_leaves_an_earlier_front_alone(cli):
 
 
 def test_a_command_that_starts_at_its_second_try_is_used(cli):
-    command = f"[ -e warm ] || {{ touch warm; exit 1; }}; echo '{ONE_ANSWER}'"
+    command = f"[ -e warm ] || {{ touch warm; exit 126; }}; echo '{ONE_ANSWER}'"
     assert len(cli.rows("solve", cli.file(GRID), "--exec", command, "--max-evaluations", 2)) == 2
 
 
