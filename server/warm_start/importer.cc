@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <set>
 #include <utility>
 
@@ -30,10 +29,9 @@ std::string ListRows(const std::vector<size_t>& rows) {
 
 }  // namespace
 
-absl::Status Importer::Add(const Sheet& sheet, const std::string& name, Infeasible meaning) {
+absl::Status Importer::Add(const Sheet& sheet, const std::string& name) {
   ASSIGN_OR_RETURN(const ResultLayout layout, FindResultLayout(sheet, problem_));
   Source source{sheet, layout, CellReader(sheet, problem_, layout.is_from_optuna)};
-  source.worst_accepted.assign(problem_.space().excess_count, -INFINITY);
   size_t fault_count = 0;
   std::string faults;
   for (const Sheet::Row& row : sheet.rows()) {
@@ -47,7 +45,6 @@ absl::Status Importer::Add(const Sheet& sheet, const std::string& name, Infeasib
     return Invalid("{} cannot be used; correct them, or have them skipped (--skip-bad-rows):{}",
                    share, faults);
   }
-  SettleDoubts(source, meaning);
   std::vector<std::string> notes = std::move(source.layout.notes);
   if (sheet.rows().empty()) notes.emplace_back("it has no rows");
   if (fault_count > 0) notes.push_back(fmt::format("skipped {}:{}", share, faults));
@@ -100,21 +97,17 @@ absl::Status Importer::AddRow(Source& source, const Sheet::Row& row) {
     return remark("outputs are missing, so evaluated first, from the budget");
   }
   const std::string comment = Judge(verdict, given, result);
-  if (verdict == Verdict::kNone && result.status != core::EvaluationStatus::kFailed) {
-    std::ranges::transform(source.worst_accepted, ExcessesOf(result), source.worst_accepted.begin(),
-                           [](double a, double b) { return std::fmax(a, b); });
-  }
   std::vector<core::Evaluation>& results = warm_start_.results;
   const auto [place, is_new] = result_of_.try_emplace(result.cell, results.size());
   result.number = place->second + 1;
-  if (is_new) results.emplace_back();
-  // A later success is a retry.
-  if (is_new || results[place->second].status == core::EvaluationStatus::kFailed) {
-    if (IsInDoubt(result)) source.doubts.push_back({row.number, place->second});
-    results[place->second] = std::move(result);
+  if (is_new) {
+    results.push_back(std::move(result));
+    return remark(comment);
   }
-  return remark(is_new ? comment
-                       : "the cell was given before; its first result that did not fail counts");
+  // A later success is a retry.
+  core::Evaluation& earlier = results[place->second];
+  if (earlier.status == core::EvaluationStatus::kFailed) earlier = std::move(result);
+  return remark("the cell was given before; its first result that did not fail counts");
 }
 
 std::string Importer::Judge(Verdict verdict, const std::vector<double>& given,
@@ -143,38 +136,12 @@ std::string Importer::Judge(Verdict verdict, const std::vector<double>& given,
                                                                     : kOk;
   if (result.status == kFailed)
     return "failed, and not tried again unless status and outputs are cleared";
-  return remark;
-}
-
-std::vector<double> Importer::ExcessesOf(const core::Evaluation& result) const {
-  std::vector<double> excesses(problem_.space().excess_count);
-  problem_.FindExcesses(result.outputs, absl::MakeSpan(excesses));
-  return excesses;
-}
-
-bool Importer::IsInDoubt(const core::Evaluation& result) const {
-  return result.status == core::EvaluationStatus::kInfeasible && problem_.Admits(result.outputs) &&
-         std::ranges::none_of(result.outputs, [](double y) { return std::isnan(y); });
-}
-
-// A file does not say why a row is infeasible. A bound that has since been relaxed can be the cause
-// only if the row lies further out than all that were accepted. One row that does not shows that
-// someone ruled cells out for reasons of their own, and then no verdict is safe to overturn.
-void Importer::SettleDoubts(Source& source, Infeasible meaning) {
-  const auto lies_further_out = [&](const Doubt& doubt) {
-    return !std::ranges::equal(ExcessesOf(warm_start_.results[doubt.result]), source.worst_accepted,
-                               std::less_equal());
-  };
-  const bool is_relaxed = meaning == Infeasible::kRuledOutOrPastABound &&
-                          std::ranges::all_of(source.doubts, lies_further_out);
-  const std::string remark =
-      is_relaxed ? "marked infeasible, but within this problem's bounds, and so now feasible"
-                 : "every constraint holds, but no bound explains why they were marked infeasible, "
-                   "so they stay so unless their status is cleared";
-  for (const Doubt& doubt : source.doubts) {
-    if (is_relaxed) warm_start_.results[doubt.result].status = core::EvaluationStatus::kOk;
-    source.remarks[remark].push_back(doubt.row);
+  const bool is_whole =
+      std::ranges::all_of(result.outputs, [](double y) { return !std::isnan(y); });
+  if (result.status == kInfeasible && is_admitted && is_whole) {
+    return "every constraint holds, but they stay infeasible unless their status is cleared";
   }
+  return remark;
 }
 
 WarmStart Importer::Finish() && {

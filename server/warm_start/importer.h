@@ -26,11 +26,8 @@ class Importer {
   Importer(const core::Problem& problem, bool skip_bad_rows)
       : problem_(problem), skip_bad_rows_(skip_bad_rows), formulas_(problem) {}
 
-  // What a table means by the status `infeasible`.
-  enum class Infeasible { kRuledOut, kRuledOutOrPastABound };
-
   // `name` starts each note. An error lists the first few bad rows.
-  absl::Status Add(const Sheet& sheet, const std::string& name, Infeasible meaning);
+  absl::Status Add(const Sheet& sheet, const std::string& name);
 
   WarmStart Finish() &&;
 
@@ -38,29 +35,18 @@ class Importer {
   // What a row says of itself.
   enum class Verdict { kNone, kInfeasible, kFailed, kUnfinished };
 
-  // A row that says it is infeasible, though it has every output and meets every constraint.
-  struct Doubt {
-    size_t row = 0;
-    size_t result = 0;
-  };
-
   // One table while it is read.
   struct Source {
     const Sheet& sheet;
     ResultLayout layout;
     CellReader cells;
     std::map<std::string, std::vector<size_t>> remarks;  // The rows to which each applies.
-    std::vector<Doubt> doubts;
-    std::vector<double> worst_accepted;  // The greatest of each excess, in rows with no verdict.
   };
 
   absl::Status AddRow(Source& source, const Sheet::Row& row);
   static absl::StatusOr<Verdict> VerdictOf(const Source& source, const Sheet::Row& row);
   // Returns a remark, or "".
   std::string Judge(Verdict verdict, const std::vector<double>& given, core::Evaluation& result);
-  std::vector<double> ExcessesOf(const core::Evaluation& result) const;
-  bool IsInDoubt(const core::Evaluation& result) const;
-  void SettleDoubts(Source& source, Infeasible meaning);
 
   const core::Problem& problem_;
   const bool skip_bad_rows_;

@@ -70,8 +70,7 @@ absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core
                      earlier ? HistoryAsSheet(source.job_id(), *earlier, problem, store)
                              : Sheet::Read(source.file(), HeaderNames(problem)));
     RETURN_IF_ERROR(CheckFieldCount(fields += sheet.rows().size() * sheet.names().size()));
-    using enum Importer::Infeasible;
-    return importer.Add(sheet, name, earlier ? kRuledOut : kRuledOutOrPastABound);
+    return importer.Add(sheet, name);
   };
   for (int i = 0; i < request.sources_size(); ++i) {
     const v1::EarlierResults& source = request.sources(i);

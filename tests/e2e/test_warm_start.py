@@ -218,32 +218,13 @@ def test_an_earlier_job_is_judged_by_the_new_problem(cli, server):
     assert "warm start j0123456789a: there is no job" in missing.stderr
 
 
-@pytest.mark.parametrize("name", ["all.csv", "all.json"])
-def test_a_saved_history_is_judged_by_a_relaxed_constraint(cli, name):
-    def problem(limit):
-        return {
-            "variables": [{"name": "x", "min": 0, "max": 8}],
-            "objectives": [{"name": "f", "formula": "x"}, {"name": "g", "formula": "-x"}],
-            "constraints": [{"name": "c", "max": limit}],
-        }
-
-    worker = cli.evaluator("return {'infeasible': True} if x['x'] == 5 else {'c': x['x']}")
-    cli("solve", cli.file(problem(3)), *worker, "--history", name)
-
-    run = cli("solve", cli.file(problem(6)), "--warm-start", name, "--exec", "false")
-
-    assert [row["x"] for row in read_csv(run.stdout)] == list("012346")
-    assert "now feasible" in run.stderr and "from 0 evaluations" in run.stderr
-
-
-def test_rows_that_no_bound_could_have_ruled_out_stay_infeasible(api):
-    rows = ["2,1,steel,no,1,1,100,ok", "3,1,steel,no,1,1,50,infeasible"]
-    rows += ["4,1,steel,no,1,1,200,infeasible"]
+def test_a_verdict_in_a_file_is_never_overturned(api):
+    rows = ["2,1,steel,no,1,1,100,ok", "4,1,steel,no,1,1,200,infeasible"]
 
     history, notes = imported(api, "\n".join([HEADER + ",status", *rows]))
 
-    assert [row.status == job_pb2.EVALUATION_STATUS_OK for row in history] == [True, False, False]
-    assert "rows 3, 4: every constraint holds, but no bound explains" in notes
+    assert [row.status == job_pb2.EVALUATION_STATUS_OK for row in history] == [True, False]
+    assert "row 3: every constraint holds, but they stay infeasible" in notes
 
 
 @pytest.mark.parametrize("algorithm", [None, "pca-lhs"], ids=["default", "pca"])
