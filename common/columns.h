@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,16 @@ inline std::vector<double> MinimizedObjectives(const v1::Columns& columns,
     if (IsMaximized(columns.objectives(j))) point[j] = -point[j];
   }
   return point;
+}
+
+// Forgives at least as much rounding as a job does, so that no solution of one is dropped.
+inline bool Breaks(const v1::Constraint& constraint, double value) {
+  const auto is_beyond = [&](double excess) {
+    return excess > constraint.tolerance() + 2e-12 * std::max(std::abs(value), 1.0);
+  };
+  return (constraint.has_min() && is_beyond(constraint.min() - value)) ||
+         (constraint.has_max() && is_beyond(value - constraint.max())) ||
+         (constraint.has_equals() && is_beyond(std::abs(value - constraint.equals())));
 }
 
 // By the objectives in turn, as WatchJob's final set is. Ties keep their order.

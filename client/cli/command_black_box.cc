@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "client/cli/console.h"
 #include "common/status.h"
 
 namespace physarum::cli {
@@ -43,6 +44,12 @@ absl::StatusOr<Answer> CommandBlackBox::EvaluateWith(RunningCommand& command,
   constexpr int kMostStarts = 3;  // It may only be flaky.
   for (int starts = 1;; ++starts) {
     ASSIGN_OR_RETURN(RunningCommand::Attempt attempt, command.Evaluate(candidate));
+    if (attempt.kind == kNotAsked && !candidate.stop().stop_requested()) {
+      if (!has_restarted_.exchange(true)) {
+        Notice("the command must be started again between candidates: " + attempt.answer.error);
+      }
+      continue;
+    }
     if (attempt.kind == kAnswered) has_answered_ = true;
     if (attempt.kind != kDidNotStart || has_answered_) return std::move(attempt.answer);
     if (starts == kMostStarts) {

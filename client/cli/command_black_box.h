@@ -34,6 +34,7 @@ class CommandBlackBox {
   std::stop_source stop_;
   const std::stop_callback<std::function<void()>> on_interrupt_;
   std::atomic<bool> has_answered_ = false;
+  std::atomic<bool> has_restarted_ = false;
 
   std::mutex mutex_;                                   // Guards all below.
   std::vector<std::unique_ptr<RunningCommand>> idle_;  // As many as have run at once.

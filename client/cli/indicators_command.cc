@@ -51,7 +51,7 @@ absl::StatusOr<std::string> ReadFileOrJob(const std::string& name, const Argumen
 
 // Takes `goals` if there are any, else those that it states, else the customary ones.
 absl::StatusOr<SavedFront> LoadFront(const std::string& name, std::vector<NamedGoal> goals,
-                                     const Arguments& arguments) {
+                                     GoalOrder order, const Arguments& arguments) {
   ASSIGN_OR_RETURN(const std::string bytes, ReadFileOrJob(name, arguments));
   const bool are_named = !arguments.problem_path.empty() || !arguments.goals.objectives().empty();
   if (const auto sheet = Sheet::Read(bytes, {"f1", "f2"});
@@ -64,8 +64,28 @@ absl::StatusOr<SavedFront> LoadFront(const std::string& name, std::vector<NamedG
                      arguments.source, goals.size());
     }
   }
-  absl::StatusOr<SavedFront> front = ReadSavedFront(bytes, std::move(goals));
+  absl::StatusOr<SavedFront> front = ReadSavedFront(bytes, std::move(goals), order);
   return front.ok() ? std::move(front) : Invalid("{}: {}", name, MessageOf(front.status()));
+}
+
+// Minimised, and without the rows that break one of the problem's constraints.
+absl::StatusOr<core::Points> FeasiblePoints(const SavedFront& front, const v1::Columns& columns) {
+  const Sheet& sheet = front.sheet;
+  const std::vector<std::string> variables(columns.variables().begin(), columns.variables().end());
+  std::vector<bool> is_broken(front.rows.size());
+  for (const v1::Constraint& constraint : columns.constraints()) {
+    ASSIGN_OR_RETURN(const auto column, sheet.Find(constraint.name(), variables));
+    for (size_t i = 0; column && i < front.rows.size(); ++i) {
+      ASSIGN_OR_RETURN(const double value, sheet.Number(sheet.rows()[front.rows[i]], *column));
+      if (Breaks(constraint, value)) is_broken[i] = true;
+    }
+  }
+  const core::Points all(front.goals.size(), front.Minimized());
+  core::Points feasible(front.goals.size());
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (!is_broken[i]) feasible.Add(all[i]);
+  }
+  return feasible;
 }
 
 // Any of them may be an objective, though a CSV file cannot say so.
@@ -132,21 +152,21 @@ Exit ShowIndicators(const Arguments& arguments) {
   if (NamesAJob(arguments.source, arguments)) RETURN_IF_ERROR(CheckNoGoalFlags(arguments));
   ASSIGN_OR_RETURN(const v1::Columns columns, ColumnsFromFlags(arguments));
   ASSIGN_OR_RETURN(const SavedFront front,
-                   LoadFront(arguments.source, GoalsOf(columns), arguments));
+                   LoadFront(arguments.source, GoalsOf(columns), GoalOrder::kAsStated, arguments));
   core::AssessOptions options{.normalize = arguments.normalize};
   if (!arguments.reference.empty()) {
     ASSIGN_OR_RETURN(const SavedFront reference,
-                     LoadFront(arguments.reference, front.goals, arguments));
+                     LoadFront(arguments.reference, front.goals, GoalOrder::kAsGiven, arguments));
     NoteExtraColumns(front, reference);
-    options.reference.emplace(front.goals.size(), reference.Minimized());
+    ASSIGN_OR_RETURN(options.reference, FeasiblePoints(reference, columns));
   }
   if (arguments.reference_point) {
     ASSIGN_OR_RETURN(std::vector<double> point,
                      ParseReferencePoint(*arguments.reference_point, NamesOf(front.goals)));
     options.reference_point = WithMaximizedNegated(std::move(point), front.goals);
   }
-  ASSIGN_OR_RETURN(core::Indicators indicators,
-                   core::Assess(core::Points(front.goals.size(), front.Minimized()), options));
+  ASSIGN_OR_RETURN(const core::Points points, FeasiblePoints(front, columns));
+  ASSIGN_OR_RETURN(core::Indicators indicators, core::Assess(points, options));
   indicators.reference_point = WithMaximizedNegated(indicators.reference_point, front.goals);
   std::cout << (arguments.json ? IndicatorsAsJson(indicators) : IndicatorsAsText(indicators));
   if (indicators.point_count > 0 && indicators.hypervolume.value == 0) Say(kWhyNoHypervolume);

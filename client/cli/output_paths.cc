@@ -52,7 +52,10 @@ absl::Status CheckOutputPath(const std::string& path,
   const bool exists = fs::exists(path, ignored);
   if (exists && !fs::is_regular_file(path, ignored)) return absl::OkStatus();
   if (std::ranges::count(taken, target) > 0) {
-    return Invalid("{} is named twice, and would be overwritten", path);
+    return Invalid(
+        "{} is also an input, a word of --exec or another output, and would be overwritten; choose "
+        "another name",
+        path);
   }
   if (const std::string format = FormatNamedBy(path);
       !format.empty() && std::ranges::count(formats, format) == 0) {

@@ -58,8 +58,9 @@ absl::StatusOr<std::optional<v1::Job>> PickUp(const Client& client, const std::s
     request.set_max_seconds(search.has_max_seconds() ? search.max_seconds() : kAsGoodAsNoLimit);
   }
   absl::StatusOr<v1::Job> resumed = client.Resume(request);
-  if (absl::IsFailedPrecondition(resumed.status())) return ended;  // It has done enough.
-  return resumed;
+  if (!absl::IsFailedPrecondition(resumed.status())) return resumed;
+  Say("note: no more is evaluated: " + MessageOf(resumed.status()));
+  return ended;
 }
 
 }  // namespace physarum::cli

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <array>
+#include <filesystem>
 #include <iostream>
 #include <random>
 
@@ -52,9 +55,30 @@ absl::StatusOr<v1::Job> StartOrPickUp(const Client& client, v1::CreateJobRequest
   return created.job();
 }
 
+CommandOptions CommandFor(const v1::Job& job, const Arguments& arguments) {
+  CommandOptions command = arguments.exec;
+  const auto& outputs = job.columns().worker_outputs();
+  command.outputs.assign(outputs.begin(), outputs.end());
+  return command;
+}
+
+bool WouldReplaceResultsWithNone(const Front& front, const Arguments& arguments) {
+  const v1::Progress& progress = front.job.progress();
+  const auto is_a_file = [](const std::string& path) {
+    std::error_code ignored;
+    return !IsStandardOutput(path) && std::filesystem::is_regular_file(path, ignored);
+  };
+  return front.job.black_box() && progress.imported() == 0 && progress.failed() > 0 &&
+         progress.failed() == progress.evaluations() &&
+         std::ranges::any_of(
+             std::array{arguments.out_path, arguments.history_path, arguments.report_path},
+             is_a_file);
+}
+
 Exit Complete(const Client& client, const v1::Job& job, const Arguments& arguments,
               const std::stop_token& interrupt) {
-  CommandBlackBox command(arguments.exec, interrupt);
+  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(job.id()));  // With its columns.
+  CommandBlackBox command(CommandFor(found.job(), arguments), interrupt);
   const auto complete = [&] {
     ProgressDisplay display(arguments.client.server.empty() ? arguments.jobs : 0);
     return client.Complete(
@@ -64,6 +88,11 @@ Exit Complete(const Client& client, const v1::Job& job, const Arguments& argumen
   ASSIGN_OR_RETURN(const Front front, complete());
   const absl::Status fault = command.Finish();
   if (front.job.progress().evaluations() == 0) RETURN_IF_ERROR(fault);  // Earlier files stay.
+  if (WouldReplaceResultsWithNone(front, arguments)) {
+    Say(Summarize(front));
+    Say("no evaluation succeeded, so the files of an earlier run are left as they were");
+    return kFailure;
+  }
   ASSIGN_OR_RETURN(const ExitCode code, Deliver(client, front, arguments));
   RETURN_IF_ERROR(fault);
   return interrupt.stop_requested() ? kFailure : code;
@@ -126,7 +155,8 @@ Exit Resume(const Arguments& arguments) {
 Exit Work(const Arguments& arguments) {
   const std::stop_token interrupt = CatchInterrupts();
   ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
-  CommandBlackBox command(arguments.exec, interrupt);
+  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(arguments.job_id));
+  CommandBlackBox command(CommandFor(found.job(), arguments), interrupt);
   int64_t recorded = 0;
   const auto work = [&] {
     ProgressDisplay display;

@@ -56,7 +56,11 @@ absl::StatusOr<RunningCommand::Attempt> RunningCommand::Evaluate(const Candidate
   const absl::StatusOr<std::string> line = Converse(candidate.stop());
   if (line.ok()) hint_time_ = absl::InfiniteFuture();
   absl::StatusOr<Answer> answer = line.ok() ? ParseReply(*line) : line.status();
-  if (!answer.ok()) return Fail(answer.status());
+  if (!answer.ok()) return Fail(answer.status(), request);
+  if (LacksAnOutput(*answer)) {
+    process_.reset();  // It may have been a banner, and the true answer may be still to come.
+    return Attempt{Attempt::Kind::kFailed, *std::move(answer)};
+  }
   if (!options_.persistent) process_.reset();
   if (answers_ > 0 && process_ && HasReadNothingOf(request)) return OutOfStep(*line);
   unsent_.clear();
@@ -70,15 +74,26 @@ absl::Status RunningCommand::Finish() {
   return CheckForExtraAnswer(absl::ZeroDuration());
 }
 
-RunningCommand::Attempt RunningCommand::Fail(const absl::Status& cause) {
+RunningCommand::Attempt RunningCommand::Fail(const absl::Status& cause,
+                                             const std::string& request) {
   const std::optional<std::string> ending = process_ ? process_->Ending() : std::nullopt;
   // These are how the shell says that a program cannot be run, or found.
   const bool did_not_start = ending == "exit status 126" || ending == "exit status 127";
+  using enum Attempt::Kind;
+  const bool was_not_asked = process_ && answers_ > 0 && HasReadNothingOf(request);
   process_.reset();  // What it prints next might be taken for the answer to another candidate.
   errors_.erase(0, errors_.size() - std::min(errors_.size(), kErrorsKept));
   absl::StripAsciiWhitespace(&errors_);
-  return {did_not_start ? Attempt::Kind::kDidNotStart : Attempt::Kind::kFailed,
+  return {was_not_asked   ? kNotAsked
+          : did_not_start ? kDidNotStart
+                          : kFailed,
           Answer::Failure(MessageOf(cause) + (errors_.empty() ? "" : "\n" + errors_))};
+}
+
+bool RunningCommand::LacksAnOutput(const Answer& answer) const {
+  const auto is_given = [&](const std::string& name) { return answer.outputs.contains(name); };
+  return !answer.infeasible && answer.error.empty() &&
+         !std::ranges::all_of(options_.outputs, is_given);
 }
 
 bool RunningCommand::HasReadNothingOf(const std::string& request) const {
@@ -111,7 +126,8 @@ absl::Status RunningCommand::OutOfStep(std::string_view line) const {
 absl::Status RunningCommand::StartIfNeeded() {
   if (process_ && !process_->Ending()) {
     if (output_.find_first_not_of(kBlank) == std::string::npos) return absl::OkStatus();
-    return Invalid("the command printed more than one line for a candidate: {}", Quote(output_));
+    return Invalid("the command printed more than one line for a candidate: {}",
+                   Quote(std::string(absl::StripAsciiWhitespace(output_))));
   }
   output_.clear();
   answers_ = 0;

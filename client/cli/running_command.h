@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/time/clock.h"
 #include "common/process.h"
@@ -15,6 +16,7 @@ struct CommandOptions {
   std::string command;  // For the shell. Values never enter it.
   bool persistent = false;
   std::optional<double> timeout_seconds;
+  std::vector<std::string> outputs;  // That an answer must have.
 };
 
 // The user's command, one evaluation at a time. When it ends, times out or is stopped, all that it
@@ -26,6 +28,7 @@ class RunningCommand {
       kAnswered,
       kFailed,
       kDidNotStart,  // It failed in a way that cannot depend on the candidate.
+      kNotAsked,     // It failed after its last answer, before it read this candidate.
     };
     Kind kind = Kind::kFailed;
     Answer answer;
@@ -48,7 +51,8 @@ class RunningCommand {
   absl::Status CheckForExtraAnswer(absl::Duration wait);
   absl::Status OutOfStep(std::string_view line) const;
   bool HasReadNothingOf(const std::string& request) const;
-  Attempt Fail(const absl::Status& cause);
+  bool LacksAnOutput(const Answer& answer) const;
+  Attempt Fail(const absl::Status& cause, const std::string& request);
 
   const CommandOptions& options_;
   std::unique_ptr<Process> process_;

@@ -65,7 +65,8 @@ std::vector<double> SavedFront::Minimized() const {
   return minimized;
 }
 
-absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals) {
+absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals,
+                                          GoalOrder order) {
   ASSIGN_OR_RETURN(Sheet read, Sheet::Read(bytes, NamesOf(goals)));
   if (goals.empty()) goals = read.contents().goals;
   if (goals.empty()) {
@@ -75,6 +76,8 @@ absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<Na
         ListOf(read.names()));
   }
   RETURN_IF_ERROR(CheckAgreement(read.contents().goals, goals));
+  if (order == GoalOrder::kAsStated && !read.contents().goals.empty())
+    goals = read.contents().goals;
   SavedFront front{std::move(read), std::move(goals)};
   RETURN_IF_ERROR(FindGoalColumns(front));
   const Sheet& sheet = front.sheet;

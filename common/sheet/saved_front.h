@@ -23,8 +23,12 @@ struct SavedFront {
 
 std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals);
 
+// Which order counts, if a file states the same goals as were given, but in another.
+enum class GoalOrder { kAsStated, kAsGiven };
+
 // Our JSON states its goals, and `goals` must then be the same or none. Other files need them. One
 // with no header must have a column for each goal, in their order. Dominated rows are kept.
-absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals);
+absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals,
+                                          GoalOrder order = GoalOrder::kAsStated);
 
 }  // namespace physarum

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "absl/strings/ascii.h"
+#include "common/columns.h"
 #include "common/sheet/saved_front.h"
 #include "common/status.h"
 #include "core/pareto/archive.h"
@@ -64,16 +65,6 @@ std::vector<v1::Value> ValuesOf(const Sheet& sheet, size_t column) {
     }
   }
   return values;
-}
-
-// Forgives at least as much rounding as a job does, so that no solution of one is dropped.
-bool Breaks(const v1::Constraint& constraint, double value) {
-  const auto is_beyond = [&](double excess) {
-    return excess > constraint.tolerance() + 2e-12 * std::max(std::abs(value), 1.0);
-  };
-  return (constraint.has_min() && is_beyond(constraint.min() - value)) ||
-         (constraint.has_max() && is_beyond(value - constraint.max())) ||
-         (constraint.has_equals() && is_beyond(std::abs(value - constraint.equals())));
 }
 
 // Lists in `columns` the constraints that the sheet has, and returns where it has them.

@@ -118,6 +118,28 @@ def test_the_goals_of_a_front_in_json_cannot_be_overridden(cli, command):
         assert "its own goals (minimize cost, maximize life)" in refusal
 
 
+def test_goals_that_agree_with_a_front_in_json_do_not_reorder_it(cli):
+    cli("solve", cli.file(PART), "--out", "front.json")
+    goals = ["--maximize", "life", "--minimize", "cost"]
+
+    for command in ["pick", "front.json", "--weights", "1,0"], ["indicators", "front.json"]:
+        assert cli(*command, *goals).stdout == cli(*command).stdout
+
+
+def test_indicators_leave_out_rows_that_break_the_problems_constraints(cli):
+    problem = {
+        "variables": [{"name": "x", "min": 0, "max": 9}],
+        "objectives": [{"name": "f"}, {"name": "g"}],
+        "constraints": [{"name": "c", "max": 8}],
+    }
+    table = cli.file("x,f,g,c\n0,1,2,8\n1,2,1,0\n2,0,0,9\n", "all.csv")
+    flags = ["--problem", cli.file(problem), "--reference-point", "3,3", "--json"]
+
+    indicators = json.loads(cli("indicators", table, *flags).stdout)
+
+    assert (indicators["points"], indicators["hypervolume"]) == (2, 3)
+
+
 @pytest.mark.parametrize("page_size", [0, 7])
 def test_a_large_choice_comes_in_pages(api, page_size):
     count = 7000 if page_size == 0 else 20

@@ -298,9 +298,10 @@ def test_a_command_that_does_not_start_costs_a_shared_job_nothing(
     assert [row.status for row in api.history(job)] == [job_pb2.EVALUATION_STATUS_OK] * 8
 
 
-def test_a_command_that_does_not_start_leaves_an_earlier_front_alone(cli):
+@pytest.mark.parametrize(("command", "status"), [("./simulte", 2), ("exit 2", 1)])
+def test_a_command_that_never_answers_leaves_an_earlier_front_alone(cli, command, status):
     cli.file("earlier", "front.csv")
-    cli("solve", cli.file(GRID), "--exec", "./simulte", "--out", "front.csv", status=2)
+    cli("solve", cli.file(GRID), "--exec", command, "--out", "front.csv", status=status)
     assert (cli.directory / "front.csv").read_text() == "earlier"
 
 
@@ -322,6 +323,27 @@ if len(open('calls').readlines()) > {sound_answers}: os.write(1, b'{ONE_ANSWER}\
     assert ("the wrong cells" in run.stderr) == (sound_answers > 0)
     assert len(api.history(job)) == sound_answers
     assert api.job(job).state == job_pb2.JOB_STATE_RUNNING
+
+
+def test_a_banner_in_json_never_puts_answers_one_behind(cli):
+    # Each answer waits for the next request, as that of a slow simulator would seem to.
+    loop = f"while read cell; do [ -n \"$late\" ] && echo '{ONE_ANSWER}'; late=yes; done"
+    flags = ["--exec", f"echo '{{\"ready\": true}}'; {loop}", "--persistent"]
+
+    run = cli("solve", cli.file(GRID), *flags, "--history", "all.csv", status=1)
+
+    assert "(the answer has ready)" in run.stderr
+    assert {row["status"] for row in cli.saved_rows("all.csv")} == {"failed"}
+
+
+def test_a_stray_line_after_an_answer_is_not_the_next_cells_fault(cli):
+    command = f"while read cell; do printf '%s\\ndone\\n' '{ONE_ANSWER}'; done"
+    flags = ["--persistent", "--max-attempts", 1, "--max-evaluations", 4, "--history", "all.csv"]
+
+    run = cli("solve", cli.file(GRID), "--exec", command, *flags)
+
+    assert "more than one line for a candidate: 'done'" in run.stderr
+    assert [row["status"] for row in cli.saved_rows("all.csv")] == ["ok"] * 4
 
 
 def test_an_answer_left_over_at_the_end_is_an_error(cli):

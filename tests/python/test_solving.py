@@ -6,6 +6,7 @@ import runpy
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import physarum
 import pytest
 from physarum import (
@@ -149,6 +150,26 @@ def test_one_bad_cell_does_not_fail_its_batch():
     result = physarum.solve(PROBLEM, fragile, batch_size=16)
 
     assert cells_of(row for row in result.history if row.status == "failed") == {(3, 4)}
+
+
+@pytest.mark.parametrize(
+    ("row", "batch_of"),
+    [
+        (evaluate, pd.DataFrame),
+        (evaluate, lambda rows: pd.DataFrame(rows).convert_dtypes()),
+        (lambda cell: tuple(evaluate(cell).values()), list),
+    ],
+    ids=["NaN", "NA", "tuples"],
+)
+def test_one_infeasible_row_leaves_the_rest_of_its_batch_alone(row, batch_of):
+    def simulate(batch):
+        cells = [{"x": x, "y": y} for x, y in zip(batch["x"], batch["y"], strict=True)]
+        return batch_of([{"infeasible": True} if c["y"] == c["x"] else row(c) for c in cells])
+
+    history = physarum.solve(PROBLEM, simulate, batch_size=8).history
+
+    assert len(history) == 64
+    assert all(r.status == ("infeasible" if r["x"] == r["y"] else "ok") for r in history)
 
 
 def test_a_batch_of_the_wrong_shape_is_named():

@@ -44,7 +44,7 @@ def result_of(candidate_id: str, answer: Any, outputs: Sequence[str]) -> job_pb2
         named = _by_name(answer, outputs)
         if "error" not in outputs and isinstance(named.get("error"), str) and named["error"]:
             return failure(candidate_id, named["error"])
-        if "infeasible" not in outputs and named.get("infeasible"):
+        if "infeasible" not in outputs and _is_set(named.get("infeasible")):
             known = {name: float(named[name]) for name in outputs if _is_finite(named.get(name))}
             return job_pb2.Result(candidate_id=candidate_id, infeasible=True, outputs=known)
         values = {name: _number(named, name) for name in outputs}
@@ -74,11 +74,11 @@ def describe(error: BaseException) -> str:
     return f"{summary}\n{trace.rstrip()[-_TRACEBACK_CHARACTERS:]}"
 
 
-def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[dict[str, Any]]:
+def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[Any]:
     """One answer for each candidate of a batch. Raises ValueError if the shape is wrong."""
     import numpy as np
 
-    if isinstance(answer, list) and answer and all(hasattr(row, "keys") for row in answer):
+    if isinstance(answer, list) and any(map(_is_no_row_of_numbers, answer)):
         if len(answer) != size:
             raise ValueError(f"the evaluation returned {len(answer)} rows for a batch of {size}")
         return answer
@@ -99,6 +99,10 @@ def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[dict[str
         else:
             columns[name] = [None] * size
     return [{name: column[row] for name, column in columns.items()} for row in range(size)]
+
+
+def _is_no_row_of_numbers(row: Any) -> bool:
+    return row is Infeasible or isinstance(row, BaseException) or hasattr(row, "keys")
 
 
 def _columns_of(rows: Any, size: int, width: int) -> tuple[Any, ...]:
@@ -136,6 +140,11 @@ def _is_finite(value: Any) -> bool:
         return math.isfinite(value)
     except (TypeError, ValueError, OverflowError):
         return False
+
+
+def _is_set(flag: Any) -> bool:
+    """A data frame fills the rows that have no flag with NaN or NA."""
+    return bool(flag) if isinstance(flag, str) else _is_finite(flag) and bool(flag)
 
 
 def _number(named: Mapping[str, Any], name: str) -> float:

@@ -5,8 +5,6 @@ The `physarum` command has the same rules, in pick_up.cc.
 
 from __future__ import annotations
 
-import contextlib
-
 from physarum._client import Client, Submission
 from physarum._connection import log
 from physarum._errors import InvalidInputError
@@ -41,6 +39,8 @@ def pick_up(client: Client, submission: Submission) -> Job | None:
     seconds = wanted.max_seconds or (_AS_GOOD_AS_NO_LIMIT if had.max_seconds else 0)
     if (wanted.max_evaluations, seconds) != (had.max_evaluations, had.max_seconds):
         job.cancel()  # Only an ended job can be given new limits.
-    with contextlib.suppress(InvalidInputError):  # It has done enough.
+    try:
         job.resume(max_evaluations=wanted.max_evaluations, max_seconds=seconds or None)
+    except InvalidInputError as enough:
+        log.warning("No more is evaluated: %s.", enough)
     return job
