@@ -1,4 +1,4 @@
-"""The problems by name. The engine's constants were chosen on TUNING alone."""
+"""The problems by name. Never run HELD_OUT to choose a mechanism or a constant."""
 
 from collections.abc import Callable
 from functools import cache
