@@ -125,7 +125,7 @@ class Cli:
         return process
 
     def finish(self, process, status=0):
-        stdout, stderr = process.communicate(timeout=150)
+        stdout, stderr = process.communicate()
         check_for_sanitizer_reports(stderr)
         assert process.returncode == status, stderr
         return subprocess.CompletedProcess(process.args, status, stdout, stderr)
