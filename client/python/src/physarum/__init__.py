@@ -1,20 +1,21 @@
 """Discrete multi-objective optimisation. Start with `physarum.solve`."""
 
-from physarum._client import Client
+from physarum import _pickles
+from physarum._client.client import Client
+from physarum._client.job import Candidate, Job, Receipt, Update
+from physarum._client.pick import pick
+from physarum._client.solve import solve, submit
 from physarum._errors import (
     AuthenticationError,
     Error,
-    EvaluationError,
     Infeasible,
     InvalidInputError,
     NotFoundError,
     ResourceExhaustedError,
     UnavailableError,
 )
-from physarum._job import Candidate, Job, Receipt, Update
-from physarum._outputs import Batch
-from physarum._pick import pick
-from physarum._problem import (
+from physarum._evaluations.rows import Evaluation, Evaluations
+from physarum._problem.model import (
     Boolean,
     Choice,
     Constraint,
@@ -25,10 +26,11 @@ from physarum._problem import (
     Problem,
     Real,
 )
-from physarum._results import Evaluation, Evaluations, Result, Status
-from physarum._rules import PickOptions
-from physarum._search import PcaOptions, SearchOptions
-from physarum._solve import solve, submit
+from physarum._problem.search import PcaOptions, SearchOptions
+from physarum._results.choosing import PickOptions
+from physarum._results.result import EvaluationError, Result
+from physarum._results.status import Status
+from physarum._worker.outputs import Batch
 
 __all__ = [
     "AuthenticationError",
@@ -65,3 +67,5 @@ __all__ = [
     "solve",
     "submit",
 ]
+
+_pickles.register_former_homes()

@@ -1,12 +1,5 @@
 """The package's exceptions."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from physarum._results import Result
-
 
 class Error(Exception):
     """The base of every error that Physarum raises."""
@@ -30,17 +23,6 @@ class UnavailableError(Error, ConnectionError):
 
 class ResourceExhaustedError(Error):
     """The server's disk is full, or it is at one of its caps. The call can be made again."""
-
-
-class EvaluationError(Error):
-    """The evaluations kept failing, or their executor broke.
-
-    From `solve`, `result` holds all that was found until then.
-    """
-
-    def __init__(self, message: str, result: Result | None = None) -> None:
-        super().__init__(message)
-        self.result = result
 
 
 class Infeasible(Exception):

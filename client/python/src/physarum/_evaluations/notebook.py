@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from physarum._results import Evaluations
-
-_ROWS_SHOWN = 10
 _WIDTH, _HEIGHT = 480, 260
 _LEFT, _RIGHT, _TOP, _BOTTOM = 80, 470, 28, 220
 _INSET = 8
@@ -24,41 +19,25 @@ def paragraph(text: str) -> str:
     return f"<p>{escape(text)}</p>"
 
 
-def table(rows: Evaluations) -> str:
-    """Rows that are evenly spaced, with both ends."""
-    count = min(len(rows), _ROWS_SHOWN)
-    shown = rows.at([i * (len(rows) - 1) // max(count - 1, 1) for i in range(count)])
-    columns = rows.columns
-    titles = [*map(columns.title, columns.objectives), *columns.variables, *columns.constraints]
+def table(titles: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> str:
+    """`rows` are those to show, out of `total`."""
     lines = ["".join(f"<th>{escape(title)}</th>" for title in titles)]
-    for row in shown.with_labels():
-        cells = [
-            *(f"{value:.6g}" for value in row.objectives.values()),
-            *map(str, row.variables.values()),
-            *(f"{value:.6g}" for value in row.constraints.values()),
-        ]
-        lines.append("".join(f"<td>{escape(cell)}</td>" for cell in cells))
-    rest = paragraph(f"{count} of {len(rows):,} rows") if count < len(rows) else ""
+    lines += ["".join(f"<td>{escape(text)}</td>" for text in row) for row in rows]
+    rest = paragraph(f"{len(rows)} of {total:,} rows") if len(rows) < total else ""
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>{rest}"
 
 
-def scatter(front: Evaluations) -> str:
-    """Of the first two objectives. Empty if there is nothing to compare."""
-    columns = front.columns
-    if len(columns.objectives) < 2 or len(front) < 2:
-        return ""
-    x, y = columns.objectives[:2]
-    xs, ys = zip(*((row.objectives[x], row.objectives[y]) for row in front), strict=True)
+def scatter(x_title: str, xs: Sequence[float], y_title: str, ys: Sequence[float]) -> str:
     across = _places(xs, _LEFT + _INSET, _RIGHT - _INSET)
     down = _places(ys, _BOTTOM - _INSET, _TOP + _INSET)
     dots = "".join(f"M{a} {b}h0" for a, b in sorted(set(zip(across, down, strict=True))))
     words = [
-        (0, _TOP - 12, "start", columns.title(y)),
+        (0, _TOP - 12, "start", y_title),
         (_LEFT - 6, _TOP + 12, "end", f"{max(ys):.5g}"),
         (_LEFT - 6, _BOTTOM - 4, "end", f"{min(ys):.5g}"),
         (_LEFT, _BOTTOM + 16, "start", f"{min(xs):.5g}"),
         (_RIGHT, _BOTTOM + 16, "end", f"{max(xs):.5g}"),
-        ((_LEFT + _RIGHT) // 2, _BOTTOM + 32, "middle", columns.title(x)),
+        ((_LEFT + _RIGHT) // 2, _BOTTOM + 32, "middle", x_title),
     ]
     texts = "".join(
         f'<text x="{a}" y="{b}" text-anchor="{anchor}">{escape(text)}</text>'

@@ -12,11 +12,13 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any, TypeAlias
 
-from physarum import _executors, _outputs
-from physarum._connection import Connection, log
-from physarum._errors import EvaluationError, InvalidInputError
-from physarum._results import Columns
-from physarum._stream import StreamEvent, WorkerStream
+from physarum._errors import InvalidInputError
+from physarum._evaluations.rows import Columns
+from physarum._results.result import EvaluationError
+from physarum._transport.connection import Connection, log
+from physarum._worker import executors
+from physarum._worker.outputs import Batch, result_of, split_batch
+from physarum._worker.stream import StreamEvent, WorkerStream
 from physarum.v1 import job_pb2
 
 Evaluate: TypeAlias = Callable[[Any], Any]
@@ -31,7 +33,7 @@ class Evaluator:
     def __init__(
         self,
         function: Evaluate,
-        executor: _executors.ExecutorLike | None,
+        executor: executors.ExecutorLike | None,
         workers: int | None,
         batch_size: int | None,
         evaluation_timeout: float | None,
@@ -45,7 +47,7 @@ class Evaluator:
         if evaluation_timeout is not None:
             if not 0 < evaluation_timeout < math.inf:
                 raise InvalidInputError(f"evaluation_timeout cannot be {evaluation_timeout!r}")
-            function = functools.partial(_executors.call_within, evaluation_timeout, function)
+            function = functools.partial(executors.call_within, evaluation_timeout, function)
         self.function = function
         self.batch_size = batch_size
         self.is_borrowed = executor is not None  # Only the user's executor can break.
@@ -54,10 +56,10 @@ class Evaluator:
         if executor is None:
             self.workers = workers or 1
             serial = self.workers == 1
-            self.executor = _executors.CallingThread() if serial else _executors.DaemonThreads()
+            self.executor = executors.CallingThread() if serial else executors.DaemonThreads()
         else:
-            self.executor = _executors.as_executor(executor)
-            self.workers = workers or _executors.width_of(self.executor)
+            self.executor = executors.as_executor(executor)
+            self.workers = workers or executors.width_of(self.executor)
 
     @property
     def cells_at_once(self) -> int:
@@ -117,7 +119,7 @@ class Worker:
         if 1 < len(group) == len(self._columns.worker_outputs) and not self._has_shown_its_layout:
             self._halves.append([group.pop()])
         cells = [self._columns.cell(candidate) for candidate in group]
-        argument = _outputs.Batch.from_cells(cells) if self._evaluator.batch_size else cells[0]
+        argument = Batch.from_cells(cells) if self._evaluator.batch_size else cells[0]
         try:
             future = self._evaluator.executor.submit(self._evaluator.function, argument)
         except RuntimeError as error:
@@ -142,13 +144,13 @@ class Worker:
         else:
             if self._evaluator.batch_size:
                 try:
-                    answers = _outputs.split_batch(answers[0], len(group), outputs)
+                    answers = split_batch(answers[0], len(group), outputs)
                     self._has_shown_its_layout = True
                 except Exception as error:  # Converting the answer runs the user's code too.
                     answers = [error] * len(group)
         results = []
         for candidate, answer in zip(group, answers, strict=True):
-            results.append(_outputs.result_of(candidate.id, answer, outputs))
+            results.append(result_of(candidate.id, answer, outputs))
             if results[-1].error:
                 self._show_failure(candidate, results[-1].error)
         return results

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Unpack
 
-from physarum._client import Client, Submission
-from physarum._credentials import PathLike
-from physarum._errors import InvalidInputError, UnavailableError
-from physarum._job import Job
-from physarum._results import Columns, Evaluations, Result
-from physarum._rules import PickOptions, as_list, ask_to_pick, pick_request
-from physarum._source import Objects, ProblemLike
-from physarum._tables import Table, table_bytes
+from physarum._client.client import Client, Submission
+from physarum._client.job import Job
+from physarum._client.tables import Table
+from physarum._errors import InvalidInputError
+from physarum._evaluations.rows import Columns, Evaluations
+from physarum._evaluations.tables import table_bytes
+from physarum._problem.source import Objects, ProblemLike
+from physarum._results.choosing import PickOptions, as_list, ask_to_pick, pick_request, pick_rows
+from physarum._results.result import Result
+from physarum._transport.credentials import PathLike
 from physarum.v1 import job_pb2, problem_pb2
 
 
@@ -49,23 +51,12 @@ def pick(
     if isinstance(front, Job):
         return front.pick(**options)
     request = pick_request(options)
-    origin = None
-    if isinstance(front, Result):
-        origin = front.server
-        front = front.front
-    if isinstance(front, Evaluations) and not front:
-        return front
+    if isinstance(front, Result | Evaluations):
+        rows, origin = (front.front, front.server) if isinstance(front, Result) else (front, None)
+        return pick_rows(rows, request, server=server, origin=origin, token=token, tls_ca=tls_ca)
     objects: Objects = {}
-    try:
-        client = Client(server, token=token, tls_ca=tls_ca)
-    except UnavailableError:
-        if server or not origin:
-            raise
-        client = Client(origin, token=token, tls_ca=tls_ca)
-    with client:
-        if isinstance(front, Evaluations):
-            columns = front.columns.proto
-        elif problem is not None:
+    with Client(server, token=token, tls_ca=tls_ca) as client:
+        if problem is not None:
             submission = Submission(problem, {})
             columns = client._create(submission, validate_only=True).job.columns
             objects = submission.objects
@@ -74,8 +65,6 @@ def pick(
         request.file.columns.CopyFrom(columns)
         request.file.content = table_bytes(front, objects)
         response = ask_to_pick(client._connection, request)
-    if isinstance(front, Evaluations):
-        return front.at([solution.number - 1 for solution in response.solutions])
     return Evaluations(response.solutions, Columns(response.columns, objects))
 
 

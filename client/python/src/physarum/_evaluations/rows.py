@@ -1,21 +1,19 @@
-"""What a job has found."""
+"""Evaluations as Python values."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, Unpack, overload
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, overload
 
-from physarum import _notebook
-from physarum._rules import PickOptions
-from physarum._source import Objects, objects_of
+from physarum._evaluations import notebook
+from physarum._evaluations.arrays import column_array, matrix_of
+from physarum._problem.source import Objects, objects_of
 from physarum.v1 import job_pb2, problem_pb2
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
-    from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
 _ROWS_SHOWN = 10
@@ -23,74 +21,6 @@ _STATUS_NAMES = {
     number: name.removeprefix("EVALUATION_STATUS_").lower()
     for name, number in job_pb2.EvaluationStatus.items()
 }
-
-
-@dataclass(frozen=True)
-class Status:
-    """How a job stands. The counts are those of `Progress` in the API."""
-
-    job_id: str
-    name: str
-    running: bool
-    end_reason: str | None
-    """Such as "budget", "space_exhausted" or "cancelled". None while the job runs."""
-    detail: str
-    """Why it ended, or what holds it up, in words."""
-    exact: bool
-    """Every cell was evaluated or ruled out, so the front is the true one."""
-    black_box: bool
-    evaluations: int
-    max_evaluations: int
-    parallelism: int
-    infeasible: int
-    failed: int
-    screened: int
-    undefined: int
-    imported: int
-    front_size: int
-    elapsed_seconds: float
-    workers: int
-    open_candidates: int
-    idle_for_parallelism: int
-    last_error: str
-    hypervolume: float | None
-    """None until there is a reference point, which `proto.progress.hypervolume` states."""
-    hypervolume_is_estimate: bool
-    create_time: datetime
-    proto: job_pb2.Job = field(repr=False, compare=False)
-    """The message that all this came from."""
-
-    @classmethod
-    def from_proto(cls, job: job_pb2.Job) -> Status:
-        reason = job_pb2.EndReason.Name(job.end_reason).removeprefix("END_REASON_").lower()
-        volume = job.progress.hypervolume
-        return cls(
-            job_id=job.id,
-            name=job.name,
-            running=job.state == job_pb2.JOB_STATE_RUNNING,
-            end_reason=reason if job.end_reason else None,
-            detail=job.detail,
-            exact=job.exact,
-            black_box=job.black_box,
-            evaluations=job.progress.evaluations,
-            max_evaluations=job.search.max_evaluations,
-            parallelism=job.search.parallelism,
-            infeasible=job.progress.infeasible,
-            failed=job.progress.failed,
-            screened=job.progress.screened,
-            undefined=job.progress.undefined,
-            imported=job.progress.imported,
-            front_size=job.progress.front_size,
-            elapsed_seconds=job.progress.elapsed_seconds,
-            workers=job.progress.workers,
-            open_candidates=job.progress.open_candidates,
-            idle_for_parallelism=job.progress.idle_for_parallelism,
-            last_error=job.progress.last_error,
-            hypervolume=volume.value if volume.reference_point else None,
-            hypervolume_is_estimate=volume.estimated,
-            create_time=job.create_time.ToDatetime(UTC),
-            proto=job,
-        )
 
 
 @dataclass(frozen=True)
@@ -157,24 +87,6 @@ class Columns:
             error=row.error,
             imported=row.imported,
         )
-
-
-def column_array(values: Sequence[Any]) -> NDArray[Any]:
-    """Numbers, flags and labels get their own dtype. Anything else stays as it is."""
-    import numpy as np
-
-    for kind in (bool, int | float | np.number, str):
-        if all(isinstance(value, kind) for value in values):
-            return np.array(values)
-    return np.fromiter(values, dtype=object, count=len(values))
-
-
-def matrix_of(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    """Stacks columns without turning numbers into text beside a label."""
-    import numpy as np
-
-    numeric = all(column.dtype.kind in "biuf" for column in columns)
-    return np.column_stack([column if numeric else column.astype(object) for column in columns])
 
 
 class Evaluations(Sequence[Evaluation]):
@@ -264,7 +176,7 @@ class Evaluations(Sequence[Evaluation]):
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return _notebook.wrap(_notebook.table(self))
+        return notebook.wrap(html_table(self))
 
     def _variables(self) -> dict[str, list[Any]]:
         return {
@@ -279,66 +191,28 @@ class Evaluations(Sequence[Evaluation]):
         return values.reshape(len(self), len(getattr(self._columns, kind)))
 
 
-@dataclass(frozen=True, repr=False)
-class Result:
-    """An ended job. It outlasts its server, and iterates over its front."""
+def html_table(rows: Evaluations) -> str:
+    """Rows that are evenly spaced, with both ends."""
+    count = min(len(rows), _ROWS_SHOWN)
+    shown = rows.at([i * (len(rows) - 1) // max(count - 1, 1) for i in range(count)])
+    columns = rows.columns
+    titles = [*map(columns.title, columns.objectives), *columns.variables, *columns.constraints]
+    texts = [
+        [
+            *(f"{value:.6g}" for value in row.objectives.values()),
+            *map(str, row.variables.values()),
+            *(f"{value:.6g}" for value in row.constraints.values()),
+        ]
+        for row in shown.with_labels()
+    ]
+    return notebook.table(titles, texts, len(rows))
 
-    status: Status
-    front: Evaluations
-    """The Pareto set, best first by the first objective."""
-    history: Evaluations
-    """Every evaluation in order. Empty if `history=False` was given."""
-    least_violating: Evaluations
-    """If nothing was feasible, the cells that came nearest."""
-    server: str | None = field(default=None, compare=False)
-    """Where it ran, unless that was a private server."""
 
-    def to_pandas(self) -> pd.DataFrame:
-        """The front as a data frame."""
-        return self.front.to_pandas()
-
-    def pick(self, **options: Unpack[PickOptions]) -> Evaluations:
-        """Chooses from the front: by default, its knee. See `physarum.pick`."""
-        from physarum._pick import pick
-
-        return pick(self, **options)
-
-    def plot(
-        self,
-        x: str | None = None,
-        y: str | None = None,
-        *,
-        color: str | None = None,
-        highlight: Evaluations | None = None,
-        ax: Axes | None = None,
-    ) -> Axes:
-        """Draws the front with Matplotlib, over the other feasible evaluations.
-
-        `x`, `y` and `color` name any columns, and default to the objectives. More than three
-        objectives give parallel coordinates. `highlight` marks solutions, such as those of `pick`.
-        """
-        from physarum._plot import plot
-
-        return plot(self.front, self.history, x, y, color, highlight, ax)
-
-    def __iter__(self) -> Iterator[Evaluation]:
-        return iter(self.front)
-
-    def __len__(self) -> int:
-        return len(self.front)
-
-    def __repr__(self) -> str:
-        earlier = f" and {self.status.imported} imported" if self.status.imported else ""
-        effort = f"{self.status.evaluations} evaluations{earlier}: {self.status.detail}"
-        if self.front:
-            return f"A front of {len(self.front)} from {effort}\n{self.front!r}"
-        nearest = f"\nNearest to feasible:\n{self.least_violating!r}"
-        return f"Nothing feasible in {effort}{nearest if self.least_violating else ''}"
-
-    def _repr_html_(self) -> str:
-        heading = _notebook.paragraph(repr(self).partition("\n")[0])
-        if not self.front:
-            nearest = _notebook.paragraph("Nearest to feasible:")
-            table = _notebook.table(self.least_violating)
-            return _notebook.wrap(heading, nearest + table if self.least_violating else "")
-        return _notebook.wrap(heading, _notebook.scatter(self.front), _notebook.table(self.front))
+def html_scatter(front: Evaluations) -> str:
+    """Of the first two objectives. Empty if there is nothing to compare."""
+    columns = front.columns
+    if len(columns.objectives) < 2 or len(front) < 2:
+        return ""
+    x, y = columns.objectives[:2]
+    xs, ys = zip(*((row.objectives[x], row.objectives[y]) for row in front), strict=True)
+    return notebook.scatter(columns.title(x), xs, columns.title(y), ys)

@@ -1,13 +1,17 @@
-"""Ways to choose from a front, from keyword arguments to the message."""
+"""Choosing from a front: from keyword arguments to the request, and the server's answer."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TypedDict
+from contextlib import closing
+from typing import TypedDict, Unpack
 
-from physarum._connection import Connection, log
-from physarum._errors import InvalidInputError
-from physarum._search import set_fields
+from physarum._errors import InvalidInputError, UnavailableError
+from physarum._evaluations.rows import Evaluations
+from physarum._evaluations.tables import table_bytes
+from physarum._problem.search import set_fields
+from physarum._transport.connection import Connection, log
+from physarum._transport.credentials import Credentials
 from physarum.v1 import optimizer_pb2 as api
 
 
@@ -63,3 +67,27 @@ def ask_to_pick(
     if whole.detail:
         log.warning("%s", whole.detail)
     return whole
+
+
+def pick_rows(
+    front: Evaluations,
+    request: api.PickSolutionsRequest,
+    *,
+    server: str | None = None,
+    origin: str | None = None,
+    **credentials: Unpack[Credentials],
+) -> Evaluations:
+    """Asks `server`, or else a private one, or failing that the one that the front came from."""
+    if not front:
+        return front
+    try:
+        connection = Connection(server, credentials)
+    except UnavailableError:
+        if server or not origin:
+            raise
+        connection = Connection(origin, credentials)
+    with closing(connection):
+        request.file.columns.CopyFrom(front.columns.proto)
+        request.file.content = table_bytes(front, {})
+        response = ask_to_pick(connection, request)
+    return front.at([solution.number - 1 for solution in response.solutions])

@@ -5,11 +5,11 @@ The `physarum` command has the same rules, in pick_up.cc.
 
 from __future__ import annotations
 
-from physarum._client import Client, Submission
-from physarum._connection import log
+from physarum._client.client import Client, Submission
+from physarum._client.job import Job
 from physarum._errors import InvalidInputError
-from physarum._job import Job
-from physarum._results import Status
+from physarum._results.status import Status
+from physarum._transport.connection import log
 
 _AS_GOOD_AS_NO_LIMIT = 1e9  # A limit on time can be raised, but not removed.
 

@@ -10,14 +10,14 @@ import uuid
 from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
-from physarum._connection import Connection, log
-from physarum._credentials import Credentials
+from physarum._client.job import Job
+from physarum._client.tables import WarmStart, warm_start_message
 from physarum._errors import InvalidInputError
-from physarum._job import Job
-from physarum._results import Status
-from physarum._search import SearchOptions, search_message
-from physarum._source import Objects, ProblemLike, request_for
-from physarum._tables import WarmStart, warm_start_message
+from physarum._problem.search import SearchOptions, search_message
+from physarum._problem.source import Objects, ProblemLike, request_for
+from physarum._results.status import Status
+from physarum._transport.connection import CONNECT_SECONDS, RECONNECT_SECONDS, Connection, log
+from physarum._transport.credentials import Credentials
 from physarum.v1 import optimizer_pb2 as api
 
 
@@ -66,14 +66,14 @@ class Client:
         server: str | None = None,
         *,
         data_dir: str | os.PathLike[str] | None = None,
-        connect_seconds: float = 5,
-        reconnect_seconds: float = 3600,
+        connect_seconds: float = CONNECT_SECONDS,
+        reconnect_seconds: float = RECONNECT_SECONDS,
         **credentials: Unpack[Credentials],
     ) -> None:
         if unknown := credentials.keys() - Credentials.__annotations__.keys():
             raise TypeError(f"Client has no argument {min(unknown)!r}")
         self._connection = Connection(
-            server, data_dir, connect_seconds, reconnect_seconds, credentials
+            server, credentials, data_dir, connect_seconds, reconnect_seconds
         )
         self._stub = self._connection.stub
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from physarum._errors import Infeasible
-from physarum._results import column_array, matrix_of
+from physarum._evaluations.arrays import column_array, matrix_of
 from physarum.v1 import job_pb2
 
 if TYPE_CHECKING:

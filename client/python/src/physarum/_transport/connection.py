@@ -13,14 +13,17 @@ from typing import Any, TypeVar
 import grpc
 
 from physarum import _errors
-from physarum._credentials import Credentials, add_token, tls_of, token_of
-from physarum._private_server import PrivateServer
+from physarum._transport.credentials import Credentials, add_token, tls_of, token_of
+from physarum._transport.private_server import PrivateServer
 from physarum.v1 import optimizer_pb2, optimizer_pb2_grpc
 
 Request = TypeVar("Request")
 Response = TypeVar("Response")
 
 log = logging.getLogger("physarum")
+
+CONNECT_SECONDS = 5
+RECONNECT_SECONDS = 3600
 
 _QUIET_OUTAGE_SECONDS = 4.0
 _FIRST_PAUSE_SECONDS = 0.05
@@ -55,10 +58,10 @@ class Connection:
     def __init__(
         self,
         server: str | None,
-        data_dir: str | os.PathLike[str] | None,
-        connect_seconds: float,
-        reconnect_seconds: float,
         credentials: Credentials,
+        data_dir: str | os.PathLike[str] | None = None,
+        connect_seconds: float = CONNECT_SECONDS,
+        reconnect_seconds: float = RECONNECT_SECONDS,
     ) -> None:
         self.private: PrivateServer | None = None
         if server is None and data_dir is None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from physarum._errors import InvalidInputError
-from physarum._problem import Entry, Problem
+from physarum._problem.model import Entry, Problem
 from physarum.v1 import optimizer_pb2, problem_pb2
 
 ProblemLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Problem | problem_pb2.Problem

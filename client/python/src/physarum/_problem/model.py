@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
-from physarum._search import SearchOptions
+from physarum._problem.search import SearchOptions
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,18 @@ import os
 from concurrent.futures import ProcessPoolExecutor
 from typing import Unpack
 
-from physarum._client import Client, Submission
-from physarum._connection import log
-from physarum._credentials import environment_token
-from physarum._errors import EvaluationError, InvalidInputError
-from physarum._executors import ExecutorLike
-from physarum._job import Job
-from physarum._pick_up import pick_up
-from physarum._results import Result
-from physarum._search import SearchOptions
-from physarum._source import ProblemLike
-from physarum._tables import WarmStart
-from physarum._worker import Evaluate, Evaluator
+from physarum._client.client import Client, Submission
+from physarum._client.job import Job
+from physarum._client.pick_up import pick_up
+from physarum._client.tables import WarmStart
+from physarum._errors import InvalidInputError
+from physarum._problem.search import SearchOptions
+from physarum._problem.source import ProblemLike
+from physarum._results.result import EvaluationError, Result
+from physarum._transport.connection import log
+from physarum._transport.credentials import environment_token
+from physarum._worker.executors import ExecutorLike
+from physarum._worker.worker import Evaluate, Evaluator
 
 
 def solve(

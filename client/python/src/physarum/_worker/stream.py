@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import grpc
 
-from physarum._connection import Backoff, Connection, log
+from physarum._transport.connection import Backoff, Connection, log
 from physarum.v1 import job_pb2
 from physarum.v1.optimizer_pb2 import EvaluateRequest, EvaluateResponse, Join
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import grpc
 from tqdm import tqdm
 
-from physarum._connection import Connection
+from physarum._transport.connection import Connection
 from physarum.v1 import job_pb2, optimizer_pb2
 
 _REFRESH_SECONDS = 0.2

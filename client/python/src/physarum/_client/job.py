@@ -10,17 +10,19 @@ from typing import Any, Self, Unpack
 
 import grpc
 
-from physarum._connection import Backoff, Connection, log
-from physarum._credentials import environment_token
+from physarum._client.progress import progress_bar
 from physarum._errors import InvalidInputError
-from physarum._executors import ExecutorLike
-from physarum._outputs import result_of
-from physarum._progress import progress_bar
-from physarum._results import Columns, Evaluations, Result, Status
-from physarum._rules import PickOptions, ask_to_pick, pick_request
-from physarum._search import set_fields
-from physarum._source import Objects
-from physarum._worker import Evaluate, Evaluator, Worker
+from physarum._evaluations.rows import Columns, Evaluations
+from physarum._problem.search import set_fields
+from physarum._problem.source import Objects
+from physarum._results.choosing import PickOptions, ask_to_pick, pick_request
+from physarum._results.result import Result
+from physarum._results.status import Status
+from physarum._transport.connection import Backoff, Connection, log
+from physarum._transport.credentials import environment_token
+from physarum._worker.executors import ExecutorLike
+from physarum._worker.outputs import result_of
+from physarum._worker.worker import Evaluate, Evaluator, Worker
 from physarum.v1 import job_pb2
 from physarum.v1 import optimizer_pb2 as api
 

@@ -1,4 +1,4 @@
-"""Puts tables of results into a request. The server alone reads and checks them."""
+"""Puts a table of results into bytes. The server alone reads and checks it."""
 
 from __future__ import annotations
 
@@ -7,37 +7,16 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from physarum._errors import InvalidInputError
-from physarum._job import Job
-from physarum._results import Evaluation, Evaluations, Result
-from physarum._source import Objects, label_of, objects_of
-from physarum.v1 import optimizer_pb2 as api
+from physarum._evaluations.rows import Evaluation, Evaluations
+from physarum._problem.source import Objects, label_of, objects_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Rows: TypeAlias = "pd.DataFrame | Sequence[Mapping[str, Any]] | Sequence[Evaluation]"
-Table: TypeAlias = "str | os.PathLike[str] | Result | Job | Rows"
-WarmStart: TypeAlias = "Table | Sequence[Table]"
-
 _MOST_BYTES = 48 << 20
-
-
-def warm_start_message(tables: Any, objects: Objects, skip_bad_rows: bool) -> api.WarmStart:
-    is_several = isinstance(tables, list | tuple) and not all(map(_is_row, tables))
-    message = api.WarmStart(skip_bad_rows=skip_bad_rows)
-    for place, table in enumerate(tables if is_several else [tables]):
-        if isinstance(table, str) and table.isalnum() and not os.path.exists(table):
-            message.sources.add(job_id=table)
-            continue
-        name = f"table {place + 1}" if is_several else "table"
-        if isinstance(table, str | os.PathLike):
-            name = os.fsdecode(table).encode(errors="replace").decode()
-        message.sources.add(file=table_bytes(table, objects), name=name)
-    _check_size(message.ByteSize())
-    return message
 
 
 def table_bytes(table: Any, objects: Objects) -> bytes:
@@ -46,30 +25,26 @@ def table_bytes(table: Any, objects: Objects) -> bytes:
         content = Path(table).expanduser().read_bytes()
     else:
         content = json.dumps(list(_records(table, objects)), separators=(",", ":")).encode()
-    _check_size(len(content))
+    check_size(len(content))
     return content
 
 
-def _check_size(size: int) -> None:
+def check_size(size: int) -> None:
     if size > _MOST_BYTES:
         raise InvalidInputError(f"tables of results have at most {_MOST_BYTES >> 20} MiB")
 
 
-def _is_row(item: object) -> bool:
+def is_row(item: object) -> bool:
     return isinstance(item, Mapping | Evaluation)
 
 
 def _records(table: Any, objects: Objects) -> Iterable[dict[str, Any]]:
-    if isinstance(table, Job):
-        table = table.history()
-    if isinstance(table, Result):
-        table = table.history or table.front
     if isinstance(table, Evaluations):
         rows: Iterable[Any] = table.with_labels()
         objects = {}
     elif hasattr(table, "iloc") and hasattr(table, "columns"):
         rows = _frame_rows(table)
-    elif isinstance(table, Sequence) and all(map(_is_row, table)):
+    elif isinstance(table, Sequence) and all(map(is_row, table)):
         rows = table
     else:
         raise TypeError(

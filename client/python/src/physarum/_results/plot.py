@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from physarum._errors import InvalidInputError
-from physarum._results import Evaluations
+from physarum._evaluations.rows import Evaluations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

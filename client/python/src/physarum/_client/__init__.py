@@ -1,0 +1,1 @@
+"""Starting jobs and following them."""

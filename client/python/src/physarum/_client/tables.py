@@ -1,0 +1,42 @@
+"""What can stand for a table of results, and warm starts from those."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from physarum._client.job import Job
+from physarum._evaluations.rows import Evaluation
+from physarum._evaluations.tables import check_size, is_row, table_bytes
+from physarum._problem.source import Objects
+from physarum._results.result import Result
+from physarum.v1 import optimizer_pb2 as api
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows: TypeAlias = "pd.DataFrame | Sequence[Mapping[str, Any]] | Sequence[Evaluation]"
+Table: TypeAlias = "str | os.PathLike[str] | Result | Job | Rows"
+WarmStart: TypeAlias = "Table | Sequence[Table]"
+
+
+def warm_start_message(tables: Any, objects: Objects, skip_bad_rows: bool) -> api.WarmStart:
+    is_several = isinstance(tables, list | tuple) and not all(map(is_row, tables))
+    message = api.WarmStart(skip_bad_rows=skip_bad_rows)
+    for place, table in enumerate(tables if is_several else [tables]):
+        if isinstance(table, str) and table.isalnum() and not os.path.exists(table):
+            message.sources.add(job_id=table)
+            continue
+        name = f"table {place + 1}" if is_several else "table"
+        if isinstance(table, str | os.PathLike):
+            name = os.fsdecode(table).encode(errors="replace").decode()
+        message.sources.add(file=table_bytes(_rows_of(table), objects), name=name)
+    check_size(message.ByteSize())
+    return message
+
+
+def _rows_of(table: Any) -> Any:
+    if isinstance(table, Job):
+        return table.history()
+    return (table.history or table.front) if isinstance(table, Result) else table

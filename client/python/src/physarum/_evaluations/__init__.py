@@ -1,0 +1,1 @@
+"""Tables of evaluations, such as a front or a history."""

@@ -1,0 +1,1 @@
+"""Problems and search settings, from Python values to messages."""

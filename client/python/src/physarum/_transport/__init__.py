@@ -1,0 +1,1 @@
+"""Reaching a server: channels, credentials, and the private server."""

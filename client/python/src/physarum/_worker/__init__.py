@@ -1,0 +1,1 @@
+"""Evaluating a job's candidates with the user's function."""
