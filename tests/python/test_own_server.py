@@ -139,3 +139,15 @@ def test_a_wrong_physarumd_is_named(monkeypatch, tmp_path):
     monkeypatch.setenv("PHYSARUMD", str(tmp_path / "absent"))
     with pytest.raises(physarum.UnavailableError, match=r"PHYSARUMD is .*absent"):
         physarum.Client()
+
+
+@pytest.mark.parametrize(
+    ("program", "cause"),
+    [("not a program", "Exec format error"), ("#!/bin/sh\nexit 7", "exited with status 7")],
+)
+def test_a_server_that_fails_without_a_word_is_explained(monkeypatch, tmp_path, program, cause):
+    (tmp_path / "physarumd").write_text(program)
+    (tmp_path / "physarumd").chmod(0o755)
+    monkeypatch.setenv("PHYSARUMD", str(tmp_path / "physarumd"))
+    with pytest.raises(physarum.UnavailableError, match=f"cannot start .*{cause}"):
+        physarum.Client()
