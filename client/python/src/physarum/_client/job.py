@@ -154,7 +154,9 @@ class Job:
             nearest = [row for page in pages for row in page.solutions]
         evaluations = self.history() if history else self._evaluations([])
         server = None if self._connection.private else self._connection.address
-        return Result(status, front, evaluations, self._evaluations(nearest), server)
+        with_problem = api.GetJobRequest(job_id=self.id, include_problem=True)
+        problem = self._connection.call(self._stub.GetJob, with_problem).problem
+        return Result(status, front, evaluations, self._evaluations(nearest), server, problem)
 
     def work(
         self,

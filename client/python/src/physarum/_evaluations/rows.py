@@ -123,6 +123,11 @@ class Evaluations(Sequence[Evaluation]):
         """Has the names of the `variables`, `objectives` and `constraints`."""
         return self._columns
 
+    @property
+    def protos(self) -> Sequence[job_pb2.Evaluation]:
+        """The messages that the rows came from."""
+        return self._rows
+
     def at(self, places: Sequence[int]) -> Evaluations:
         """The evaluations at these places."""
         rows = [self._rows[place] for place in places]

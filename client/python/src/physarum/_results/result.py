@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from physarum._errors import Error
@@ -11,7 +13,9 @@ from physarum._evaluations import notebook
 from physarum._evaluations.rows import Evaluation, Evaluations, html_scatter, html_table
 from physarum._results.choosing import PickOptions, pick_request, pick_rows
 from physarum._results.plot import plot
+from physarum._results.report import EndedJob, write_report
 from physarum._results.status import Status
+from physarum.v1 import job_pb2, problem_pb2
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +35,8 @@ class Result:
     """If nothing was feasible, the cells that came nearest."""
     server: str | None = field(default=None, compare=False)
     """Where it ran, unless that was a private server."""
+    problem: problem_pb2.Problem | None = field(default=None, compare=False)
+    """The problem as the server read it, with the settings that repeat the run."""
 
     def to_pandas(self) -> pd.DataFrame:
         """The front as a data frame."""
@@ -55,6 +61,17 @@ class Result:
         objectives give parallel coordinates. `highlight` marks solutions, such as those of `pick`.
         """
         return plot(self.front, self.history, x, y, color, highlight, ax)
+
+    def report(self, path: str | os.PathLike[str] = "report.html") -> Path:
+        """Writes one interactive HTML page that needs no network, and returns its path.
+
+        It needs the `physarum` command but no server. Without a history it shows no convergence.
+        """
+        job = job_pb2.Job()
+        job.CopyFrom(self.status.proto)
+        job.columns.CopyFrom(self.front.columns.proto)
+        ended = EndedJob(job, self.problem, self.front.protos, self.history.protos)
+        return write_report(ended, path)
 
     def __iter__(self) -> Iterator[Evaluation]:
         return iter(self.front)
