@@ -5,6 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/match.h"
+#include "common/spreadsheet.h"
+#include "common/text.h"
 #include "physarum/v1/job.pb.h"
 
 // What the server and the clients both make of a front's columns. For targets that link the API.
@@ -14,10 +17,47 @@ inline bool IsMaximized(const v1::Objective& objective) {
   return objective.goal() == v1::GOAL_MAXIMIZE;
 }
 
+// Variables, then objectives, then constraints.
+inline std::vector<std::string> AllNames(const v1::Columns& columns) {
+  std::vector<std::string> names(columns.variables().begin(), columns.variables().end());
+  for (const v1::Objective& objective : columns.objectives()) names.push_back(objective.name());
+  for (const v1::Constraint& constraint : columns.constraints()) names.push_back(constraint.name());
+  return names;
+}
+
+// Numbers read back exactly, whatever the locale. One with no value is "".
+inline std::string TextOf(const v1::Value& value) {
+  if (value.has_integer()) return std::to_string(value.integer());
+  if (value.has_real()) return FormatNumber(value.real());
+  if (value.has_flag()) return value.flag() ? "true" : "false";
+  return value.label();
+}
+
+inline std::string CsvValue(const v1::Value& value) {
+  return value.has_label() ? CsvText(value.label()) : TextOf(value);
+}
+
+inline std::string JsonValue(const v1::Value& value) {
+  if (value.kind_case() == v1::Value::KIND_NOT_SET) return "null";
+  return value.has_label() ? JsonString(value.label()) : TextOf(value);
+}
+
 inline std::vector<std::string> ObjectiveNames(const v1::Columns& columns) {
   std::vector<std::string> names(columns.objectives_size());
   std::ranges::transform(columns.objectives(), names.begin(), &v1::Objective::name);
   return names;
+}
+
+// `name`, or with underscores before it if one of the problem's own columns might be taken for it.
+inline std::string NameBeside(const std::vector<std::string>& own_names, std::string name) {
+  const auto is_alike = [&](const std::string& own) { return absl::EqualsIgnoreCase(own, name); };
+  while (std::ranges::any_of(own_names, is_alike)) name.insert(0, "_");
+  return name;
+}
+
+// The column of a plate sheet that has the candidates' ids.
+inline std::string IdColumn(const v1::Columns& columns) {
+  return NameBeside(AllNames(columns), "id");
 }
 
 // With the objectives to be maximised negated.

@@ -45,24 +45,45 @@ add_library(physarum_warm_start STATIC
 )
 target_link_libraries(physarum_warm_start PUBLIC physarum_core physarum_sheet physarum_store)
 
+add_library(physarum_record STATIC
+  record/candidate_id.cc
+  record/front_feed.cc
+  record/ledger.cc
+  record/standing.cc
+  record/story.cc
+)
+target_link_libraries(physarum_record
+  PUBLIC physarum_problem_reader physarum_store absl::flat_hash_map)
+
+add_library(physarum_dispatch STATIC
+  dispatch/candidate_board.cc
+  dispatch/dispatcher.cc
+  dispatch/intake.cc
+  dispatch/leases.cc
+  dispatch/streams.cc
+)
+target_link_libraries(physarum_dispatch PUBLIC physarum_record)
+
+add_library(physarum_telling STATIC telling/clerk.cc telling/statement.cc)
+target_link_libraries(physarum_telling PUBLIC physarum_record PRIVATE physarum_warm_start)
+
 add_library(physarum_jobs STATIC
   jobs/benchmark_library.cc
-  jobs/candidate_board.cc
-  jobs/candidate_id.cc
-  jobs/dispatcher.cc
   jobs/ending.cc
   jobs/formula_team.cc
-  jobs/front_feed.cc
   jobs/hypervolume_gauge.cc
-  jobs/intake.cc
   jobs/job.cc
+  jobs/job_calls.cc
   jobs/listing.cc
+  jobs/reference.cc
   jobs/registry.cc
   jobs/runner.cc
   jobs/scheduler.cc
+  jobs/settings.cc
+  jobs/turn_taker.cc
 )
 target_link_libraries(physarum_jobs
-  PUBLIC physarum_problem_reader physarum_store physarum_warm_start
+  PUBLIC physarum_dispatch physarum_telling physarum_warm_start
   PRIVATE physarum_pick)
 
 add_library(physarum_server STATIC
@@ -86,7 +107,8 @@ endif()
 
 # Parsing the Protobuf and gRPC headers takes longer than compiling what uses them.
 set_target_properties(physarum_problem_reader physarum_store physarum_jobs physarum_server
-                      physarum_pick physarum_warm_start
+                      physarum_pick physarum_warm_start physarum_record physarum_dispatch
+                      physarum_telling
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_executable(physarumd flags.cc main.cc)

@@ -142,7 +142,9 @@ class RunningServer final : public Server {
   void ObserveCommit(const absl::Status& status, absl::Span<const Change> changes,
                      absl::Duration duration) {
     size_t evaluations = 0;
-    for (const Change& change : changes) evaluations += change.evaluations.size();
+    for (const Change& change : changes) {
+      evaluations += std::ranges::count(change.facts, Fact::Kind::kResult, &Fact::kind);
+    }
     metrics_.ObserveCommit(status.ok(), evaluations, duration);
     health_.Observe(status);
   }

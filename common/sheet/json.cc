@@ -85,6 +85,7 @@ absl::StatusOr<Sheet::Contents> ReadJsonTable(std::string_view text) {
     row.number = contents.rows.size();
     if (!object.is_object()) return Invalid("row {}: expected an object", row.number);
     for (const auto& [name, value] : object.items()) {
+      if (value.is_object() && document.contains("variables")) continue;  // Our own details.
       const auto [column, is_new] = columns.try_emplace(name, contents.names.size());
       if (is_new) contents.names.push_back(name);
       row.fields.resize(contents.names.size());

@@ -85,7 +85,7 @@ absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<Na
   for (size_t i = 0; i < sheet.rows().size(); ++i) {
     const Sheet::Row& row = sheet.rows()[i];
     const std::string word = status ? FoldName(row.fields[*status].text) : "";
-    if (word == "infeasible" || word == "failed") continue;
+    if (word == "infeasible" || word == "failed" || word == "withdrawn") continue;
     front.rows.push_back(i);
     for (const size_t column : front.columns) {
       ASSIGN_OR_RETURN(const double value, sheet.Number(row, column));

@@ -14,7 +14,7 @@ struct SavedFront {
   Sheet sheet;
   std::vector<NamedGoal> goals;
   std::vector<size_t> columns;  // The sheet's column for each goal.
-  std::vector<size_t> rows;     // Without those whose status says infeasible or failed.
+  std::vector<size_t> rows;     // Without those whose status says infeasible, failed or withdrawn.
   std::vector<double> values;   // One row after another, finite, in the user's own signs.
 
   // `values`, with those to be maximised negated.

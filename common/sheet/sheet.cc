@@ -154,6 +154,7 @@ absl::StatusOr<double> Sheet::Number(const Row& row, size_t column) const {
 }
 
 absl::Status Sheet::Fault(const Row& row, size_t column, std::string_view cause) const {
+  if (row.number == 0) return Invalid("{}: {}", names()[column], cause);
   return Invalid("row {}, column {}: {}", row.number, Quote(names()[column]), cause);
 }
 

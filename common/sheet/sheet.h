@@ -69,7 +69,7 @@ class Sheet {
   // NaN if the field is empty, NA or such. It may be infinite.
   absl::StatusOr<double> Number(const Row& row, size_t column) const;
 
-  // "row 3, column 'cost': " and the cause.
+  // "row 3, column 'cost': " and the cause. A row numbered 0 stands alone, and is not named.
   absl::Status Fault(const Row& row, size_t column, std::string_view cause) const;
 
  private:

@@ -50,6 +50,16 @@ void Run::Adopt(const Evaluation& evaluation) {
   Tell(id, evaluation);
 }
 
+void Run::Reopen(const Cell& cell) {
+  if (const CellId id = search_.Open(cell); id != kNoCell) Offer(id, cell);
+}
+
+bool Run::ChangeBudget(uint64_t max_evaluations) {
+  if (paid_ >= options_.max_evaluations && max_evaluations > paid_) return false;
+  options_.max_evaluations = max_evaluations;
+  return true;
+}
+
 Run::State Run::Step() {
   if (CanAsk() && open_.size() < options_.parallelism) {
     Ask();
@@ -84,7 +94,7 @@ bool Run::is_window_full() const {
 
 void Run::Ask() {
   if (!queue_.empty()) {
-    if (const CellId id = search_.Open(queue_.front()); id != kNoCell) Offer(id, queue_.front());
+    Reopen(queue_.front());
     queue_.pop_front();
     return;
   }

@@ -76,6 +76,13 @@ class Run {
   // Has the cell opened before any that the search chooses, unless it is visited by then.
   void Enqueue(Cell cell) { queue_.push_back(std::move(cell)); }
 
+  // Opens a cell that an earlier search left open, whatever the window and the budget. Call it
+  // before the first Step.
+  void Reopen(const Cell& cell);
+
+  // Returns false, and changes nothing, if the old budget has already steered the run.
+  bool ChangeBudget(uint64_t max_evaluations);
+
   // Does one small piece of work. kWaiting means that there is none until the next Resolve.
   State Step();
 
@@ -88,7 +95,6 @@ class Run {
 
   const std::optional<EndReason>& end_reason() const { return end_reason_; }
   size_t open_count() const { return open_.size(); }
-  bool has_queued_cells() const { return !queue_.empty(); }
   const Counts& counts() const { return counts_; }
   const Search& search() const { return search_; }
   const LeastViolating& least_violating() const { return least_violating_; }
@@ -114,7 +120,7 @@ class Run {
   void Tell(CellId id, const Evaluation& evaluation);
 
   const Problem& problem_;
-  const RunOptions options_;
+  RunOptions options_;
   const bool is_black_box_;
   const uint64_t screening_patience_;
   Listener& listener_;

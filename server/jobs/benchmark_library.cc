@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "server/jobs/paging.h"
+#include "server/problem/convert.h"
 
 namespace physarum::server {
 
@@ -46,8 +47,9 @@ absl::StatusOr<v1::ListTrueFrontResponse> BenchmarkLibrary::ListTrueFront(
   *response.mutable_columns() = ToColumns(*problem_);
   response.set_exact(front_.method != core::TrueFront::Method::kBestKnown);
   const size_t start = std::min<size_t>(wanted.start, front_.solutions.size());
-  if (FillPage(*problem_, absl::MakeConstSpan(front_.solutions).subspan(start), std::identity(),
-               wanted.size, *response.mutable_solutions())) {
+  const auto write = [this](const core::Evaluation& row) { return ToMessage(*problem_, row); };
+  if (FillPage(absl::MakeConstSpan(front_.solutions).subspan(start), write, wanted.size,
+               *response.mutable_solutions())) {
     response.set_next_page_token(std::to_string(start + response.solutions_size()));
   }
   return response;

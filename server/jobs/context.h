@@ -26,7 +26,4 @@ struct JobContext {
   Scheduler& scheduler;
 };
 
-// Messages are filled to this, so that with one more cell they still stay under 1 MiB.
-inline constexpr size_t kChunkBytes = 256 << 10;
-
 }  // namespace physarum::server

@@ -7,7 +7,12 @@
 namespace physarum::server {
 namespace {
 
+constexpr char kWithdrawn[] = "withdrawn";
+
 std::string Explain(const v1::Job& job) {
+  if (job.other_end_reason() == kWithdrawn) {
+    return "space exhausted, but a result was then withdrawn";
+  }
   switch (job.end_reason()) {
     case v1::END_REASON_BUDGET:
       return "budget spent";
@@ -35,21 +40,45 @@ std::string Explain(const v1::Job& job) {
   }
 }
 
-}  // namespace
-
-void MarkEnded(v1::EndReason reason, v1::Job& status) {
-  v1::Progress& progress = *status.mutable_progress();
-  const bool all_failed = progress.failed() > 0 && progress.failed() == progress.evaluations();
-  if (all_failed && reason != v1::END_REASON_CANCELLED) reason = v1::END_REASON_TOO_MANY_FAILURES;
-  status.set_state(v1::JOB_STATE_ENDED);
-  status.set_end_reason(reason);
-  status.set_exact(reason == v1::END_REASON_SPACE_EXHAUSTED &&
+void SetReason(const Ending& ending, v1::Job& status) {
+  const v1::Progress& progress = status.progress();
+  status.set_end_reason(ending.reason);
+  status.set_other_end_reason(ending.other_reason);
+  status.set_exact(ending.reason == v1::END_REASON_SPACE_EXHAUSTED &&
                    progress.failed() + progress.imported_failed() == 0);
   status.set_detail(Explain(status));
+}
+
+}  // namespace
+
+void MarkEnded(const Ending& ending, v1::Job& status) {
+  v1::Progress& progress = *status.mutable_progress();
+  const bool all_failed = progress.failed() > 0 && progress.failed() == progress.evaluations();
+  const bool is_to_blame = all_failed && ending.reason != v1::END_REASON_CANCELLED;
+  SetReason(is_to_blame ? Ending{v1::END_REASON_TOO_MANY_FAILURES} : ending, status);
+  status.set_state(v1::JOB_STATE_ENDED);
   *status.mutable_end_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
   progress.clear_workers();
   progress.clear_open_candidates();
   progress.clear_idle_for_parallelism();
+}
+
+void ReviseEnding(const v1::Progress& before, v1::Job& status) {
+  const bool has_a_gap = status.end_reason() == v1::END_REASON_SPACE_EXHAUSTED &&
+                         status.progress().withdrawn() > before.withdrawn();
+  SetReason(has_a_gap ? Ending{v1::END_REASON_CANCELLED, kWithdrawn}
+                      : Ending{status.end_reason(), status.other_end_reason()},
+            status);
+}
+
+absl::Status CheckResumeIsARepeat(const v1::ResumeJobRequest& request, const v1::Job& status) {
+  const v1::SearchOptions& search = status.search();
+  if ((!request.has_max_evaluations() || request.max_evaluations() == search.max_evaluations()) &&
+      (!request.has_max_seconds() || request.max_seconds() == search.max_seconds())) {
+    return absl::OkStatus();
+  }
+  return absl::FailedPreconditionError(
+      "the job is running; to change its limits, update it, or cancel it first");
 }
 
 absl::Status MarkResumed(const v1::ResumeJobRequest& request, v1::Job& status) {
@@ -81,6 +110,7 @@ absl::Status MarkResumed(const v1::ResumeJobRequest& request, v1::Job& status) {
   }
   status.set_state(v1::JOB_STATE_RUNNING);
   status.clear_end_reason();
+  status.clear_other_end_reason();
   status.clear_end_time();
   status.clear_detail();
   return absl::OkStatus();

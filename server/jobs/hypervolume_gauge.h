@@ -4,7 +4,8 @@
 #include <optional>
 
 #include "absl/time/time.h"
-#include "server/jobs/runner.h"
+#include "core/search/search.h"
+#include "server/record/front_feed.h"
 
 namespace physarum::server {
 
@@ -12,8 +13,10 @@ namespace physarum::server {
 // clock decides only when it is measured, never what the value is. Not thread-safe.
 class HypervolumeGauge {
  public:
-  // A reference point that `status` already has, as after a restart, is kept.
-  void Update(const core::Problem& problem, const Runner& runner, bool is_final, v1::Job& status);
+  // A reference point that `status` already has, as after a restart, is kept. Otherwise the first
+  // cells of `search` place it, since their order owes nothing to timing. `search` may be null.
+  void Update(const core::Problem& problem, const FrontFeed& feed, const core::Search* search,
+              bool is_final, v1::Job& status);
 
  private:
   std::optional<uint64_t> measured_version_;

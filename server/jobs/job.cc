@@ -1,10 +1,10 @@
+// A job's turns.
 #include "server/jobs/job.h"
 
-#include <chrono>
+#include <algorithm>
 #include <utility>
 
 #include "common/status.h"
-#include "server/jobs/ending.h"
 #include "server/log.h"
 #include "server/problem/convert.h"
 
@@ -12,207 +12,190 @@ namespace physarum::server {
 namespace {
 
 constexpr absl::Duration kTurnLength = absl::Milliseconds(10);
-// How often a job with nothing to do looks at its clock and its leases, and retries a failed write.
-constexpr absl::Duration kTickPeriod = absl::Milliseconds(200);
+constexpr absl::Duration kTendingPeriod = absl::Milliseconds(100);
 // A crash costs a formula job at most this much work.
 constexpr absl::Duration kFormulaSavePeriod = absl::Milliseconds(250);
 // A crash forgets at most this much of a black-box job's running time.
 constexpr absl::Duration kClockSavePeriod = absl::Seconds(10);
-constexpr std::chrono::seconds kLongestWaitForATurn(20);
-constexpr absl::Duration kShortReplay = absl::Seconds(3);
+
+absl::StatusOr<std::vector<Fact>> StartAfresh(const Ledger& /*ledger*/) {
+  return std::vector<Fact>{{Fact::Kind::kFreshStart}};
+}
+
+int64_t RowsIn(const v1::Progress& progress) {
+  return progress.evaluations() + progress.imported() + progress.withdrawn();
+}
 
 }  // namespace
 
 Job::Job(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
-         const JobContext& context)
-    : tenant_(status.tenant()),
+         const JobContext& context, bool was_running)
+    : TurnTaker(context.scheduler),
+      id_(status.id()),
+      tenant_(status.tenant()),
       problem_(std::move(problem)),
       context_(context),
       feed_(status, problem_),
-      status_(status) {}
-
-std::shared_ptr<Job> Job::Create(const v1::Job& status,
-                                 std::shared_ptr<const core::Problem> problem,
-                                 const JobContext& context) {
-  std::shared_ptr<Job> job(new Job(status, std::move(problem), context));
-  job->dispatcher_ = std::make_shared<Dispatcher>(status, job->problem_, context.committer,
-                                                  [weak = std::weak_ptr(job)] {
-                                                    if (const auto self = weak.lock()) self->Wake();
-                                                  });
-  return job;
-}
+      standing_(*problem_, feed_),
+      dispatcher_(status, {*problem_, standing_, context.store, context.committer}),
+      status_(status),
+      was_running_(was_running),
+      unread_(std::in_place, context.store, id_) {}
 
 std::shared_ptr<Job> Job::Start(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
                                 const JobContext& context, bool was_running) {
-  std::shared_ptr<Job> job = Create(status, std::move(problem), context);
-  job->was_running_ = was_running;
-  job->Tick();
+  std::shared_ptr<Job> job(new Job(status, std::move(problem), context, was_running));
+  job->Wake();
   return job;
-}
-
-std::shared_ptr<Job> Job::Ended(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
-                                const JobContext& context, std::vector<core::Evaluation> outcome) {
-  std::shared_ptr<Job> job = Create(status, std::move(problem), context);
-  job->running_ = false;
-  job->feed_.End(std::move(outcome), status);
-  job->dispatcher_->Close(status);
-  return job;
-}
-
-bool Job::is_running() {
-  const std::lock_guard lock(mutex_);
-  return running_;
-}
-
-absl::StatusOr<Dispatcher*> Job::dispatcher() const {
-  if (problem_->is_black_box()) return dispatcher_.get();
-  return absl::FailedPreconditionError(
-      "every output of this job has a formula: it needs no worker");
-}
-
-void Job::AwaitTurn() {
-  std::unique_lock lock(mutex_);
-  const uint64_t request = ++requests_;
-  lock.unlock();
-  Wake();
-  lock.lock();
-  turn_taken_.wait_for(lock, kLongestWaitForATurn,
-                       [&] { return !running_ || requests_served_ >= request; });
-}
-
-void Job::AwaitRestored() {
-  std::unique_lock lock(mutex_);
-  turn_taken_.wait_for(lock, absl::ToChronoSeconds(kShortReplay),
-                       [this] { return !running_ || restored_; });
-}
-
-absl::Status Job::Cancel() {
-  std::unique_lock lock(mutex_);
-  cancelled_ = true;
-  lock.unlock();
-  AwaitTurn();
-  lock.lock();
-  if (!running_ || !trouble_.ok()) return trouble_;
-  return absl::UnavailableError("the job will end once it has been restored");
 }
 
 void Job::Abandon(const absl::Status& reason) {
-  {
-    const std::lock_guard lock(mutex_);
-    running_ = false;
-    trouble_ = reason;
-    turn_taken_.notify_all();
-  }
+  StopTurns(reason);
   feed_.Fail(reason);
-  dispatcher_->Close(reason);
+  dispatcher_.Close(reason);
 }
 
-void Job::Wake() {
-  const std::lock_guard lock(mutex_);
-  woken_ = true;
-  if (!running_ || std::exchange(turn_is_due_, true)) return;
-  context_.scheduler.Post([self = shared_from_this()] { self->TakeTurn(); });
-}
-
-void Job::Tick() {
-  if (!is_running()) return;
-  Wake();
-  context_.scheduler.After(kTickPeriod, [self = shared_from_this()] { self->Tick(); });
-}
-
-void Job::TakeTurn() {
-  std::unique_lock lock(mutex_);
-  if (!running_) return;
-  woken_ = false;
-  const bool cancelled = cancelled_;
-  const uint64_t requests = requests_;
-  lock.unlock();
-
-  has_offered_ = false;
-  const absl::StatusOr<bool> has_more = Advance(cancelled);
-  if (clock_origin_ && !has_ended_) {
-    if (!has_more.ok()) status_.set_detail(MessageOf(has_more.status()));
-    feed_.Publish(runner_->TakeFrontChange(), status_);
-  } else if (absl::IsDataLoss(has_more.status())) {
+Job::Turn Job::TakeTurn() {
+  const absl::StatusOr<bool> has_more = Advance();
+  if (absl::IsDataLoss(has_more.status()) && !is_live_) {
     // It can never be restored, so nobody should be left waiting for that.
-    feed_.Fail(has_more.status());
-    dispatcher_->Close(has_more.status());
+    Abandon(has_more.status());
+  } else if (!has_more.ok()) {
+    if (unread_) ServeOrders(has_more.status());
+    if (!has_ended()) status_.set_detail(MessageOf(has_more.status()));
   }
-
-  lock.lock();
-  if (!running_) return;
-  running_ = !has_ended_;
-  trouble_ = has_more.status();
-  const bool is_settled = has_more.ok() ? !*has_more && !end_reason_ : true;
-  if (is_settled || has_offered_ || has_ended_) requests_served_ = requests;
-  restored_ = clock_origin_.has_value();
-  turn_taken_.notify_all();
-  turn_is_due_ = woken_ || has_more.value_or(false);
-  if (turn_is_due_) context_.scheduler.Post([self = shared_from_this()] { self->TakeTurn(); });
+  if (!has_ended()) feed_.SetStatus(status_);
+  return {has_more.status(), has_more.value_or(false), !has_ended() || !has_more.ok()};
 }
 
-absl::StatusOr<bool> Job::Advance(bool cancelled) {
-  if (!runner_) runner_ = std::make_unique<Runner>(status_, *problem_, context_, was_running_);
-  if (cancelled && absl::Now() - start_time_ > kShortReplay) runner_->SkipReplay();
-  if (clock_origin_ && !end_reason_) end_reason_ = FindEnd(cancelled);
-  if (end_reason_) {
-    RETURN_IF_ERROR(End());
-    return false;
+absl::StatusOr<bool> Job::Advance() {
+  // An ended formula job shows the front that it saved, since its record may be huge.
+  if (unread_ && (status_.black_box() || !has_ended())) return Load();
+  if (!is_open_) RETURN_IF_ERROR(Open());
+  ServeOrders();
+  if (unread_) return !has_ended();
+  if (ending_) RETURN_IF_ERROR(End());
+  if (!has_ended()) return Search();
+  if (status_.black_box()) RETURN_IF_ERROR(CountLateResults());
+  return false;
+}
+
+absl::StatusOr<bool> Job::Load() {
+  for (const absl::Time deadline = absl::Now() + kTurnLength; absl::Now() < deadline;) {
+    ASSIGN_OR_RETURN(const absl::Span<Fact> facts, unread_->Peek());
+    if (facts.empty()) {
+      RETURN_IF_ERROR(is_open_ ? absl::OkStatus() : Open());
+      standing_.Publish();
+      unread_.reset();
+      break;
+    }
+    for (const Fact& fact : facts) {
+      recap_.Note(fact);
+      if (!status_.black_box() && fact.kind == Fact::Kind::kResult) standing_.Add(fact);
+    }
+    if (status_.black_box()) dispatcher_.Restore(facts);
+    unread_->Take(facts.size());
+  }
+  return true;
+}
+
+absl::Status Job::Open() {
+  ASSIGN_OR_RETURN(std::vector<StoredLease> leases, context_.store.ReadLeases(id_));
+  ASSIGN_OR_RETURN(std::vector<Fact> outcome, context_.store.ReadOutcome(id_));
+  std::vector<Solution> saved_front;
+  std::vector<Solution> least_violating;
+  for (Fact& fact : outcome) {
+    if (fact.evaluation.number == 0) screened_.push_back(fact.evaluation);
+    const bool is_feasible = fact.evaluation.status == core::EvaluationStatus::kOk;
+    (is_feasible ? saved_front : least_violating)
+        .push_back(std::make_shared<const Fact>(std::move(fact)));
+  }
+  feed_.SetLeastViolating(std::move(least_violating));
+  const double grace = was_running_ ? context_.options.restart_grace_seconds : 0;
+  dispatcher_.Open(std::static_pointer_cast<Job>(shared_from_this()), status_, std::move(leases),
+                   absl::Seconds(grace));
+  if (!status_.black_box() && has_ended()) {
+    feed_.Publish({.entered = std::move(saved_front)});
+  } else {
+    standing_.Publish();
+  }
+  is_open_ = true;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<bool> Job::Search() {
+  if (!runner_) {
+    UpdateStatus();
+    runner_ = std::make_unique<Runner>(status_, *problem_, context_, standing_, recap_,
+                                       dispatcher_.BeginReplay());
+    if (!std::exchange(was_running_, false)) runner_->ForgiveFailures();
   }
   RETURN_IF_ERROR(SaveProgress());
-  for (core::Evaluation& result : dispatcher_->TakeResults()) runner_->Resolve(std::move(result));
+  if (is_live_) runner_->Resolve(dispatcher_.TakeResults());
   ASSIGN_OR_RETURN(const core::Run::State state, runner_->Work(absl::Now() + kTurnLength));
-  if (!runner_->is_restored()) return true;
-  if (!clock_origin_) Open();
-  UpdateStatus();
-  if (FindEnd(cancelled)) return true;
-  if (status_.black_box()) OfferCandidates();
-  return state == core::Run::State::kWorking;
-}
-
-void Job::Open() {
-  clock_origin_ = absl::Now() - absl::Seconds(status_.progress().elapsed_seconds());
-  UpdateStatus();
-  if (!status_.black_box()) return;
-  v1::Job greeting = status_;
-  *greeting.mutable_columns() = ToColumns(*problem_);
-  dispatcher_->Open({std::move(greeting), runner_->TakeCandidates(), runner_->TakeRestoredKeys(),
-                     runner_->restored_leases(),
-                     absl::Seconds(was_running_ ? context_.options.restart_grace_seconds : 0)});
-}
-
-void Job::OfferCandidates() {
-  std::vector<core::Evaluation> candidates = runner_->TakeCandidates();
-  has_offered_ = !candidates.empty();
-  if (has_offered_) dispatcher_->Offer(std::move(candidates));
-  if (const absl::Time now = absl::Now(); now - last_expiry_check_ > kTickPeriod / 2) {
-    last_expiry_check_ = now;
-    dispatcher_->ExpireLeases(now);
+  const bool was_live = is_live_;
+  const bool is_live = runner_->phase() == Runner::Phase::kLive;
+  if (is_live && status_.black_box()) dispatcher_.Offer(runner_->TakeCandidates());
+  const bool is_waiting = state != core::Run::State::kWorking;
+  if (is_waiting && (!dispatcher_.OnSearchWaiting() || !is_live)) {
+    Log(Severity::kInfo, "the search has changed, so it starts afresh from the record",
+        {{"job", id_}});
+    RETURN_IF_ERROR(Record(StartAfresh));
+    return true;
   }
-  dispatcher_->Describe(runner_->run().is_window_full(), status_);
+  if (is_live && !was_live) {
+    clock_origin_ = absl::Now() - absl::Seconds(status_.progress().elapsed_seconds());
+    is_live_ = true;
+  }
+  if (const absl::Time now = absl::Now(); now - last_tended_ > kTendingPeriod) {
+    last_tended_ = now;
+    dispatcher_.Tend(now);
+  }
+  if (!status_.black_box()) standing_.Publish();
+  UpdateStatus();
+  if (is_live) ending_ = FindEnd(is_waiting && was_live);
+  return !is_waiting || !was_live || ending_;
 }
 
-std::optional<v1::EndReason> Job::FindEnd(bool cancelled) const {
-  if (runner_->run().end_reason()) return ToMessage(*runner_->run().end_reason());
-  if (cancelled) return v1::END_REASON_CANCELLED;
-  if (runner_->is_failing()) return v1::END_REASON_TOO_MANY_FAILURES;
-  if (status_.search().has_max_seconds() &&
-      status_.progress().elapsed_seconds() >= status_.search().max_seconds()) {
-    return v1::END_REASON_TIME;
+std::optional<Ending> Job::FindEnd(bool is_search_waiting) {
+  const v1::SearchOptions& search = status_.search();
+  if (runner_->run().end_reason()) return Ending{ToMessage(*runner_->run().end_reason())};
+  if (runner_->is_failing()) return Ending{v1::END_REASON_TOO_MANY_FAILURES};
+  // It waits for cells that the budget no longer pays for.
+  if (is_search_waiting &&
+      std::cmp_greater_equal(runner_->run().counts().evaluations, search.max_evaluations())) {
+    return Ending{v1::END_REASON_BUDGET};
   }
-  if (runner_->memory_bytes() >> 20 >= context_.options.max_job_megabytes) {
-    return v1::END_REASON_MEMORY;
+  if (search.has_max_seconds() && status_.progress().elapsed_seconds() >= search.max_seconds()) {
+    return Ending{v1::END_REASON_TIME};
+  }
+  if ((runner_->memory_bytes() + dispatcher_.bytes()) >> 20 >= context_.options.max_job_megabytes) {
+    return Ending{v1::END_REASON_MEMORY};
   }
   return std::nullopt;
 }
 
-void Job::UpdateStatus() {
+void Job::UpdateStatus(bool is_final) {
+  feed_.CopyCounts(status_);
   v1::Progress& progress = *status_.mutable_progress();
-  SetCounts(runner_->run().counts(), progress);
-  progress.set_front_size(static_cast<int64_t>(runner_->run().search().front().size()));
-  hypervolume_gauge_.Update(*problem_, *runner_, /*is_final=*/end_reason_.has_value(), status_);
+  progress.set_fresh_starts(static_cast<int64_t>(recap_.fresh_starts));
+  const core::Run* const run = is_live_ ? &runner_->run() : nullptr;
+  hypervolume_gauge_.Update(*problem_, feed_, run ? &run->search() : nullptr, is_final, status_);
+  if (has_ended()) return;
+  status_.set_detail(run ? "" : "its search is catching up with the record");
+  if (status_.black_box()) dispatcher_.Describe(run && run->is_window_full(), status_);
+  if (run == nullptr) return;
   progress.set_elapsed_seconds(absl::ToDoubleSeconds(absl::Now() - *clock_origin_));
-  status_.clear_detail();
+  if (!status_.black_box()) return;
+  // A search that starts afresh has forgotten these, and meets some of them again.
+  progress.set_screened(std::max<int64_t>(progress.screened(), run->counts().screened));
+  progress.set_undefined(std::max<int64_t>(progress.undefined(), run->counts().undefined));
+}
+
+void Job::Show(v1::Job status) {
+  status_ = std::move(status);
+  feed_.SetStatus(status_);
+  dispatcher_.SetStatus(status_);
 }
 
 absl::Status Job::SaveProgress() {
@@ -224,38 +207,86 @@ absl::Status Job::SaveProgress() {
   if (has_results) {
     RETURN_IF_ERROR(Save({.status = status_}));
   } else {
-    context_.committer.Submit({.job_id = status_.id(), .status = status_});
+    context_.committer.Submit({.job_id = id_, .status = status_});
   }
   last_saved_ = absl::Now();
   return absl::OkStatus();
 }
 
 absl::Status Job::Save(Change change) {
-  change.job_id = status_.id();
-  change.evaluations = std::exchange(runner_->unsaved(), {});
+  change.job_id = id_;
+  if (runner_) change.facts = std::exchange(runner_->unsaved(), {});
   auto [status, returned] = context_.committer.Submit(std::move(change)).get();
-  if (!status.ok()) runner_->unsaved() = std::move(returned.evaluations);
+  if (!status.ok() && runner_) runner_->unsaved() = std::move(returned.facts);
   return status;
 }
 
-absl::Status Job::End() {
-  if (!dispatcher_->Seal()) return absl::OkStatus();  // The last commit will wake the job.
-  for (core::Evaluation& result : dispatcher_->TakeResults()) runner_->Resolve(std::move(result));
-  std::vector<core::Evaluation> outcome = runner_->Conclude();
-  dispatcher_->Describe(/*is_window_full=*/false, status_);
-  UpdateStatus();
-  v1::Job ended = status_;
-  MarkEnded(*end_reason_, ended);
-  RETURN_IF_ERROR(Save({.status = ended, .front = outcome}));
-  Log(Severity::kInfo, "job ended",
-      {{"job", ended.id()},
-       {"reason", ended.detail()},
-       {"evaluations", std::to_string(ended.progress().evaluations())}});
-  has_ended_ = true;
-  feed_.End(std::move(outcome), ended);
-  dispatcher_->Close(ended);
-  runner_.reset();
+absl::Status Job::Record(const Dispatcher::Decide& decide, std::optional<v1::Job> status) {
+  if (runner_ && !runner_->unsaved().empty()) RETURN_IF_ERROR(Save({}));
+  ASSIGN_OR_RETURN(const std::vector<Fact> facts, dispatcher_.Record(decide, std::move(status)));
+  if (unread_) return absl::OkStatus();  // It will come upon them.
+  for (const Fact& fact : facts) {
+    recap_.Note(fact);
+    if (fact.kind == Fact::Kind::kAmendment) has_unsaved_amendments_ = true;
+    if (fact.kind == Fact::Kind::kFreshStart) RetireRunner();
+  }
   return absl::OkStatus();
+}
+
+// Its results must have been saved, and its proposals recorded, since the next one reads them.
+void Job::RetireRunner() {
+  if (!runner_) return;
+  if (is_live_) screened_ = runner_->Conclude();
+  standing_.Publish();
+  is_live_ = false;
+  runner_.reset();
+}
+
+absl::Status Job::End() {
+  if (is_live_) {
+    runner_->Resolve(dispatcher_.TakeResults());
+    screened_ = runner_->Conclude();
+  }
+  standing_.Publish();
+  UpdateStatus(/*is_final=*/true);
+  v1::Job ended = status_;
+  MarkEnded(*ending_, ended);
+  RETURN_IF_ERROR(SaveEnded(std::move(ended)));
+  Log(Severity::kInfo, "job ended",
+      {{"job", id_},
+       {"reason", status_.detail()},
+       {"evaluations", std::to_string(status_.progress().evaluations())}});
+  ending_.reset();
+  RetireRunner();
+  return absl::OkStatus();
+}
+
+absl::Status Job::SaveEnded(v1::Job ended) {
+  std::vector<Solution> least_violating = standing_.LeastViolating(screened_);
+  std::vector<Fact> outcome;
+  for (const Solution& cell : least_violating) outcome.push_back(*cell);
+  if (!ended.black_box()) {
+    for (const Solution& solution : feed_.Solutions()) outcome.push_back(*solution);
+  }
+  RETURN_IF_ERROR(Save({.status = ended, .outcome = std::move(outcome)}));
+  has_unsaved_amendments_ = false;
+  feed_.SetLeastViolating(std::move(least_violating));
+  Show(std::move(ended));
+  return absl::OkStatus();
+}
+
+// The record already has them. This is for the list of jobs, and for the hypervolume.
+absl::Status Job::CountLateResults() {
+  const v1::Job saved = status_;
+  feed_.CopyCounts(status_);
+  if (RowsIn(status_.progress()) == RowsIn(saved.progress()) &&
+      status_.progress().withdrawn() == saved.progress().withdrawn() && !has_unsaved_amendments_) {
+    return absl::OkStatus();
+  }
+  UpdateStatus(/*is_final=*/true);
+  v1::Job revised = std::exchange(status_, saved);
+  ReviseEnding(saved.progress(), revised);
+  return SaveEnded(std::move(revised));
 }
 
 }  // namespace physarum::server

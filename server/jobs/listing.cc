@@ -17,10 +17,12 @@ absl::StatusOr<Menu> MenuOf(Registry& registry, const std::string& tenant,
   if (request.has_file()) return ReadFrontFile(request.file());
   if (!request.has_job_id()) return Invalid("give one of job_id and file");
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
-  ASSIGN_OR_RETURN(const std::vector<Solution> front, job->feed().Solutions(0, SIZE_MAX));
-  Menu menu{ToColumns(job->problem())};
-  for (const Solution& solution : front)
-    menu.solutions.push_back(ToMessage(job->problem(), *solution));
+  RETURN_IF_ERROR(job->AwaitRecord());
+  Menu menu{ColumnsOf(job->problem(), job->status())};
+  const RowWriter write{job->problem(), job->id(), request.include_details()};
+  for (const Solution& solution : job->feed().Solutions()) {
+    menu.solutions.push_back(write(*solution));
+  }
   return menu;
 }
 
@@ -44,17 +46,18 @@ absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
                                                         const v1::ListSolutionsRequest& request) {
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
+  RETURN_IF_ERROR(job->AwaitRecord());
   std::vector<Solution> rows;
   if (request.least_violating()) {
     rows = job->feed().LeastViolating();
     rows.erase(rows.begin(), rows.begin() + std::min<int64_t>(wanted.start, std::ssize(rows)));
   } else {
-    ASSIGN_OR_RETURN(rows, job->feed().Solutions(wanted.start, wanted.size + 1));
+    rows = job->feed().Solutions(wanted.start, wanted.size + 1);
   }
   v1::ListSolutionsResponse response;
   auto& page = *response.mutable_solutions();
-  const auto get = [](const Solution& solution) -> const core::Evaluation& { return *solution; };
-  if (FillPage(job->problem(), rows, get, wanted.size, page)) {
+  const RowWriter write{job->problem(), job->id(), request.include_details()};
+  if (FillPage(rows, [&](const Solution& row) { return write(*row); }, wanted.size, page)) {
     response.set_next_page_token(std::to_string(
         request.least_violating() ? wanted.start + page.size() : page.rbegin()->number()));
   }
@@ -66,15 +69,15 @@ absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
   const auto read = [&](int64_t after, size_t count) {
-    return registry.store().ReadEvaluations(request.job_id(), Store::Order::kNumbered, after,
-                                            count);
+    return registry.store().ReadHistory(job->id(), after, count);
   };
-  ASSIGN_OR_RETURN(const Page<core::Evaluation> rows, read(wanted.start, wanted.size));
+  ASSIGN_OR_RETURN(const Page<Fact> rows, read(wanted.start, wanted.size));
   v1::ListEvaluationsResponse response;
   auto& page = *response.mutable_evaluations();
-  bool has_more = FillPage(job->problem(), rows.items, std::identity(), wanted.size, page);
+  const RowWriter write{job->problem(), job->id(), request.include_details()};
+  bool has_more = FillPage(rows.items, write, wanted.size, page);
   if (!has_more && !page.empty()) {
-    ASSIGN_OR_RETURN(const Page<core::Evaluation> beyond, read(rows.next, 1));
+    ASSIGN_OR_RETURN(const Page<Fact> beyond, read(rows.next, 1));
     has_more = !beyond.items.empty();
   }
   if (has_more) response.set_next_page_token(std::to_string(page.rbegin()->number()));

@@ -7,8 +7,7 @@
 
 #include "common/status.h"
 #include "common/text.h"
-#include "server/jobs/context.h"
-#include "server/problem/convert.h"
+#include "server/record/story.h"
 
 // What the paged calls share.
 namespace physarum::server {
@@ -35,13 +34,13 @@ absl::StatusOr<PageRequest> ReadPageRequest(const Request& request, int largest)
 
 // Fills a page from `rows`, which should have one more than `size` if there are more. Returns
 // whether some were left over.
-template <typename Rows, typename Get>
-bool FillPage(const core::Problem& problem, const Rows& rows, Get get, int size,
+template <typename Rows, typename Write>
+bool FillPage(const Rows& rows, Write write, int size,
               google::protobuf::RepeatedPtrField<v1::Evaluation>& page) {
   size_t bytes = 0;
   for (const auto& row : rows) {
     if (page.size() == size || bytes > kChunkBytes) return true;
-    bytes += (*page.Add() = ToMessage(problem, get(row))).ByteSizeLong();
+    bytes += (*page.Add() = write(row)).ByteSizeLong();
   }
   return false;
 }

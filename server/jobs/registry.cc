@@ -7,7 +7,7 @@
 #include "common/status.h"
 #include "google/protobuf/util/message_differencer.h"
 #include "google/protobuf/util/time_util.h"
-#include "server/jobs/ending.h"
+#include "server/jobs/reference.h"
 #include "server/log.h"
 #include "server/problem/convert.h"
 #include "server/warm_start/sources.h"
@@ -17,6 +17,7 @@ namespace {
 
 constexpr size_t kEndedJobsKept = 16;
 constexpr size_t kLargeRequestBytes = 100'000;
+constexpr absl::Duration kWaitForCounts = absl::Seconds(3);
 
 // Starts with a letter, so that nothing reads it as a number.
 std::string NewJobId() {
@@ -31,6 +32,11 @@ v1::Job Describe(const Plan& plan, const WarmStart& warm_start) {
   *job.mutable_search() = plan.message.search();
   job.mutable_progress()->set_imported(std::ssize(warm_start.results));
   return job;
+}
+
+void LogStart(const v1::Job& job) {
+  Log(Severity::kInfo, "job started",
+      {{"job", job.id()}, {"tenant", job.tenant()}, {"name", job.name()}});
 }
 
 }  // namespace
@@ -56,29 +62,31 @@ absl::Status Registry::Recover() {
 
 absl::StatusOr<v1::CreateJobResponse> Registry::Create(const std::string& tenant,
                                                        const v1::CreateJobRequest& request) {
-  const auto problem_of =
-      [&](const std::string& job_id) -> absl::StatusOr<std::shared_ptr<const core::Problem>> {
-    ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, job_id));
-    return std::shared_ptr<const core::Problem>(job, &job->problem());
+  const auto find_job = [&](const std::string& reference) -> absl::StatusOr<EarlierJob> {
+    ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, reference));
+    return EarlierJob{job->id(), {job, &job->problem()}};
   };
   // An earlier job makes for much reading from a small request.
   std::shared_ptr<void> turn =
       AwaitTurnToRead(request.has_warm_start() ? SIZE_MAX : request.ByteSizeLong());
   ASSIGN_OR_RETURN(const Plan plan, MakePlan(request));
-  ASSIGN_OR_RETURN(WarmStart warm_start,
-                   ReadWarmStart(request.warm_start(), *plan.problem, problem_of, store()));
+  absl::StatusOr<WarmStart> warm_start =
+      ReadWarmStart(request.warm_start(), *plan.problem, find_job, store());
   turn.reset();
   v1::CreateJobResponse response;
   for (const std::string& note : plan.problem->notes()) response.add_notes(note);
-  for (const std::string& note : warm_start.notes) response.add_notes(note);
+  if (warm_start.ok()) {
+    for (const std::string& note : warm_start->notes) response.add_notes(note);
+  }
   if (request.validate_only()) {
-    *response.mutable_job() = Describe(plan, warm_start);
+    RETURN_IF_ERROR(warm_start.status());
+    *response.mutable_job() = Describe(plan, *warm_start);
   } else {
     const std::lock_guard lock(changes_mutex_);
     ASSIGN_OR_RETURN(*response.mutable_job(),
                      CreateOnce(tenant, plan, std::move(warm_start), request.request_id()));
   }
-  *response.mutable_job()->mutable_columns() = ToColumns(*plan.problem);
+  *response.mutable_job()->mutable_columns() = ColumnsOf(*plan.problem, response.job());
   response.set_cell_count(DescribeCellCount(plan.problem->space().grid));
   return response;
 }
@@ -89,8 +97,10 @@ std::shared_ptr<void> Registry::AwaitTurnToRead(size_t bytes) {
   return {nullptr, [this](void* /*nothing*/) { large_readers_.release(); }};
 }
 
+// A repeat has no need of its warm start, whose job may be gone by now.
 absl::StatusOr<v1::Job> Registry::CreateOnce(const std::string& tenant, const Plan& plan,
-                                             WarmStart warm_start, const std::string& request_id) {
+                                             absl::StatusOr<WarmStart> warm_start,
+                                             const std::string& request_id) {
   absl::StatusOr<v1::Job> earlier = store().ReadJobByRequest(tenant, request_id);
   if (earlier.ok()) {
     ASSIGN_OR_RETURN(const v1::Problem problem, store().ReadProblem(earlier->id()));
@@ -102,23 +112,30 @@ absl::StatusOr<v1::Job> Registry::CreateOnce(const std::string& tenant, const Pl
     return earlier;
   }
   if (!absl::IsNotFound(earlier.status())) return earlier;
+  RETURN_IF_ERROR(warm_start.status());
+  RETURN_IF_ERROR(refusal_);
   ASSIGN_OR_RETURN(const size_t stored, store().CountJobs(tenant));
   if (stored >= context_.options.max_tenant_jobs) {
     return Error(absl::StatusCode::kResourceExhausted,
                  "you have {} jobs, which is the server's --max-tenant-jobs; delete some", stored);
   }
-  v1::Job job = Describe(plan, warm_start);
+  RETURN_IF_ERROR(CheckRoomToRun(tenant));
+  v1::Job job = Describe(plan, *warm_start);
   job.set_tenant(tenant);
   job.set_id(NewJobId());
   job.set_request_id(request_id);
   job.set_state(v1::JOB_STATE_RUNNING);
   *job.mutable_create_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
-  RETURN_IF_ERROR(Launch({.job_id = job.id(),
-                          .problem = plan.message,
-                          .status = job,
-                          .first_cells = std::move(warm_start.first_cells),
-                          .evaluations = std::move(warm_start.results)},
-                         plan.problem));
+  Change change{.job_id = job.id(),
+                .problem = plan.message,
+                .status = job,
+                .first_cells = std::move(warm_start->first_cells)};
+  for (core::Evaluation& result : warm_start->results) {
+    change.facts.push_back({.evaluation = std::move(result)});
+  }
+  RETURN_IF_ERROR(context_.committer.Submit(std::move(change)).get().first);
+  LogStart(job);
+  Keep(job.id(), Job::Start(job, plan.problem, context_, /*was_running=*/false));
   return job;
 }
 
@@ -147,20 +164,19 @@ absl::Status Registry::CheckRoomToRun(const std::string& tenant) {
   return absl::OkStatus();
 }
 
-absl::Status Registry::Launch(Change change, std::shared_ptr<const core::Problem> problem) {
-  RETURN_IF_ERROR(refusal_);
-  const v1::Job status = *change.status;
-  RETURN_IF_ERROR(CheckRoomToRun(status.tenant()));
-  RETURN_IF_ERROR(context_.committer.Submit(std::move(change)).get().first);
-  Log(Severity::kInfo, "job started",
-      {{"job", status.id()}, {"tenant", status.tenant()}, {"name", status.name()}});
-  Keep(status.id(), Job::Start(status, std::move(problem), context_, /*was_running=*/false));
-  return absl::OkStatus();
+absl::StatusOr<std::string> Registry::Resolve(const std::string& tenant,
+                                              const std::string& reference) {
+  if (reference.empty()) return Invalid("job_id: is required");
+  const absl::Status as_id = ReadOwnJob(tenant, reference).status();
+  if (absl::IsNotFound(as_id)) return FindByNameOrPrefix(store(), tenant, reference);
+  RETURN_IF_ERROR(as_id);
+  return reference;
 }
 
 absl::StatusOr<std::shared_ptr<Job>> Registry::Find(const std::string& tenant,
-                                                    const std::string& job_id) {
-  if (auto job = FindInMemory(job_id); job && job->tenant() == tenant) return job;
+                                                    const std::string& reference) {
+  if (auto job = FindInMemory(reference); job && job->tenant() == tenant) return job;
+  ASSIGN_OR_RETURN(const std::string job_id, Resolve(tenant, reference));
   const std::lock_guard lock(changes_mutex_);
   return FindOrLoad(tenant, job_id);
 }
@@ -168,12 +184,11 @@ absl::StatusOr<std::shared_ptr<Job>> Registry::Find(const std::string& tenant,
 absl::StatusOr<std::shared_ptr<Job>> Registry::FindOrLoad(const std::string& tenant,
                                                           const std::string& job_id) {
   RETURN_IF_ERROR(refusal_);
-  if (job_id.empty()) return Invalid("job_id: is required");
   if (auto job = FindInMemory(job_id); job && job->tenant() == tenant) return job;
   ASSIGN_OR_RETURN(const v1::Job status, ReadOwnJob(tenant, job_id));
   ASSIGN_OR_RETURN(auto problem, LoadProblem(job_id));
-  ASSIGN_OR_RETURN(std::vector<core::Evaluation> outcome, store().ReadFront(job_id));
-  std::shared_ptr<Job> job = Job::Ended(status, std::move(problem), context_, std::move(outcome));
+  std::shared_ptr<Job> job =
+      Job::Start(status, std::move(problem), context_, /*was_running=*/false);
   Keep(job_id, job);
   return job;
 }
@@ -193,12 +208,12 @@ absl::StatusOr<std::shared_ptr<const core::Problem>> Registry::LoadProblem(
 absl::StatusOr<v1::GetJobResponse> Registry::Get(const std::string& tenant,
                                                  const v1::GetJobRequest& request) {
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, request.job_id()));
-  job->AwaitRestored();
+  job->AwaitRecord(kWaitForCounts).IgnoreError();  // A damaged job still has a status.
   v1::GetJobResponse response;
   *response.mutable_job() = job->status();
-  *response.mutable_job()->mutable_columns() = ToColumns(job->problem());
+  *response.mutable_job()->mutable_columns() = ColumnsOf(job->problem(), response.job());
   if (request.include_problem()) {
-    ASSIGN_OR_RETURN(*response.mutable_problem(), store().ReadProblem(request.job_id()));
+    ASSIGN_OR_RETURN(*response.mutable_problem(), store().ReadProblem(job->id()));
     *response.mutable_problem()->mutable_search() = response.job().search();
   }
   return response;
@@ -206,25 +221,18 @@ absl::StatusOr<v1::GetJobResponse> Registry::Get(const std::string& tenant,
 
 absl::StatusOr<v1::Job> Registry::Resume(const std::string& tenant,
                                          const v1::ResumeJobRequest& request) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, Find(tenant, request.job_id()));
+  RETURN_IF_ERROR(job->AwaitRecord());
   const std::lock_guard lock(changes_mutex_);
-  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, FindOrLoad(tenant, request.job_id()));
-  v1::Job status = job->status();
-  if (status.state() == v1::JOB_STATE_RUNNING) {
-    const v1::SearchOptions& search = status.search();
-    const bool is_repeat =
-        (!request.has_max_evaluations() || request.max_evaluations() == search.max_evaluations()) &&
-        (!request.has_max_seconds() || request.max_seconds() == search.max_seconds());
-    if (is_repeat) return status;
-    return absl::FailedPreconditionError(
-        "the job is running; to change its limits, cancel it first");
-  }
-  RETURN_IF_ERROR(MarkResumed(request, status));
-  ASSIGN_OR_RETURN(auto problem, LoadProblem(status.id()));
-  RETURN_IF_ERROR(Launch({.job_id = status.id(), .status = status}, std::move(problem)));
+  const bool had_ended = job->status().state() == v1::JOB_STATE_ENDED;
+  if (had_ended) RETURN_IF_ERROR(CheckRoomToRun(tenant));
+  ASSIGN_OR_RETURN(v1::Job status, job->Resume(request));
+  if (had_ended) LogStart(status);
   return status;
 }
 
-absl::Status Registry::Delete(const std::string& tenant, const std::string& job_id) {
+absl::Status Registry::Delete(const std::string& tenant, const std::string& reference) {
+  ASSIGN_OR_RETURN(const std::string job_id, Resolve(tenant, reference));
   const std::lock_guard changing(changes_mutex_);
   RETURN_IF_ERROR(refusal_);
   RETURN_IF_ERROR(ReadOwnJob(tenant, job_id).status());
@@ -249,8 +257,10 @@ absl::Status Registry::Erase(const std::string& job_id) {
 }
 
 void Registry::Refresh(v1::Job& status) {
-  if (status.state() != v1::JOB_STATE_RUNNING) return;
-  if (const std::shared_ptr<Job> job = FindInMemory(status.id())) status = job->status();
+  const std::lock_guard lock(mutex_);
+  if (const auto found = jobs_.find(status.id()); found != jobs_.end()) {
+    status = found->second.job->status();
+  }
 }
 
 void Registry::Stop() {
@@ -277,7 +287,8 @@ void Registry::Keep(const std::string& job_id, std::shared_ptr<Job> job) {
   jobs_[job_id] = {std::move(job), ++uses_};
   std::map<uint64_t, std::string> ended;
   for (const auto& [id, entry] : jobs_) {
-    if (!entry.job->is_running()) ended[entry.last_use] = id;
+    // An ended job still takes results, so it must never be in memory twice.
+    if (entry.job.use_count() == 1 && entry.job->is_resting()) ended[entry.last_use] = id;
   }
   while (ended.size() > kEndedJobsKept) jobs_.erase(ended.extract(ended.begin()).mapped());
 }

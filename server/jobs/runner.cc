@@ -1,12 +1,10 @@
 #include "server/jobs/runner.h"
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include "absl/time/clock.h"
 #include "common/status.h"
-#include "server/log.h"
 #include "server/problem/convert.h"
 
 namespace physarum::server {
@@ -16,44 +14,49 @@ namespace {
 constexpr int kFailuresBeforeAnySuccess = 16;
 constexpr int kFailuresAfterASuccess = 100;
 
+// A budget that was lowered must still let the search repeat all that the record holds.
+core::RunOptions OptionsToReplay(const v1::Job& job, const Dispatcher::Backlog& backlog) {
+  core::RunOptions options = ToRunOptions(job.search());
+  options.max_evaluations = std::max({options.max_evaluations, backlog.paid_or_open,
+                                      static_cast<uint64_t>(job.progress().evaluations())});
+  return options;
+}
+
 }  // namespace
 
+void Recap::Note(const Fact& fact) {
+  if (fact.kind == Fact::Kind::kFreshStart) ++fresh_starts;
+  if (fact.kind != Fact::Kind::kAmendment) return;
+  amended[fact.evaluation.number] = fact.withdrawn ? std::nullopt : std::optional(fact.evaluation);
+}
+
 Runner::Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context,
-               bool was_running)
+               Standing& standing, Recap recap, Dispatcher::Backlog backlog)
     : job_id_(job.id()),
       search_(job.search()),
       problem_(problem),
-      was_running_(was_running),
-      store_(context.store) {
+      store_(context.store),
+      standing_(standing),
+      recap_(std::move(recap)),
+      run_(problem, OptionsToReplay(job, backlog), *this),
+      record_(context.store, job.id()),
+      results_to_skip_(-static_cast<int64_t>(backlog.results)) {
   if (!problem.is_black_box()) formulas_.emplace(problem, context.scheduler);
-  StartOver(Phase::kImporting);
-}
-
-void Runner::StartOver(Phase phase) {
-  phase_ = phase;
-  run_.emplace(problem_, ToRunOptions(search_), static_cast<core::Run::Listener&>(*this));
-  stored_ = {};
-  restored_keys_.clear();
-  open_.clear();
-  front_.clear();
-  newly_entered_.clear();
 }
 
 absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
   using enum core::Run::State;
-  if (!leases_) {
-    ASSIGN_OR_RETURN(leases_, store_.ReadLeases(job_id_));
-  }
   do {
-    if (phase_ == Phase::kImporting || phase_ == Phase::kAdopting) {
-      RETURN_IF_ERROR(phase_ == Phase::kImporting ? ImportOne() : AdoptOne());
+    if (phase_ == Phase::kDiverged) return kWaiting;
+    if (phase_ == Phase::kAdopting) {
+      RETURN_IF_ERROR(AdoptOne());
       continue;
     }
     if (phase_ == Phase::kLive && is_failing()) return kEnded;
-    const core::Run::State state = run_->Step();
+    const core::Run::State state = run_.Step();
     if (state == kWorking) continue;
     if (phase_ == Phase::kReplaying) {
-      RETURN_IF_ERROR(ReplayOne());
+      RETURN_IF_ERROR(ReplayOne(/*is_waiting=*/true));
     } else if (state == kWaiting && formulas_) {
       EvaluateFormulas();
     } else {
@@ -61,95 +64,132 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
     }
   } while (absl::Now() < deadline);
   // Filling the window can take long, and meanwhile the job should be seen and held to its limits.
-  if (phase_ == Phase::kReplaying && (!was_running_ || formulas_) && AreLeasesOpen()) {
-    RETURN_IF_ERROR(ReadAhead());
-    if (stored_.items.empty()) GoLive();
-  }
+  if (phase_ == Phase::kReplaying) RETURN_IF_ERROR(ReplayOne(/*is_waiting=*/false));
   return kWorking;
 }
 
-void Runner::GoLive() {
-  phase_ = Phase::kLive;
-  if (!was_running_) run_->ForgiveFailures();  // Or a resumed job would end again at once.
+void Runner::Track(const Fact& fact) {
+  const core::Evaluation& evaluation = fact.evaluation;
+  if (fact.kind == Fact::Kind::kProposal || fact.kind == Fact::Kind::kQueued) {
+    recorded_open_[evaluation.number] = evaluation.cell;
+  } else if (fact.kind == Fact::Kind::kResult) {
+    recorded_open_.erase(evaluation.number);
+    last_stored_number_ = std::max(last_stored_number_, evaluation.number);
+    ++results_to_skip_;
+  } else if (fact.kind == Fact::Kind::kFreshStart) {
+    --recap_.fresh_starts;
+  }
 }
 
-absl::Status Runner::ReadAhead() {
-  if (!stored_.items.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(Page<core::Evaluation> page,
-                   store_.ReadEvaluations(job_id_, Store::Order::kCommitted, stored_.next,
-                                          std::numeric_limits<size_t>::max()));
-  if (page.items.empty()) return absl::OkStatus();
-  stored_ = std::move(page);
-  std::ranges::reverse(stored_.items);
+// A warm start was committed with the job, and so needs no fresh start after it.
+absl::Status Runner::AdoptOne() {
+  ASSIGN_OR_RETURN(const absl::Span<Fact> facts, record_.Peek());
+  if (facts.empty() || (recap_.fresh_starts == 0 && !facts[0].evaluation.imported)) {
+    return BeginReplay();
+  }
+  const Fact& fact = facts[0];
+  record_.Take(1);
+  Track(fact);
+  if (fact.kind != Fact::Kind::kResult) return absl::OkStatus();
+  const auto amended = recap_.amended.find(fact.evaluation.number);
+  if (amended == recap_.amended.end()) {
+    run_.Adopt(fact.evaluation);
+  } else if (amended->second) {
+    run_.Adopt(*amended->second);
+  }
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<core::Evaluation>> Runner::NextStored() {
-  RETURN_IF_ERROR(ReadAhead());
-  if (stored_.items.empty()) return std::nullopt;
-  core::Evaluation evaluation = std::move(stored_.items.back());
-  stored_.items.pop_back();
-  if (!formulas_) restored_keys_.push_back(KeyOf(evaluation.cell));
-  return evaluation;
-}
-
-// Imported results were committed with the job, and so before any other.
-absl::Status Runner::ImportOne() {
-  RETURN_IF_ERROR(ReadAhead());
-  if (!stored_.items.empty() && stored_.items.back().imported) return AdoptOne();
-  RETURN_IF_ERROR(EnqueueFirstCells());
+absl::Status Runner::BeginReplay() {
+  ASSIGN_OR_RETURN(std::vector<core::Cell> first_cells, store_.ReadFirstCells(job_id_));
+  for (const auto& [number, cell] : std::exchange(recorded_open_, {})) run_.Reopen(cell);
+  open_.clear();
+  for (core::Cell& cell : first_cells) run_.Enqueue(std::move(cell));
   phase_ = Phase::kReplaying;
   return absl::OkStatus();
 }
 
-absl::Status Runner::EnqueueFirstCells() {
-  ASSIGN_OR_RETURN(std::vector<core::Cell> cells, store_.ReadFirstCells(job_id_));
-  for (core::Cell& cell : cells) run_->Enqueue(std::move(cell));
-  return absl::OkStatus();
-}
-
-absl::Status Runner::ReplayOne() {
-  ASSIGN_OR_RETURN(std::optional<core::Evaluation> stored, NextStored());
-  const uint64_t number = stored ? stored->number : 0;
-  if (!stored && AreLeasesOpen()) {
-    GoLive();
-  } else if (stored && run_->Resolve(*std::move(stored))) {
-    open_.erase(std::ranges::lower_bound(open_, number, {}, &core::Evaluation::number));
-  } else {
-    Log(Severity::kInfo, "the search has changed, so stored results become its warm start",
-        {{"job", job_id_}});
-    StartOver(Phase::kAdopting);
-  }
-  return absl::OkStatus();
-}
-
-bool Runner::AreLeasesOpen() const {
-  return std::ranges::all_of(*leases_, [this](const StoredLease& lease) {
-    return run_->search().memory().Contains(lease.cell);
-  });
-}
-
-absl::Status Runner::AdoptOne() {
-  ASSIGN_OR_RETURN(const std::optional<core::Evaluation> stored, NextStored());
-  if (stored) {
-    run_->Adopt(*stored);
+// The search is given a result only when it `is_waiting`, by when it must have asked for that cell.
+absl::Status Runner::ReplayOne(bool is_waiting) {
+  ASSIGN_OR_RETURN(const absl::Span<Fact> facts, record_.Peek());
+  if (facts.empty()) {
+    if (ClaimRecordedCandidates()) {
+      phase_ = Phase::kLive;
+      if (forgives_failures_) run_.ForgiveFailures();
+    } else if (is_waiting) {
+      phase_ = Phase::kDiverged;
+    }
     return absl::OkStatus();
   }
-  for (const StoredLease& lease : *leases_) run_->Enqueue(lease.cell);
-  RETURN_IF_ERROR(EnqueueFirstCells());
-  while (run_->has_queued_cells() && run_->Step() == core::Run::State::kWorking) {
+  if (!is_waiting) return absl::OkStatus();
+  Fact& fact = facts[0];
+  record_.Take(1);
+  Track(fact);
+  if (fact.kind == Fact::Kind::kResult && !ResolveOne(std::move(fact.evaluation))) {
+    phase_ = Phase::kDiverged;
   }
-  GoLive();
   return absl::OkStatus();
+}
+
+// Returns whether the search has them all open. They are then not offered a second time.
+bool Runner::ClaimRecordedCandidates() {
+  for (const auto& [number, cell] : recorded_open_) {
+    if (!awaited_.contains(KeyOf(cell))) return false;
+  }
+  for (const auto& [number, cell] : std::exchange(recorded_open_, {})) {
+    Forget(awaited_[KeyOf(cell)]);
+  }
+  return true;
+}
+
+void Runner::Forget(uint64_t run_number) {
+  const auto place = std::ranges::lower_bound(open_, run_number, {}, &core::Evaluation::number);
+  if (place != open_.end() && place->number == run_number) open_.erase(place);
+}
+
+void Runner::OnOpened(const core::Evaluation& candidate) {
+  open_.push_back(candidate);
+  if (!formulas_) awaited_[KeyOf(candidate.cell)] = candidate.number;
+}
+
+bool Runner::ResolveOne(core::Evaluation result) {
+  if (!formulas_) {
+    const auto awaited = awaited_.extract(KeyOf(result.cell));
+    if (!awaited) return false;
+    result.number = awaited.mapped();
+  }
+  Forget(result.number);
+  return run_.Resolve(std::move(result));
+}
+
+void Runner::Resolve(std::vector<core::Evaluation> results) {
+  for (core::Evaluation& result : results) {
+    if (results_to_skip_ > 0) {
+      --results_to_skip_;
+    } else if (!ResolveOne(std::move(result))) {
+      phase_ = Phase::kDiverged;
+    }
+  }
 }
 
 void Runner::EvaluateFormulas() {
-  const size_t count = std::min(open_.size(), formulas_->batch_size());
-  std::move(open_.begin(), open_.begin() + count, std::back_inserter(unsaved_));
-  open_.erase(open_.begin(), open_.begin() + count);
-  const absl::Span<core::Evaluation> batch = absl::MakeSpan(unsaved_).last(count);
-  formulas_->Evaluate(batch);
-  for (const core::Evaluation& evaluation : batch) run_->Resolve(evaluation);
+  const auto end = open_.begin() + std::min(open_.size(), formulas_->batch_size());
+  batch_.assign(std::move_iterator(open_.begin()), std::move_iterator(end));
+  open_.erase(open_.begin(), end);
+  formulas_->Evaluate(absl::MakeSpan(batch_));
+  standing_.Count(batch_);
+  for (core::Evaluation& evaluation : batch_) {
+    run_.Resolve(evaluation);
+    unsaved_.push_back({.evaluation = std::move(evaluation)});
+  }
+}
+
+// What the search's own front turns away cannot be on the job's, and that is most results.
+void Runner::OnEnteredFront(core::CellId /*id*/, const core::Evaluation& evaluation,
+                            absl::Span<const core::CellId> /*displaced*/) {
+  if (formulas_ && phase_ == Phase::kLive && evaluation.number > last_stored_number_) {
+    standing_.Consider({.evaluation = evaluation});
+  }
 }
 
 std::vector<core::Evaluation> Runner::TakeCandidates() {
@@ -160,47 +200,28 @@ std::vector<core::Evaluation> Runner::TakeCandidates() {
 }
 
 bool Runner::is_failing() const {
-  const int usual = run_->has_succeeded() ? kFailuresAfterASuccess : kFailuresBeforeAnySuccess;
+  const int usual = run_.has_succeeded() ? kFailuresAfterASuccess : kFailuresBeforeAnySuccess;
   const int limit =
       search_.has_max_consecutive_failures() ? search_.max_consecutive_failures() : usual;
-  return std::cmp_greater_equal(run_->failure_streak(), limit);
-}
-
-void Runner::OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
-                            absl::Span<const core::CellId> displaced) {
-  ++front_version_;
-  for (const core::CellId loser : displaced) {
-    const uint64_t number = front_.extract(loser).mapped()->number;
-    if (newly_entered_.erase(loser) == 0) newly_left_.push_back(number);
-  }
-  newly_entered_[id] = front_[id] = std::make_shared<const core::Evaluation>(evaluation);
-}
-
-FrontChange Runner::TakeFrontChange() {
-  FrontChange change{.left = std::exchange(newly_left_, {})};
-  for (auto& [id, solution] : newly_entered_) change.entered.push_back(std::move(solution));
-  newly_entered_.clear();
-  return change;
+  return std::cmp_greater_equal(run_.failure_streak(), limit);
 }
 
 size_t Runner::memory_bytes() const {
   constexpr size_t kBytesAroundASolution = 400;
   const size_t numbers = problem_.variables().size() + problem_.outputs().size();
-  const size_t whole_evaluations = front_.size() + open_.size() + run_->open_count();
+  const size_t whole_evaluations = run_.search().front().size() + open_.size() + run_.open_count();
   size_t data_numbers = 0;
   for (const auto& [name, table] : problem_.tables()) data_numbers += table.numbers.size();
   // Spatial memory counts twice: it grows by doubling, and algorithms keep indices over it.
-  return 2 * run_->search().memory().bytes() + data_numbers * sizeof(core::Data) +
+  return 2 * run_.search().memory().bytes() + data_numbers * sizeof(core::Data) +
          whole_evaluations * (numbers * sizeof(double) + kBytesAroundASolution);
 }
 
 std::vector<core::Evaluation> Runner::Conclude() {
-  run_->Flush();
-  if (front_.empty()) return run_->least_violating().cells();
-  std::vector<core::Evaluation> front;
-  front.reserve(front_.size());
-  for (const core::CellId id : run_->search().front().Members()) front.push_back(*front_[id]);
-  return front;
+  run_.Flush();
+  std::vector<core::Evaluation> screened = run_.least_violating().cells();
+  std::erase_if(screened, [](const core::Evaluation& cell) { return cell.number != 0; });
+  return screened;
 }
 
 }  // namespace physarum::server

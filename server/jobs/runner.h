@@ -2,100 +2,102 @@
 
 #include <deque>
 #include <map>
-#include <memory>
 #include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
 #include "core/run/run.h"
-#include "server/jobs/candidate_id.h"
+#include "server/dispatch/dispatcher.h"
 #include "server/jobs/context.h"
 #include "server/jobs/formula_team.h"
-#include "server/jobs/front_feed.h"
-#include "server/store/store.h"
+#include "server/jobs/record_reader.h"
 
 namespace physarum::server {
 
+// What a search must know of a record before it reads it.
+struct Recap {
+  void Note(const Fact& fact);
+
+  uint64_t fresh_starts = 0;
+  // By number, as they now stand. Each amendment comes before the last fresh start.
+  std::map<uint64_t, std::optional<core::Evaluation>> amended;
+};
+
 // The computing half of a job, for every algorithm and both kinds of evaluation. Not thread-safe.
 //
-// It starts by giving a new search the imported results, and then replaying the others through it,
-// which brings it to where it was. If the search no longer asks for the same cells, it has changed
-// since: the results then become its warm start, and cells on a stored lease are opened again.
+// It gives a new search all that came before the record's last fresh start as knowledge, and then
+// replays the rest through it, which brings it to where it was. If the search does not ask for the
+// same cells again, it has changed since, and the record needs another fresh start.
 class Runner final : private core::Run::Listener {
  public:
-  // If the job `was_running`, it is not restored until every cell that was open is open again.
+  enum class Phase { kAdopting, kReplaying, kLive, kDiverged };
+
+  // `standing` is given a formula job's results. The references must outlive the runner.
   Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context,
-         bool was_running);
+         Standing& standing, Recap recap, Dispatcher::Backlog backlog);
 
-  // Works until the deadline, or until it needs a worker, or ends. Fails if the store cannot be
-  // read, and may then be called again.
+  // Works until the deadline, or until it needs a worker, ends or diverges. Fails if the store
+  // cannot be read, and may then be called again.
   absl::StatusOr<core::Run::State> Work(absl::Time deadline);
+  Phase phase() const { return phase_; }
 
-  // For a job that is about to end: takes the stored results without asking the search for each.
-  void SkipReplay() {
-    if (phase_ == Phase::kReplaying) StartOver(Phase::kAdopting);
-  }
+  // Once it is live, failures so far are not held against the job, or it would end again at once.
+  void ForgiveFailures() { forgives_failures_ = true; }
+  // Returns false if only a replay under the new budget would give the unbroken run.
+  bool ChangeBudget(uint64_t budget) { return phase_ == Phase::kLive && run_.ChangeBudget(budget); }
 
-  // Nothing below may be used before this.
-  bool is_restored() const { return phase_ == Phase::kLive; }
-  std::vector<CandidateKey> TakeRestoredKeys() { return std::move(restored_keys_); }
-  const std::vector<StoredLease>& restored_leases() const { return *leases_; }
-
-  // For a black-box job.
+  // For a black-box job that is live.
   std::vector<core::Evaluation> TakeCandidates();
-  void Resolve(core::Evaluation result) { run_->Resolve(std::move(result)); }
+  void Resolve(std::vector<core::Evaluation> results);
   bool is_failing() const;
 
   // For a formula job: results that are yet to be stored.
-  std::vector<core::Evaluation>& unsaved() { return unsaved_; }
+  std::vector<Fact>& unsaved() { return unsaved_; }
 
-  FrontChange TakeFrontChange();
   size_t memory_bytes() const;
-  uint64_t front_version() const { return front_version_; }  // Rises whenever the front changes.
-  const core::Run& run() const { return *run_; }
+  const core::Run& run() const { return run_; }
 
-  // Ends the run. Returns the front, or if there is none the least-violating cells.
+  // Ends the run. Returns the least-violating of the cells that formulas kept from workers.
   std::vector<core::Evaluation> Conclude();
 
  private:
-  enum class Phase { kImporting, kReplaying, kAdopting, kLive };
-
-  void OnOpened(const core::Evaluation& candidate) override { open_.push_back(candidate); }
+  void OnOpened(const core::Evaluation& candidate) override;
   void OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
                       absl::Span<const core::CellId> displaced) override;
 
-  void StartOver(Phase phase);
-  void GoLive();
-  absl::Status ReadAhead();
-  absl::StatusOr<std::optional<core::Evaluation>> NextStored();
-  absl::Status ImportOne();
-  absl::Status EnqueueFirstCells();
-  absl::Status ReplayOne();
+  void Track(const Fact& fact);
   absl::Status AdoptOne();
-  bool AreLeasesOpen() const;
+  absl::Status BeginReplay();
+  absl::Status ReplayOne(bool is_waiting);
+  bool ClaimRecordedCandidates();
+  void Forget(uint64_t run_number);
+  bool ResolveOne(core::Evaluation result);
   void EvaluateFormulas();
 
   const std::string job_id_;
   const v1::SearchOptions search_;
   const core::Problem& problem_;
-  const bool was_running_;
   Store& store_;
+  Standing& standing_;
+  Recap recap_;
   std::optional<FormulaTeam> formulas_;  // For a formula job.
-  std::optional<core::Run> run_;
+  core::Run run_;
 
-  Phase phase_ = Phase::kImporting;
-  Page<core::Evaluation> stored_;  // What is left of the current page, backwards.
-  std::optional<std::vector<StoredLease>> leases_;
-  std::vector<CandidateKey> restored_keys_;
+  Phase phase_ = Phase::kAdopting;
+  bool forgives_failures_ = false;
+  RecordReader record_;
+  uint64_t last_stored_number_ = 0;
+  // Results that were committed during the replay come both from the store and through Resolve.
+  int64_t results_to_skip_;
+  std::map<uint64_t, core::Cell> recorded_open_;  // Candidates in the record so far, by number.
 
-  std::deque<core::Evaluation> open_;  // Not yet evaluated or taken, by number.
-  std::vector<core::Evaluation> unsaved_;
+  // These have the run's own numbers, which in a black-box job are not the record's.
+  std::deque<core::Evaluation> open_;                   // Not yet evaluated or taken, by number.
+  std::unordered_map<CandidateKey, uint64_t> awaited_;  // By cell.
 
-  std::unordered_map<core::CellId, Solution> front_;
-  std::map<core::CellId, Solution> newly_entered_;
-  std::vector<uint64_t> newly_left_;
-  uint64_t front_version_ = 0;
+  std::vector<core::Evaluation> batch_;  // Scratch space.
+  std::vector<Fact> unsaved_;
 };
 
 }  // namespace physarum::server

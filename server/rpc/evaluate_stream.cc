@@ -15,7 +15,8 @@ class EvaluateStream final
     : public grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse>,
       public WorkerLink {
  public:
-  explicit EvaluateStream(Registry& registry) : registry_(registry) {}
+  EvaluateStream(const grpc::ServerContextBase& context, Registry& registry)
+      : context_(context), registry_(registry) {}
 
   // The dispatcher may hold the link after the call is done, hence the shared ownership.
   void Begin(std::shared_ptr<EvaluateStream> self, absl::StatusOr<StreamTicket> ticket) {
@@ -79,6 +80,7 @@ class EvaluateStream final
     if (request_.join().capacity() < 0) return Invalid("join.capacity: cannot be negative");
     ASSIGN_OR_RETURN(job_, registry_.Find(*ticket_, request_.join().job_id()));
     ASSIGN_OR_RETURN(dispatcher_, job_->dispatcher());
+    request_.mutable_join()->set_worker(WorkerName(request_.join().worker(), context_));
     holder_ = dispatcher_->Attach(self_, std::move(request_));
     return absl::OkStatus();
   }
@@ -106,6 +108,7 @@ class EvaluateStream final
     }
   }
 
+  const grpc::ServerContextBase& context_;  // Until the call is done.
   Registry& registry_;
 
   // Touched only by reads, which come one at a time, and at the very start and end.
@@ -128,8 +131,9 @@ class EvaluateStream final
 }  // namespace
 
 grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse>* StartEvaluateStream(
-    absl::StatusOr<StreamTicket> ticket, Registry& registry) {
-  const auto stream = std::make_shared<EvaluateStream>(registry);
+    absl::StatusOr<StreamTicket> ticket, const grpc::ServerContextBase& context,
+    Registry& registry) {
+  const auto stream = std::make_shared<EvaluateStream>(context, registry);
   stream->Begin(stream, std::move(ticket));
   return stream.get();
 }

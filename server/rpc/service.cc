@@ -61,12 +61,12 @@ class Service final : public ServiceBase {
 
   grpc::Status CancelJob(grpc::ServerContext* context, const v1::CancelJobRequest* request,
                          v1::CancelJobResponse* response) override {
-    return Serve(*context, [&](const std::string& tenant) {
-      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request->job_id()));
-      RETURN_IF_ERROR(job->Cancel());
-      *response->mutable_job() = job->status();
-      return absl::OkStatus();
-    });
+    return ServeJob(*context, *request, *response, [](Job& job) { return job.Cancel(); });
+  }
+
+  grpc::Status UpdateJob(grpc::ServerContext* context, const v1::UpdateJobRequest* request,
+                         v1::UpdateJobResponse* response) override {
+    return ServeJob(*context, *request, *response, [&](Job& job) { return job.Update(*request); });
   }
 
   grpc::Status ResumeJob(grpc::ServerContext* context, const v1::ResumeJobRequest* request,
@@ -86,27 +86,41 @@ class Service final : public ServiceBase {
   grpc::Status LeaseCandidates(grpc::ServerContext* context,
                                const v1::LeaseCandidatesRequest* request,
                                v1::LeaseCandidatesResponse* response) override {
-    return Serve(*context, [&](const std::string& tenant) {
+    return ServeJob(*context, *request, *response, [&](Job& job) {
       RETURN_IF_ERROR(CheckLeaseRequest(*request));
-      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request->job_id()));
-      ASSIGN_OR_RETURN(Dispatcher* const dispatcher, job->dispatcher());
-      job->AwaitTurn();
-      RETURN_IF_ERROR(dispatcher->Lease(*request, *response));
-      *response->mutable_job() = job->status();
-      return absl::OkStatus();
+      return job.Lease(*request, WorkerName(request->worker(), *context), *response);
     });
   }
 
   grpc::Status ReportResults(grpc::ServerContext* context, const v1::ReportResultsRequest* request,
                              v1::ReportResultsResponse* response) override {
-    return Serve(*context, [&](const std::string& tenant) {
-      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request->job_id()));
-      ASSIGN_OR_RETURN(Dispatcher* const dispatcher, job->dispatcher());
-      job->AwaitTurn();
-      ASSIGN_OR_RETURN(*response->mutable_receipts(), dispatcher->Report(request->results()));
-      job->AwaitTurn();
-      *response->mutable_job() = job->status();
-      return absl::OkStatus();
+    return ServeJob(*context, *request, *response, [&](Job& job) {
+      return Assign(*response->mutable_receipts(),
+                    job.Report(request->results(), WorkerName(request->worker(), *context)));
+    });
+  }
+
+  grpc::Status TellResults(grpc::ServerContext* context, const v1::TellResultsRequest* request,
+                           v1::TellResultsResponse* response) override {
+    return ServeJob(*context, *request, *response, [&](Job& job) {
+      const std::shared_ptr<void> turn = registry_.AwaitTurnToRead(request->ByteSizeLong());
+      return job.Tell(*request, WorkerName(request->worker(), *context), *response);
+    });
+  }
+
+  grpc::Status WithdrawResults(grpc::ServerContext* context,
+                               const v1::WithdrawResultsRequest* request,
+                               v1::WithdrawResultsResponse* response) override {
+    return ServeJob(*context, *request, *response, [&](Job& job) {
+      return job.Withdraw(*request, WorkerName(request->worker(), *context));
+    });
+  }
+
+  grpc::Status QueueDesigns(grpc::ServerContext* context, const v1::QueueDesignsRequest* request,
+                            v1::QueueDesignsResponse* response) override {
+    return ServeJob(*context, *request, *response, [&](Job& job) {
+      const std::shared_ptr<void> turn = registry_.AwaitTurnToRead(request->ByteSizeLong());
+      return job.Queue(*request, *response);
     });
   }
 
@@ -150,12 +164,12 @@ class Service final : public ServiceBase {
 
   grpc::ServerWriteReactor<v1::WatchJobResponse>* WatchJob(
       grpc::CallbackServerContext* context, const v1::WatchJobRequest* request) override {
-    return StartWatchStream(AdmitStream(*context), request->job_id(), registry_, scheduler_);
+    return StartWatchStream(AdmitStream(*context), *request, registry_, scheduler_);
   }
 
   grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse>* Evaluate(
       grpc::CallbackServerContext* context) override {
-    return StartEvaluateStream(AdmitStream(*context), registry_);
+    return StartEvaluateStream(AdmitStream(*context), *context, registry_);
   }
 
  private:
@@ -178,7 +192,19 @@ class Service final : public ServiceBase {
     }
   }
 
-  // And every stream through here.
+  // For a call that acts on one job, and answers with its status.
+  template <typename Request, typename Response>
+  grpc::Status ServeJob(const grpc::ServerContext& context, const Request& request,
+                        Response& response, const std::function<absl::Status(Job&)>& act) const {
+    return Serve(context, [&](const std::string& tenant) {
+      ASSIGN_OR_RETURN(const auto job, registry_.Find(tenant, request.job_id()));
+      RETURN_IF_ERROR(act(*job));
+      *response.mutable_job() = job->status();
+      return absl::OkStatus();
+    });
+  }
+
+  // Every stream passes through here.
   absl::StatusOr<StreamTicket> AdmitStream(const grpc::CallbackServerContext& context) const {
     ASSIGN_OR_RETURN(const std::string tenant, Identify(gate_, context));
     return streams_.Admit(tenant);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <grpcpp/server_context.h>
 #include <grpcpp/support/server_callback.h>
 
 #include <memory>
@@ -20,11 +21,18 @@ inline grpc::Status ToGrpc(const absl::Status& status) {
           Abridge(MessageOf(status), kLongestMessage)};
 }
 
+// What the record calls a caller: what it says, or else its address.
+inline std::string WorkerName(const std::string& given, const grpc::ServerContextBase& context) {
+  constexpr size_t kLongestName = 200;
+  return Abridge(given.empty() ? context.peer() : given, kLongestName);
+}
+
 grpc::ServerWriteReactor<v1::WatchJobResponse>* StartWatchStream(
-    absl::StatusOr<StreamTicket> ticket, const std::string& job_id, Registry& registry,
+    absl::StatusOr<StreamTicket> ticket, const v1::WatchJobRequest& request, Registry& registry,
     Scheduler& scheduler);
 
 grpc::ServerBidiReactor<v1::EvaluateRequest, v1::EvaluateResponse>* StartEvaluateStream(
-    absl::StatusOr<StreamTicket> ticket, Registry& registry);
+    absl::StatusOr<StreamTicket> ticket, const grpc::ServerContextBase& context,
+    Registry& registry);
 
 }  // namespace physarum::server

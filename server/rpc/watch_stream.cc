@@ -16,10 +16,11 @@ class WatchStream final : public grpc::ServerWriteReactor<v1::WatchJobResponse> 
  public:
   explicit WatchStream(Scheduler& scheduler) : scheduler_(scheduler) {}
 
-  absl::Status Begin(absl::StatusOr<StreamTicket> ticket, const std::string& job_id,
+  absl::Status Begin(absl::StatusOr<StreamTicket> ticket, const v1::WatchJobRequest& request,
                      Registry& registry) {
     ASSIGN_OR_RETURN(ticket_, std::move(ticket));
-    ASSIGN_OR_RETURN(job_, registry.Find(*ticket_, job_id));
+    ASSIGN_OR_RETURN(job_, registry.Find(*ticket_, request.job_id()));
+    cursor_.include_details = request.include_details();
     Poll();
     return absl::OkStatus();
   }
@@ -61,10 +62,10 @@ class WatchStream final : public grpc::ServerWriteReactor<v1::WatchJobResponse> 
 }  // namespace
 
 grpc::ServerWriteReactor<v1::WatchJobResponse>* StartWatchStream(
-    absl::StatusOr<StreamTicket> ticket, const std::string& job_id, Registry& registry,
+    absl::StatusOr<StreamTicket> ticket, const v1::WatchJobRequest& request, Registry& registry,
     Scheduler& scheduler) {
   auto* stream = new WatchStream(scheduler);
-  const absl::Status status = stream->Begin(std::move(ticket), job_id, registry);
+  const absl::Status status = stream->Begin(std::move(ticket), request, registry);
   if (!status.ok()) stream->Finish(ToGrpc(status));
   return stream;
 }

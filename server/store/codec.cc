@@ -27,6 +27,14 @@ std::string Checksum(std::string_view bytes) {
 
 absl::Status DamagedRecord() { return absl::DataLossError("the store is damaged: a bad record"); }
 
+template <typename Message>
+absl::Status ParseShared(const std::string& bytes, std::shared_ptr<const Message>& shared) {
+  auto message = std::make_shared<Message>();
+  if (!message->ParseFromString(bytes)) return DamagedRecord();
+  shared = std::move(message);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 std::string Encode(const google::protobuf::MessageLite& message) {
@@ -42,21 +50,30 @@ absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& messag
   return is_whole ? absl::OkStatus() : DamagedRecord();
 }
 
-std::string EncodeBlock(absl::Span<const core::Evaluation> evaluations) {
+std::string EncodeBlock(absl::Span<const Fact> facts) {
+  const bool has_keys = std::ranges::any_of(facts, [](const Fact& fact) { return fact.key != 0; });
+  const bool has_details =
+      std::ranges::any_of(facts, [](const Fact& fact) { return fact.details != nullptr; });
   store::v1::EvaluationBlock block;
-  for (const core::Evaluation& evaluation : evaluations) {
+  block.set_kind(static_cast<uint32_t>(facts[0].kind));
+  if (facts[0].settings) block.set_settings(facts[0].settings->SerializeAsString());
+  for (const Fact& fact : facts) {
+    const core::Evaluation& evaluation = fact.evaluation;
     if (evaluation.imported) block.add_imported(block.numbers_size());
+    if (fact.withdrawn) block.add_withdrawn(block.numbers_size());
     block.add_numbers(evaluation.number);
     block.add_statuses(std::ranges::find(kStoredStatuses, evaluation.status) -
                        kStoredStatuses.begin());
     block.mutable_indices()->Add(evaluation.cell.begin(), evaluation.cell.end());
     block.mutable_outputs()->Add(evaluation.outputs.begin(), evaluation.outputs.end());
     if (evaluation.status == core::EvaluationStatus::kFailed) block.add_errors(evaluation.error);
+    if (has_keys) block.add_keys(fact.key);
+    if (has_details) block.add_details(fact.details ? fact.details->SerializeAsString() : "");
   }
   return Encode(block);
 }
 
-absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& evaluations) {
+absl::Status DecodeBlock(std::string_view blob, std::vector<Fact>& facts) {
   store::v1::EvaluationBlock block;
   RETURN_IF_ERROR(Decode(blob, block));
   const int count = block.numbers_size();
@@ -71,9 +88,19 @@ absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& e
     const core::EvaluationStatus status = kStoredStatuses[block.statuses(i)];
     const bool has_error =
         status == core::EvaluationStatus::kFailed && error != block.errors().end();
-    evaluations.push_back({block.numbers(i), row(block.indices(), i), status,
-                           row(block.outputs(), i), has_error ? *error++ : "",
-                           std::ranges::binary_search(block.imported(), static_cast<uint32_t>(i))});
+    const auto is_among = [i](const auto& places) {
+      return std::ranges::binary_search(places, static_cast<uint32_t>(i));
+    };
+    Fact& fact = facts.emplace_back(Fact{
+        .kind = static_cast<Fact::Kind>(block.kind()),
+        .evaluation = {block.numbers(i), row(block.indices(), i), status, row(block.outputs(), i),
+                       has_error ? *error++ : "", is_among(block.imported())},
+        .key = i < block.keys_size() ? block.keys(i) : 0,
+        .withdrawn = is_among(block.withdrawn())});
+    if (i < block.details_size() && !block.details(i).empty()) {
+      RETURN_IF_ERROR(ParseShared(block.details(i), fact.details));
+    }
+    if (block.has_settings()) RETURN_IF_ERROR(ParseShared(block.settings(), fact.settings));
   }
   return absl::OkStatus();
 }
@@ -101,16 +128,23 @@ std::string EncodeLease(const StoredLease& lease) {
   message.mutable_cell()->Add(lease.cell.begin(), lease.cell.end());
   message.set_expiry_unix_millis(absl::ToUnixMillis(lease.expiry));
   message.set_request_id(lease.request_id);
+  message.set_worker(lease.worker);
+  if (lease.start) message.set_start_unix_millis(absl::ToUnixMillis(*lease.start));
   return Encode(message);
 }
 
 absl::StatusOr<StoredLease> DecodeLease(uint64_t key, std::string_view blob) {
   store::v1::Lease message;
   RETURN_IF_ERROR(Decode(blob, message));
-  return StoredLease{key,
-                     {message.cell().begin(), message.cell().end()},
-                     absl::FromUnixMillis(message.expiry_unix_millis()),
-                     message.request_id()};
+  StoredLease lease{key,
+                    {message.cell().begin(), message.cell().end()},
+                    absl::FromUnixMillis(message.expiry_unix_millis()),
+                    message.request_id(),
+                    message.worker()};
+  if (message.has_start_unix_millis()) {
+    lease.start = absl::FromUnixMillis(message.start_unix_millis());
+  }
+  return lease;
 }
 
 }  // namespace physarum::server

@@ -14,10 +14,10 @@ namespace physarum::server {
 std::string Encode(const google::protobuf::MessageLite& message);
 absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& message);
 
-// `evaluations` must not be empty.
-std::string EncodeBlock(absl::Span<const core::Evaluation> evaluations);
-// Appends to `evaluations`.
-absl::Status DecodeBlock(std::string_view blob, std::vector<core::Evaluation>& evaluations);
+// There must be some, all of one kind.
+std::string EncodeBlock(absl::Span<const Fact> facts);
+// Appends to `facts`.
+absl::Status DecodeBlock(std::string_view blob, std::vector<Fact>& facts);
 
 std::string EncodeCells(absl::Span<const core::Cell> cells);
 // Appends to `cells`.

@@ -46,6 +46,13 @@ constexpr auto kMigrations = std::to_array<std::string_view>({
         lease BLOB NOT NULL,
         PRIMARY KEY (job, key));
     )sql",
+    // `evaluations` becomes the record: blocks of every Fact::Kind, and not of results alone.
+    R"sql(
+      ALTER TABLE evaluations ADD COLUMN kind INTEGER NOT NULL DEFAULT 0;
+      DROP INDEX evaluations_by_number;
+      CREATE INDEX results_by_number ON evaluations (job, last_number) WHERE kind = 0;
+      CREATE INDEX amendments_by_number ON evaluations (job, last_number) WHERE kind = 4;
+    )sql",
 });
 
 }  // namespace

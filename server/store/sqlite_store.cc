@@ -24,19 +24,34 @@ using Row = Database::Row;
 constexpr char kStoreFile[] = "physarum.db";
 
 // Blocks are read whole, so this bounds the waste in reading a page.
-constexpr size_t kNumbersInABlock = 8192;
+constexpr size_t kBytesInABlock = 64 << 10;
 constexpr size_t kMostBytesReadAtOnce = 256 << 10;
 
-// How many evaluations go in the next block.
-size_t BlockLength(absl::Span<const core::Evaluation> evaluations, bool consecutive_only) {
-  const size_t width = evaluations[0].cell.size() + evaluations[0].outputs.size();
-  const size_t most = std::min(evaluations.size(), kNumbersInABlock / width + 1);
+size_t RoughBytes(const Fact& fact) {
+  const size_t numbers = 1 + fact.evaluation.cell.size() + fact.evaluation.outputs.size();
+  return numbers * sizeof(double) + (fact.details ? fact.details->ByteSizeLong() : 0);
+}
+
+// Results in a block are consecutive, so blocks sorted by their last number give the history.
+bool CanShareABlockOfTheRecord(const Fact& earlier, const Fact& later) {
+  using enum Fact::Kind;
+  if (later.kind != earlier.kind) return false;
+  if (later.kind == kResult) return later.evaluation.number == earlier.evaluation.number + 1;
+  return later.kind == kProposal || later.kind == kQueued || later.kind == kAttempt;
+}
+
+// Takes the facts of the next block off `rest`.
+template <typename CanShare>
+absl::Span<const Fact> TakeBlock(absl::Span<const Fact>& rest, CanShare can_share) {
   size_t length = 1;
-  while (length < most &&
-         (!consecutive_only || evaluations[length].number == evaluations[0].number + length)) {
-    ++length;
+  for (size_t bytes = RoughBytes(rest[0]);
+       length < rest.size() && bytes < kBytesInABlock && can_share(rest[length - 1], rest[length]);
+       ++length) {
+    bytes += RoughBytes(rest[length]);
   }
-  return length;
+  const absl::Span<const Fact> block = rest.first(length);
+  rest.remove_prefix(length);
+  return block;
 }
 
 class SqliteStore final : public Store {
@@ -46,6 +61,7 @@ class SqliteStore final : public Store {
 
   absl::Status Commit(absl::Span<const Change> changes) override {
     const std::lock_guard lock(mutex_);
+    RETURN_IF_ERROR(SetSyncing(std::ranges::any_of(changes, &Change::needs_sync)));
     return database_->Transaction([&] {
       const int rows_changed = database_->rows_changed();
       for (const Change& change : changes) RETURN_IF_ERROR(Apply(change));
@@ -97,37 +113,48 @@ class SqliteStore final : public Store {
     return std::move(page.items);
   }
 
-  absl::StatusOr<Page<core::Evaluation>> ReadEvaluations(const std::string& job_id, Order order,
-                                                         int64_t start, size_t wanted) override {
-    const std::string sql = fmt::format(
-        "SELECT {0}, block FROM evaluations WHERE job = (SELECT key FROM jobs WHERE id = ?) "
-        "AND {0} > ? ORDER BY {0}",
-        order == Order::kNumbered ? "last_number" : "commit_order");
-    Page<core::Evaluation> page;
-    size_t bytes = 0;
+  absl::StatusOr<Page<Fact>> ReadRecord(const std::string& job_id, int64_t start) override {
     const std::lock_guard lock(mutex_);
-    RETURN_IF_ERROR(
-        database_->Query(sql, {job_id, start}, [&](const Row& row) -> absl::StatusOr<bool> {
-          const bool is_first = page.items.empty();
-          page.next = row.Integer(0);
-          RETURN_IF_ERROR(DecodeBlock(row.Bytes(1), page.items));
-          if (is_first && order == Order::kNumbered) {
-            std::erase_if(page.items, [&](const auto& item) {
-              return std::cmp_less_equal(item.number, start);
-            });
-          }
-          return (bytes += row.Bytes(1).size()) < kMostBytesReadAtOnce &&
-                 page.items.size() < wanted;
+    return ReadBlocks(
+        "SELECT commit_order, block FROM evaluations WHERE job = (SELECT key FROM jobs WHERE id = "
+        "?) AND commit_order > ? ORDER BY commit_order",
+        {job_id, start}, [](const std::vector<Fact>& /*so_far*/) { return false; });
+  }
+
+  absl::StatusOr<Page<Fact>> ReadHistory(const std::string& job_id, int64_t start,
+                                         size_t wanted) override {
+    const auto first_above = [](std::vector<Fact>& results, int64_t number) {
+      return std::ranges::upper_bound(results, static_cast<uint64_t>(number), {},
+                                      [](const Fact& fact) { return fact.evaluation.number; });
+    };
+    const std::lock_guard lock(mutex_);
+    ASSIGN_OR_RETURN(
+        Page<Fact> page,
+        ReadBlocks("SELECT last_number, block FROM evaluations WHERE job = (SELECT key FROM jobs "
+                   "WHERE id = ?) AND kind = 0 AND last_number > ? ORDER BY last_number",
+                   {job_id, start}, [&](std::vector<Fact>& so_far) {
+                     so_far.erase(so_far.begin(), first_above(so_far, start));
+                     return so_far.size() >= wanted;
+                   }));
+    RETURN_IF_ERROR(database_->Query(
+        "SELECT last_number, block FROM evaluations WHERE job = (SELECT key FROM jobs WHERE id = "
+        "?) AND kind = 4 AND last_number > ? AND last_number <= ? ORDER BY last_number, "
+        "commit_order",
+        {job_id, start, page.next}, [&](const Row& row) -> absl::StatusOr<bool> {
+          std::vector<Fact> amendment;
+          RETURN_IF_ERROR(DecodeBlock(row.Bytes(1), amendment));
+          *first_above(page.items, row.Integer(0) - 1) = std::move(amendment[0]);
+          return true;
         }));
     return page;
   }
 
-  absl::StatusOr<std::vector<core::Evaluation>> ReadFront(const std::string& job_id) override {
-    std::vector<core::Evaluation> front;
+  absl::StatusOr<std::vector<Fact>> ReadOutcome(const std::string& job_id) override {
+    std::vector<Fact> outcome;
     RETURN_IF_ERROR(
         ReadAll("SELECT block FROM fronts JOIN jobs ON job = key WHERE id = ? ORDER BY part",
-                {job_id}, [&](const Row& row) { return DecodeBlock(row.Bytes(0), front); }));
-    return front;
+                {job_id}, [&](const Row& row) { return DecodeBlock(row.Bytes(0), outcome); }));
+    return outcome;
   }
 
   absl::StatusOr<std::vector<core::Cell>> ReadFirstCells(const std::string& job_id) override {
@@ -150,6 +177,20 @@ class SqliteStore final : public Store {
   }
 
  private:
+  // The query gives a position and a block in each row. Requires mutex_.
+  absl::StatusOr<Page<Fact>> ReadBlocks(std::string_view sql,
+                                        std::initializer_list<Database::Parameter> parameters,
+                                        const std::function<bool(std::vector<Fact>&)>& has_enough) {
+    Page<Fact> page;
+    size_t bytes = 0;
+    RETURN_IF_ERROR(database_->Query(sql, parameters, [&](const Row& row) -> absl::StatusOr<bool> {
+      page.next = row.Integer(0);
+      RETURN_IF_ERROR(DecodeBlock(row.Bytes(1), page.items));
+      return !has_enough(page.items) && (bytes += row.Bytes(1).size()) < kMostBytesReadAtOnce;
+    }));
+    return page;
+  }
+
   absl::Status ReadAll(std::string_view sql, std::initializer_list<Database::Parameter> parameters,
                        const std::function<absl::Status(const Row&)>& read) {
     const std::lock_guard lock(mutex_);
@@ -180,6 +221,15 @@ class SqliteStore final : public Store {
     return page;
   }
 
+  // With a write-ahead log, NORMAL risks the latest commits in a power cut, and never the store.
+  absl::Status SetSyncing(bool wanted) {
+    if (wanted == is_syncing_) return absl::OkStatus();
+    RETURN_IF_ERROR(
+        database_->Script(wanted ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL"));
+    is_syncing_ = wanted;
+    return absl::OkStatus();
+  }
+
   absl::Status Apply(const Change& change) {
     if (change.problem) RETURN_IF_ERROR(Create(change));
     const absl::StatusOr<int64_t> job =
@@ -195,8 +245,8 @@ class SqliteStore final : public Store {
       RETURN_IF_ERROR(database_->Query("INSERT INTO first_cells VALUES (?, ?)",
                                        {*job, Blob{EncodeCells(change.first_cells)}}));
     }
-    RETURN_IF_ERROR(Append(*job, change.evaluations));
-    if (change.front) RETURN_IF_ERROR(ReplaceFront(*job, *change.front));
+    RETURN_IF_ERROR(Append(*job, change.facts));
+    if (change.outcome) RETURN_IF_ERROR(ReplaceOutcome(*job, *change.outcome));
     for (const StoredLease& lease : change.leases) {
       RETURN_IF_ERROR(
           database_->Query("INSERT OR REPLACE INTO leases VALUES (?, ?, ?)",
@@ -217,25 +267,23 @@ class SqliteStore final : public Store {
                             {Blob{Encode(*change.problem)}});
   }
 
-  // A block's numbers are consecutive, so blocks sorted by their last number give the history.
-  absl::Status Append(int64_t job, absl::Span<const core::Evaluation> rest) {
+  absl::Status Append(int64_t job, absl::Span<const Fact> rest) {
     while (!rest.empty()) {
-      const auto block = rest.first(BlockLength(rest, /*consecutive_only=*/true));
+      const absl::Span<const Fact> block = TakeBlock(rest, CanShareABlockOfTheRecord);
       RETURN_IF_ERROR(database_->Query(
-          "INSERT INTO evaluations (job, last_number, block) VALUES (?, ?, ?)",
-          {job, static_cast<int64_t>(block.back().number), Blob{EncodeBlock(block)}}));
-      rest.remove_prefix(block.size());
+          "INSERT INTO evaluations (job, kind, last_number, block) VALUES (?, ?, ?, ?)",
+          {job, static_cast<int64_t>(block[0].kind),
+           static_cast<int64_t>(block.back().evaluation.number), Blob{EncodeBlock(block)}}));
     }
     return absl::OkStatus();
   }
 
-  absl::Status ReplaceFront(int64_t job, absl::Span<const core::Evaluation> rest) {
+  absl::Status ReplaceOutcome(int64_t job, absl::Span<const Fact> rest) {
     RETURN_IF_ERROR(database_->Query("DELETE FROM fronts WHERE job = ?", {job}));
     for (int64_t part = 0; !rest.empty(); ++part) {
-      const auto block = rest.first(BlockLength(rest, /*consecutive_only=*/false));
+      const auto block = TakeBlock(rest, [](const Fact&, const Fact&) { return true; });
       RETURN_IF_ERROR(database_->Query("INSERT INTO fronts VALUES (?, ?, ?)",
                                        {job, part, Blob{EncodeBlock(block)}}));
-      rest.remove_prefix(block.size());
     }
     return absl::OkStatus();
   }
@@ -243,6 +291,7 @@ class SqliteStore final : public Store {
   const FileDescriptor lock_;
   std::mutex mutex_;
   const std::unique_ptr<Database> database_;  // Guarded by mutex_.
+  bool is_syncing_ = true;                    // Guarded by mutex_.
 };
 
 // The kernel drops the lock when the process dies, however it dies.

@@ -9,8 +9,7 @@
 #include "absl/time/time.h"
 #include "absl/types/span.h"
 #include "common/text.h"
-#include "core/problem/evaluation.h"
-#include "physarum/v1/job.pb.h"
+#include "server/store/fact.h"
 
 namespace physarum::server {
 
@@ -22,9 +21,11 @@ inline absl::Status NoSuchJob(const std::string& job_id) {
 // A candidate that LeaseCandidates gave out. Those on a stream are not stored.
 struct StoredLease {
   uint64_t key = 0;  // Unique within the job.
-  core::Cell cell;
+  core::Cell cell;   // Only from format 1, whose record lacks the candidate.
   absl::Time expiry;
   std::string request_id;
+  std::string worker;
+  std::optional<absl::Time> start;
 };
 
 // What to write about one job. A change to a job that does not exist does nothing.
@@ -32,12 +33,16 @@ struct Change {
   std::string job_id;
   std::optional<v1::Problem> problem;  // Creates the job, and then `status` is required.
   std::optional<v1::Job> status;
-  std::vector<core::Cell> first_cells;                 // Of its warm start. Only with `problem`.
-  std::vector<core::Evaluation> evaluations;           // Appended.
-  std::optional<std::vector<core::Evaluation>> front;  // Replaced.
-  std::vector<StoredLease> leases;                     // Added or replaced.
+  std::vector<core::Cell> first_cells;  // Of its warm start. Only with `problem`.
+  std::vector<Fact> facts;              // Appended to its record.
+  // Replaced. What an ended job shows that is not read from its record: the least-violating cells,
+  // and a formula job's front, whose record may be huge.
+  std::optional<std::vector<Fact>> outcome;
+  std::vector<StoredLease> leases;  // Added or replaced.
   std::vector<uint64_t> released_leases;
   bool erase = false;
+  // If not, it survives the server at once, but a power cut only after the next change that does.
+  bool needs_sync = true;
 };
 
 // Part of a listing, and where the next part starts. The first starts at 0.
@@ -47,12 +52,10 @@ struct Page {
   int64_t next = 0;
 };
 
-// Holds problems and results, and nothing of an algorithm, so that it outlives any change to one.
+// Holds problems and records, and nothing of an algorithm, so that it outlives any change to one.
 // Thread-safe. A failed write is RESOURCE_EXHAUSTED, and damage is DATA_LOSS.
 class Store {
  public:
-  enum class Order { kCommitted, kNumbered };
-
   virtual ~Store() = default;
 
   // All or nothing. Once this returns OK, the changes survive a crash or a power cut. It writes
@@ -73,12 +76,13 @@ class Store {
   // Some of them: ask again once those are erased.
   virtual absl::StatusOr<std::vector<v1::Job>> ReadJobsEndedBefore(absl::Time time) = 0;
 
-  // For kNumbered, `start` is the last number not to return. Reads a bounded amount, and stops
-  // early once it has `wanted`.
-  virtual absl::StatusOr<Page<core::Evaluation>> ReadEvaluations(const std::string& job_id,
-                                                                 Order order, int64_t start,
-                                                                 size_t wanted) = 0;
-  virtual absl::StatusOr<std::vector<core::Evaluation>> ReadFront(const std::string& job_id) = 0;
+  // Every fact, in order. Reads a bounded amount.
+  virtual absl::StatusOr<Page<Fact>> ReadRecord(const std::string& job_id, int64_t start) = 0;
+  // The results numbered above `start`, by number, each as it was last amended. Reads a bounded
+  // amount, and stops early once it has `wanted`.
+  virtual absl::StatusOr<Page<Fact>> ReadHistory(const std::string& job_id, int64_t start,
+                                                 size_t wanted) = 0;
+  virtual absl::StatusOr<std::vector<Fact>> ReadOutcome(const std::string& job_id) = 0;
   virtual absl::StatusOr<std::vector<core::Cell>> ReadFirstCells(const std::string& job_id) = 0;
   virtual absl::StatusOr<std::vector<StoredLease>> ReadLeases(const std::string& job_id) = 0;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "common/sheet/formats.h"
 #include "common/status.h"
@@ -34,11 +33,12 @@ absl::StatusOr<Sheet> HistoryAsSheet(const std::string& job_id, const core::Prob
   for (const auto& output : problem.outputs()) {
     if (std::ranges::count(names, output.name) == 0) names.push_back(output.name);
   }
-  for (Page<core::Evaluation> page;;) {
-    ASSIGN_OR_RETURN(page, store.ReadEvaluations(job_id, Store::Order::kNumbered, page.next,
-                                                 std::numeric_limits<size_t>::max()));
+  for (Page<Fact> page;;) {
+    ASSIGN_OR_RETURN(page, store.ReadHistory(job_id, page.next, SIZE_MAX));
     if (page.items.empty()) return Sheet(std::move(contents));
-    for (const core::Evaluation& evaluation : page.items) {
+    for (const Fact& result : page.items) {
+      if (result.withdrawn) continue;
+      const core::Evaluation& evaluation = result.evaluation;
       Sheet::Row& row = contents.rows.emplace_back(Sheet::Row{.number = evaluation.number});
       for (size_t axis = 0; axis < evaluation.cell.size(); ++axis) {
         row.fields.push_back(
@@ -54,7 +54,7 @@ absl::StatusOr<Sheet> HistoryAsSheet(const std::string& job_id, const core::Prob
 }  // namespace
 
 absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core::Problem& problem,
-                                        const ProblemOfJob& problem_of, Store& store) {
+                                        const FindEarlierJob& find_job, Store& store) {
   if (request.sources().empty()) return WarmStart();
   if (request.sources_size() > kMostSources) {
     return Invalid("warm start: at most {} sources", kMostSources);
@@ -62,13 +62,13 @@ absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core
   Importer importer(problem, request.skip_bad_rows());
   size_t fields = 0;
   const auto add = [&](const v1::EarlierResults& source, const std::string& name) -> absl::Status {
-    std::shared_ptr<const core::Problem> earlier;
+    EarlierJob earlier;
     if (source.has_job_id()) {
-      ASSIGN_OR_RETURN(earlier, problem_of(source.job_id()));
+      ASSIGN_OR_RETURN(earlier, find_job(source.job_id()));
     }
     ASSIGN_OR_RETURN(const Sheet sheet,
-                     earlier ? HistoryAsSheet(source.job_id(), *earlier, problem, store)
-                             : Sheet::Read(source.file(), HeaderNames(problem)));
+                     earlier.problem ? HistoryAsSheet(earlier.id, *earlier.problem, problem, store)
+                                     : Sheet::Read(source.file(), HeaderNames(problem)));
     RETURN_IF_ERROR(CheckFieldCount(fields += sheet.rows().size() * sheet.names().size()));
     return importer.Add(sheet, name);
   };

@@ -10,12 +10,16 @@
 
 namespace physarum::server {
 
-// Gives the problem of an earlier job, or says why the caller cannot have it.
-using ProblemOfJob =
-    std::function<absl::StatusOr<std::shared_ptr<const core::Problem>>(const std::string& job_id)>;
+struct EarlierJob {
+  std::string id;
+  std::shared_ptr<const core::Problem> problem;
+};
+
+// Finds the job that a request names, or says why the caller cannot have it.
+using FindEarlierJob = std::function<absl::StatusOr<EarlierJob>(const std::string& reference)>;
 
 // Reads the request's files and earlier jobs. An error starts with "warm start" and which one.
 absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core::Problem& problem,
-                                        const ProblemOfJob& problem_of, Store& store);
+                                        const FindEarlierJob& find_job, Store& store);
 
 }  // namespace physarum::server

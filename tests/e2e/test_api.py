@@ -99,7 +99,7 @@ def test_cancelling_keeps_results_that_waited_behind_an_open_cell(api):
     api.report(job, grid_result(second))
     assert api.CancelJob(job_id=job).job.end_reason == job_pb2.END_REASON_CANCELLED
     assert [solution.number for solution in api.ListSolutions(job_id=job).solutions] == [2]
-    assert api.report(job, grid_result(first)) == ["JOB_ENDED"]
+    assert api.report(job, grid_result(first)) == ["RECORDED"]
 
 
 def test_a_time_limit_ends_a_job(api):

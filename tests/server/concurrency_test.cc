@@ -3,12 +3,13 @@
 
 #include <condition_variable>
 #include <deque>
+#include <set>
 #include <thread>
 
 #include "core/random.h"
 #include "server/jobs/listing.h"
-#include "server/jobs/scheduler.h"
 #include "server/store/sqlite_store.h"
+#include "tests/server/local_server.h"
 
 namespace physarum::server {
 namespace {
@@ -62,11 +63,6 @@ class Mailbox final : public WorkerLink {
 
 class Crowd : public testing::Test {
  protected:
-  ~Crowd() override {
-    registry_.Stop();
-    scheduler_.Stop();
-  }
-
   std::string Create(const char* problem) {
     v1::CreateJobRequest request;
     request.set_problem_text(problem);
@@ -98,14 +94,28 @@ class Crowd : public testing::Test {
 
   void LeaseAndReport(const std::string& id) {
     const std::shared_ptr<Job> job = Find(id);
-    Dispatcher& dispatcher = *job->dispatcher().value();
-    job->AwaitTurn();
-    v1::LeaseCandidatesRequest request;
     v1::LeaseCandidatesResponse leased;
-    if (!dispatcher.Lease(request, leased).ok()) return;
+    if (!job->Lease({}, "caller", leased).ok()) return;
     Dispatcher::Results results;
     for (const auto& candidate : leased.candidates()) *results.Add() = ResultFor(candidate);
-    dispatcher.Report(results).IgnoreError();
+    job->Report(results, "caller").IgnoreError();
+  }
+
+  // Tells a design of its own or corrects one, withdraws a result, and changes the window.
+  void Meddle(const std::string& id, core::Random& random) {
+    const std::shared_ptr<Job> job = Find(id);
+    v1::TellResultsRequest tell;
+    tell.set_correct(true);
+    tell.set_sheet(fmt::format("x,y,f,g\n{},{},{},500", random.Below(100), random.Below(100),
+                               random.Below(200)));
+    v1::TellResultsResponse told;
+    job->Tell(tell, "person", told).IgnoreError();
+    v1::WithdrawResultsRequest withdraw;
+    withdraw.add_numbers(1 + random.Below(50));
+    job->Withdraw(withdraw, "person").IgnoreError();
+    v1::UpdateJobRequest update;
+    update.set_parallelism(static_cast<int>(4 + random.Below(16)));
+    EXPECT_TRUE(job->Update(update).ok());
   }
 
   void ReadEverything(const std::string& id) {
@@ -119,10 +129,9 @@ class Crowd : public testing::Test {
     v1::ResumeJobRequest resume;
     resume.set_job_id(Create(kFormulas));
     resume.set_max_evaluations(1'000'000);
-    Find(resume.job_id())->AwaitTurn();
     EXPECT_TRUE(Find(resume.job_id())->Cancel().ok());
     EXPECT_TRUE(registry_.Resume(kTenant, resume).ok());
-    Find(resume.job_id())->AwaitRestored();
+    EXPECT_TRUE(Find(resume.job_id())->AwaitRecord().ok());
     EXPECT_TRUE(registry_.Delete(kTenant, resume.job_id()).ok());
   }
 
@@ -138,10 +147,8 @@ class Crowd : public testing::Test {
 
  private:
   const std::unique_ptr<Store> store_ = OpenSqliteStore("").value();
-  Scheduler scheduler_{3};
-  Committer committer_{*store_};
-  const JobContext context_{{}, *store_, committer_, scheduler_};
-  Registry registry_{context_};
+  LocalServer server_{*store_};
+  Registry& registry_ = server_.registry;
 };
 
 TEST_F(Crowd, LeavesTheHistoryThatOneSteadyWorkerDoes) {
@@ -167,6 +174,45 @@ TEST_F(Crowd, LeavesTheHistoryThatOneSteadyWorkerDoes) {
 
   ASSERT_EQ(History(alone).size(), kBudget);
   EXPECT_EQ(History(crowded), History(alone));
+}
+
+TEST_F(Crowd, KeepsTheFrontOfItsHistoryWhileAPersonMeddles) {
+  const std::string id = Create(kBlackBox);
+  {
+    std::vector<std::jthread> threads;
+    for (const uint64_t seed : {1, 2}) {
+      threads.emplace_back([&, random = core::Random(seed)]() mutable {
+        while (!HasSpentItsBudget(id)) Stream(id, 0.1, random);
+      });
+    }
+    core::Random random(3);
+    for (int i = 0; i < 25; ++i) Meddle(id, random);
+  }
+
+  std::vector<v1::Evaluation> standing;
+  std::set<std::pair<int64_t, int64_t>> cells;
+  for (const std::string& bytes : History(id)) {
+    v1::Evaluation row;
+    ASSERT_TRUE(row.ParseFromString(bytes));
+    if (row.withdrawn()) continue;
+    EXPECT_TRUE(cells.emplace(row.variables(0).integer(), row.variables(1).integer()).second);
+    standing.push_back(std::move(row));
+  }
+  std::set<uint64_t> expected;
+  for (const v1::Evaluation& row : standing) {
+    const auto beats = [&](const v1::Evaluation& other) {
+      return other.objectives(0) <= row.objectives(0) && other.objectives(1) <= row.objectives(1) &&
+             !std::ranges::equal(other.objectives(), row.objectives());
+    };
+    if (std::ranges::none_of(standing, beats)) expected.insert(row.number());
+  }
+  std::set<uint64_t> front;
+  for (const Solution& solution : Find(id)->feed().Solutions()) {
+    front.insert(solution->evaluation.number);
+  }
+  EXPECT_EQ(front, expected);
+  const v1::Progress progress = Find(id)->status().progress();
+  EXPECT_EQ(progress.evaluations() + progress.imported(), standing.size());
 }
 
 }  // namespace

@@ -1,11 +1,11 @@
 #include <gmock/gmock.h>
 
+#include <cmath>
 #include <set>
 
 #include "core/random.h"
-#include "server/jobs/front_feed.h"
-#include "server/jobs/registry.h"
 #include "server/store/sqlite_store.h"
+#include "tests/server/local_server.h"
 
 namespace physarum::server {
 namespace {
@@ -35,9 +35,9 @@ TEST(FrontFeed, AWatcherAtAnyPaceEndsEachUpdateWithTheTrueFront) {
     }
     const uint64_t number = step * 211 % 401;  // Out of order, as in an unordered job.
     truth.insert(number);
-    change.entered = {std::make_shared<core::Evaluation>(
-        core::Evaluation{.number = number, .cell = core::Cell(101), .outputs = {0}})};
-    feed.Publish(change, {});
+    change.entered = {std::make_shared<Fact>(
+        Fact{.evaluation = {.number = number, .cell = core::Cell(101), .outputs = {0}}})};
+    feed.Publish(change);
     while (random.Chance(0.4)) {
       const auto message = feed.Next(cursor).value();
       if (!message) break;
@@ -58,45 +58,96 @@ TEST(CandidateId, StaysAsWorkersHoldIt) {
   EXPECT_EQ(ParseCandidateId("j2", "j1-e220a8397b1dcdaf"), std::nullopt);
 }
 
-TEST(Runner, ResultsOfAnotherEngineBecomeAWarmStartAndItsLeasesStayOpen) {
-  const Plan plan = WideBlackBox();
-  const auto cell_at = [](int64_t x) {
-    core::Cell cell(101);
-    cell[0] = x;
-    return cell;
+// A record that no engine of ours would have made: x = 1 to 6 have results, 77 was on a stream, and
+// 78 is on a lease. In format 1, there is only the lease's own cell.
+class AnotherEngine : public testing::TestWithParam<int> {
+ protected:
+  struct Server : LocalServer {
+    explicit Server(Store& store) : LocalServer(store) {
+      EXPECT_TRUE(registry.Recover().ok());
+      job = registry.Find("", "j").value();
+    }
+
+    std::shared_ptr<Job> job;
   };
-  v1::Job job;
-  job.set_id("j");
-  *job.mutable_search() = plan.message.search();
-  job.mutable_search()->set_max_evaluations(10);
-  Change stored{.job_id = "j", .problem = plan.message, .status = job};
-  for (const int x : {1, 2, 3, 4, 5, 6}) {
-    stored.evaluations.push_back({.number = static_cast<uint64_t>(x),
-                                  .cell = cell_at(x),
-                                  .outputs = {9.0 - x},
-                                  .imported = x <= 2});
+
+  AnotherEngine() {
+    v1::CreateJobRequest request;
+    request.set_problem_text("{variables: [{name: x, min: 0, max: 99}], objectives: [{name: f}]}");
+    const Plan plan = MakePlan(request).value();
+    v1::Job job;
+    job.set_id("j");
+    job.set_state(v1::JOB_STATE_RUNNING);
+    job.set_black_box(true);
+    *job.mutable_search() = plan.message.search();
+    job.mutable_search()->set_max_evaluations(20);
+    Change stored{
+        .job_id = "j", .problem = plan.message, .status = job, .first_cells = {{3}, {88}}};
+    for (const int64_t x : {1, 2, 3, 4, 5, 6}) {
+      stored.facts.push_back({.evaluation = {.number = static_cast<uint64_t>(x),
+                                             .cell = {x},
+                                             .outputs = {9.0 - static_cast<double>(x)},
+                                             .imported = x <= 2}});
+    }
+    stored.leases = {{KeyOf({78}), {78}, absl::Now() + absl::Hours(1)}};
+    if (has_proposals()) {
+      stored.facts.push_back({Fact::Kind::kProposal, {7, {77}, {}, {NAN}}, KeyOf({77})});
+      stored.facts.push_back({Fact::Kind::kProposal, {8, {78}, {}, {NAN}}, KeyOf({78})});
+    }
+    EXPECT_TRUE(store->Commit({stored}).ok());
   }
-  stored.first_cells = {cell_at(3), cell_at(88)};
-  stored.leases = {{KeyOf(cell_at(77)), cell_at(77), absl::UnixEpoch()}};
-  const auto store = OpenSqliteStore("").value();
-  ASSERT_TRUE(store->Commit({stored}).ok());
 
-  Scheduler scheduler(1);
-  Committer committer(*store);
-  Runner runner(job, *plan.problem, {{}, *store, committer, scheduler}, /*was_running=*/true);
-  ASSERT_EQ(runner.Work(absl::InfiniteFuture()).value(), core::Run::State::kWaiting);
+  static bool has_proposals() { return GetParam() == 2; }
 
-  EXPECT_EQ(runner.run().counts().evaluations, 4);
-  EXPECT_EQ(runner.run().counts().imported, 2);
-  const FrontChange front = runner.TakeFrontChange();
-  ASSERT_EQ(front.entered.size(), 1);
-  EXPECT_EQ(front.entered[0]->cell, cell_at(6));
-  const std::vector<core::Evaluation> open = runner.TakeCandidates();
-  ASSERT_THAT(open, testing::SizeIs(testing::AllOf(testing::Ge(2), testing::Le(6))));
-  EXPECT_EQ(open[0].cell, cell_at(77));
-  EXPECT_EQ(open[0].number, 7);
-  EXPECT_EQ(open[1].cell, cell_at(88));
+  static std::vector<int64_t> Ask(Job& job, int count) {
+    v1::LeaseCandidatesRequest request;
+    request.set_max_candidates(count);
+    v1::LeaseCandidatesResponse response;
+    EXPECT_TRUE(job.Lease(request, "", response).ok());
+    std::vector<int64_t> cells;
+    for (const auto& one : response.candidates())
+      cells.push_back(one.variables().at("x").integer());
+    return cells;
+  }
+
+  static v1::Disposition Tell(Job& job, int64_t x) {
+    Dispatcher::Results results;
+    results.Add()->set_candidate_id(FormatCandidateId("j", KeyOf({x})));
+    (*results[0].mutable_outputs())["f"] = static_cast<double>(x);
+    return job.Report(results, "").value()[0].disposition();
+  }
+
+  const std::unique_ptr<Store> store = OpenSqliteStore("").value();
+};
+
+TEST_P(AnotherEngine, TakesTheRecordAsItsKnowledgeAndAcceptsEveryOpenCandidateEverAfter) {
+  std::vector<int64_t> open;
+  {
+    Server first(*store);
+    open = Ask(*first.job, 8);
+    open.push_back(78);
+    EXPECT_THAT(open, testing::SizeIs(8));
+    EXPECT_THAT(open, testing::Contains(88));
+    EXPECT_THAT(open, testing::Contains(77).Times(has_proposals() ? 1 : 0));
+    EXPECT_THAT(open, testing::Each(testing::Not(testing::AnyOf(1, 2, 3, 4, 5, 6))));
+    EXPECT_EQ(first.job->feed().Solutions().at(0)->evaluation.cell, core::Cell{6});
+  }
+  for (const int64_t x : open) {
+    Server later(*store);
+    EXPECT_EQ(Tell(*later.job, x), v1::DISPOSITION_RECORDED) << x;
+  }
+  Server last(*store);
+  for (std::vector<int64_t> cells; !(cells = Ask(*last.job, 8)).empty();) {
+    for (const int64_t x : cells) EXPECT_EQ(Tell(*last.job, x), v1::DISPOSITION_RECORDED);
+  }
+  const v1::Job ended = last.job->status();
+  EXPECT_EQ(ended.end_reason(), v1::END_REASON_BUDGET);
+  EXPECT_EQ(ended.progress().evaluations(), 20);
+  EXPECT_EQ(ended.progress().imported(), 2);
+  EXPECT_EQ(ended.progress().fresh_starts(), 1);  // Later restarts replayed from there.
 }
+
+INSTANTIATE_TEST_SUITE_P(Format, AnotherEngine, testing::Values(1, 2));
 
 }  // namespace
 }  // namespace physarum::server

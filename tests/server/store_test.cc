@@ -27,8 +27,8 @@ TEST(Schema, MigratesAnOlderStoreAndKeepsItsRows) {
 }
 
 TEST(Codec, NoticesAnyFlippedByte) {
-  const std::string blob = EncodeBlock({{.number = 1, .cell = {3, 4}, .outputs = {1.5}}});
-  std::vector<core::Evaluation> evaluations;
+  const std::string blob = EncodeBlock({{.evaluation = {1, {3, 4}, {}, {1.5}}}});
+  std::vector<Fact> evaluations;
   ASSERT_TRUE(DecodeBlock(blob, evaluations).ok());
   for (size_t i = 0; i < blob.size(); ++i) {
     std::string damaged = blob;
@@ -37,29 +37,32 @@ TEST(Codec, NoticesAnyFlippedByte) {
   }
 }
 
-std::vector<uint64_t> StoredNumbers(Store& store, Store::Order order, int64_t start = 0) {
-  const auto page = store.ReadEvaluations("j", order, start, 100).value();
+std::vector<uint64_t> NumbersIn(const absl::StatusOr<Page<Fact>>& page) {
   std::vector<uint64_t> numbers;
-  numbers.reserve(page.items.size());
-  for (const core::Evaluation& evaluation : page.items) numbers.push_back(evaluation.number);
+  for (const Fact& fact : page.value().items) numbers.push_back(fact.evaluation.number);
   return numbers;
 }
 
-TEST(SqliteStore, ReadsResultsInEitherOrderAndWritesAllOrNothing) {
+TEST(SqliteStore, ReadsARecordInEitherOrderAndWritesAllOrNothing) {
   const auto store = OpenSqliteStore("").value();
   Change create{.job_id = "j", .problem = v1::Problem(), .status = v1::Job()};
-  for (const uint64_t number : {4, 5, 1, 2, 3, 7}) create.evaluations.push_back({number, {0}});
+  for (const uint64_t number : {4, 5, 1, 2, 3, 7}) {
+    create.facts.push_back({.evaluation = {number, {0}}});
+  }
+  create.facts.push_back({Fact::Kind::kProposal, {6, {0}}});
+  for (const int64_t entry : {8, 9}) create.facts.push_back({Fact::Kind::kAmendment, {4, {entry}}});
   ASSERT_TRUE(store->Commit({create}).ok());
 
-  const Change append{.job_id = "j", .evaluations = {{6, {0}}}};
+  const Change append{.job_id = "j", .facts = {{.evaluation = {6, {0}}}}};
   EXPECT_FALSE(store->Commit({append, create}).ok());
 
   using testing::ElementsAre;
-  EXPECT_THAT(StoredNumbers(*store, Store::Order::kCommitted), ElementsAre(4, 5, 1, 2, 3, 7));
-  EXPECT_THAT(StoredNumbers(*store, Store::Order::kNumbered, 2), ElementsAre(3, 4, 5, 7));
+  EXPECT_THAT(NumbersIn(store->ReadRecord("j", 0)), ElementsAre(4, 5, 1, 2, 3, 7, 6, 4, 4));
+  EXPECT_THAT(NumbersIn(store->ReadHistory("j", 2, 100)), ElementsAre(3, 4, 5, 7));
+  EXPECT_THAT(store->ReadHistory("j", 3, 1)->items[0].evaluation.cell, ElementsAre(9));
 
   ASSERT_TRUE(store->Commit({{.job_id = "j", .erase = true}, append}).ok());
-  EXPECT_THAT(StoredNumbers(*store, Store::Order::kCommitted), ElementsAre());
+  EXPECT_THAT(NumbersIn(store->ReadRecord("j", 0)), ElementsAre());
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "server/jobs/candidate_id.h"
+#include "server/record/candidate_id.h"
 
 #include <fmt/core.h>
 
@@ -8,8 +8,8 @@
 
 namespace physarum::server {
 
-CandidateKey KeyOf(core::CellView cell) {
-  CandidateKey key = 0;
+CandidateKey KeyOf(core::CellView cell, uint64_t repeat) {
+  CandidateKey key = repeat == 0 ? 0 : core::Random::Scramble(repeat);
   for (const int64_t index : cell) key = core::Random::Scramble(key + index + 0x9E3779B97F4A7C15);
   return key;
 }

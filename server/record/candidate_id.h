@@ -7,13 +7,14 @@
 
 #include "core/problem/grid.h"
 
-// A candidate's id comes from its job and its cell alone. So a result that arrives days later, past
-// restarts and upgrades, can be counted for no other cell. Workers hold ids: never change this.
+// A candidate's id is its job's and its key, which the record holds. Results from format 1 and from
+// warm starts hold none, and have their cell's first: so never change KeyOf.
 namespace physarum::server {
 
 using CandidateKey = uint64_t;
 
-CandidateKey KeyOf(core::CellView cell);
+// A cell that is a candidate more than once has another key each time.
+CandidateKey KeyOf(core::CellView cell, uint64_t repeat = 0);
 
 std::string FormatCandidateId(std::string_view job_id, CandidateKey key);
 

@@ -1,0 +1,104 @@
+#include "server/record/standing.h"
+
+#include <utility>
+
+namespace physarum::server {
+
+Standing::Standing(const core::Problem& problem, FrontFeed& feed)
+    : problem_(problem), feed_(feed), front_(problem.space().objective_count) {}
+
+void Standing::Add(const Fact& result) {
+  const std::lock_guard lock(mutex_);
+  CountOne(result.evaluation);
+  ConsiderOne(result);
+}
+
+void Standing::Count(absl::Span<const core::Evaluation> results) {
+  const std::lock_guard lock(mutex_);
+  for (const core::Evaluation& result : results) CountOne(result);
+}
+
+void Standing::Consider(const Fact& result) {
+  const std::lock_guard lock(mutex_);
+  ConsiderOne(result);
+}
+
+void Standing::CountOne(const core::Evaluation& result) {
+  const bool has_failed = result.status == core::EvaluationStatus::kFailed;
+  const bool is_infeasible = result.status == core::EvaluationStatus::kInfeasible;
+  ++(result.imported ? tally_.imported : tally_.evaluations);
+  if (has_failed) ++(result.imported ? tally_.imported_failed : tally_.failed);
+  if (is_infeasible && !result.imported) ++tally_.infeasible;
+  if (front_.empty()) least_violating_.Consider(result, ViolationOf(result));
+}
+
+double Standing::ViolationOf(const core::Evaluation& result) {
+  problem_.ToOutcome(result, outcome_);
+  return core::Violation(outcome_.excesses);
+}
+
+bool Standing::Enter(const core::Evaluation& result) {
+  problem_.ToOutcome(result, outcome_);
+  displaced_.clear();
+  return outcome_.feasible && front_.Add(result.number, outcome_.objectives, &displaced_);
+}
+
+void Standing::ConsiderOne(const Fact& result) {
+  if (!Enter(result.evaluation)) return;
+  for (const uint64_t loser : displaced_) {
+    if (newly_entered_.erase(loser) == 0) newly_left_.push_back(loser);
+  }
+  newly_entered_[result.evaluation.number] = std::make_shared<const Fact>(result);
+}
+
+void Standing::Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended,
+                       const Fetch& fetch) {
+  const std::lock_guard lock(mutex_);
+  std::map<uint64_t, Solution> known = std::exchange(newly_entered_, {});
+  for (Solution& shown : feed_.Solutions()) known[shown->evaluation.number] = std::move(shown);
+  tally_ = {};
+  front_ = core::Archive(problem_.space().objective_count);
+  least_violating_ = {};
+  newly_left_.clear();
+  is_whole_ = true;
+  for (uint64_t number = 1; number < ledger.end_number(); ++number) {
+    if (ledger.state(number) == Ledger::State::kWithdrawn) ++tally_.withdrawn;
+    if (ledger.state(number) != Ledger::State::kStanding) continue;
+    const core::Evaluation result = ledger.evaluation(number);
+    CountOne(result);
+    Enter(result);
+  }
+  for (const uint64_t number : front_.Members()) {
+    if (known.contains(number) && !amended.contains(number)) {
+      newly_entered_[number] = known[number];
+      continue;
+    }
+    // A store that cannot be read costs a solution its details, and not its place.
+    newly_entered_[number] = std::make_shared<const Fact>(fetch(number).value_or(
+        Fact{.evaluation = ledger.evaluation(number), .key = ledger.key(number)}));
+  }
+}
+
+void Standing::Publish() {
+  const std::lock_guard lock(mutex_);
+  FrontChange change{.left = std::exchange(newly_left_, {}),
+                     .is_whole = std::exchange(is_whole_, false),
+                     .tally = tally_};
+  for (auto& [number, solution] : newly_entered_) change.entered.push_back(std::move(solution));
+  newly_entered_.clear();
+  feed_.Publish(change);
+}
+
+std::vector<Solution> Standing::LeastViolating(absl::Span<const core::Evaluation> others) {
+  const std::lock_guard lock(mutex_);
+  if (!front_.empty()) return {};
+  core::LeastViolating nearest = least_violating_;
+  for (const core::Evaluation& other : others) nearest.Consider(other, ViolationOf(other));
+  std::vector<Solution> cells;
+  for (const core::Evaluation& cell : nearest.cells()) {
+    cells.push_back(std::make_shared<const Fact>(Fact{.evaluation = cell}));
+  }
+  return cells;
+}
+
+}  // namespace physarum::server

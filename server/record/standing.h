@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <set>
+#include <vector>
+
+#include "core/pareto/archive.h"
+#include "core/run/least_violating.h"
+#include "server/record/front_feed.h"
+#include "server/record/ledger.h"
+
+namespace physarum::server {
+
+// Keeps a job's front and its counts from its results alone, in whatever order they come. It owes
+// nothing to the search, which hears results in its own order and may lag far behind. Thread-safe.
+class Standing {
+ public:
+  // Reads a result, with its details, from the store.
+  using Fetch = std::function<absl::StatusOr<Fact>(uint64_t number)>;
+
+  // Both must outlive it.
+  Standing(const core::Problem& problem, FrontFeed& feed);
+
+  void Add(const Fact& result);
+
+  // The halves of Add, for a caller that already knows most results to be dominated.
+  void Count(absl::Span<const core::Evaluation> results);
+  void Consider(const Fact& result);
+
+  // Starts again from the ledger, in which the results numbered `amended` have changed.
+  void Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended, const Fetch& fetch);
+
+  // Shows readers all that has changed.
+  void Publish();
+
+  // The nearest to feasible among the results and `others`, if there is no front.
+  std::vector<Solution> LeastViolating(absl::Span<const core::Evaluation> others);
+
+ private:
+  // These require mutex_.
+  void CountOne(const core::Evaluation& result);
+  bool Enter(const core::Evaluation& result);  // Then displaced_ has whom it pushed out.
+  void ConsiderOne(const Fact& result);
+  double ViolationOf(const core::Evaluation& result);
+
+  const core::Problem& problem_;
+  FrontFeed& feed_;
+
+  std::mutex mutex_;  // Guards all below.
+  Tally tally_;
+  core::Archive front_;  // Of numbers.
+  core::LeastViolating least_violating_;
+  std::map<uint64_t, Solution> newly_entered_;
+  std::vector<uint64_t> newly_left_;
+  bool is_whole_ = true;  // The feed has none of this front yet.
+
+  core::Outcome outcome_;  // Scratch space.
+  std::vector<core::Archive::Id> displaced_;
+};
+
+}  // namespace physarum::server
