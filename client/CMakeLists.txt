@@ -6,6 +6,7 @@ add_library(physarum_client STATIC
   cpp/src/black_box.cc
   cpp/src/client.cc
   cpp/src/connection.cc
+  cpp/src/details.cc
   cpp/src/private_server.cc
   cpp/src/results.cc
   cpp/src/worker.cc
@@ -33,13 +34,16 @@ add_library(physarum_commands STATIC
   cli/inspect_commands.cc
   cli/interrupt.cc
   cli/job_request.cc
+  cli/lab_commands.cc
   cli/output.cc
   cli/output_paths.cc
   cli/pick_up.cc
+  cli/plate.cc
   cli/problem_text.cc
   cli/progress.cc
   cli/reply.cc
   cli/report.cc
+  cli/report_story.cc
   cli/run_commands.cc
   cli/running_command.cc
   cli/summary.cc

@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <iostream>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/time/time.h"
 #include "client/cli/commands.h"
 #include "client/cli/console.h"
@@ -35,14 +37,19 @@ std::string JobAsJson(const v1::Job& job) {
 
 bool NamesAJob(const std::string& word, const Arguments& arguments) {
   if (std::error_code ignored; std::filesystem::exists(word, ignored)) return false;
-  const bool has_jobs = !arguments.client.server.empty() || !arguments.client.data_dir.empty();
-  return !word.empty() && std::ranges::all_of(word, absl::ascii_isalnum) &&
-         (has_jobs || word[0] == 'j');
+  if (!arguments.keeps_jobs()) {
+    return word.starts_with('j') && std::ranges::all_of(word, absl::ascii_isalnum);
+  }
+  const auto ends_in = [&](const char* ending) { return absl::EndsWithIgnoreCase(word, ending); };
+  const bool is_a_path =
+      word == "-" || word.find('/') != std::string::npos ||
+      std::ranges::any_of(std::array{".csv", ".tsv", ".txt", ".json", ".xlsx"}, ends_in);
+  return !word.empty() && !is_a_path;
 }
 
 absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments) {
   const ClientOptions& options = arguments.client;
-  if (options.server.empty() && options.data_dir.empty()) {
+  if (!arguments.keeps_jobs()) {
     return Invalid("say where the jobs are, with --server ADDR or --data-dir DIR");
   }
   if (std::error_code ignored;
@@ -53,16 +60,22 @@ absl::StatusOr<Client> ConnectToJobs(const Arguments& arguments) {
   return Client::Connect(options);
 }
 
+absl::StatusOr<OpenJob> ConnectToJob(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(Client client, ConnectToJobs(arguments));
+  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(arguments.job_id));
+  return OpenJob{std::move(client), found.job()};
+}
+
 Exit Watch(const Arguments& arguments) {
   const std::stop_token interrupt = CatchInterrupts();
-  ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
+  ASSIGN_OR_RETURN(const OpenJob open, ConnectToJob(arguments));
   const auto watch = [&] {
     ProgressDisplay display;
-    return client.Watch(arguments.job_id,
-                        {[&](const LiveFront& live) { display.Show(live); }, interrupt});
+    return open.client.Watch(open.job.id(),
+                             {[&](const LiveFront& live) { display.Show(live); }, interrupt});
   };
   ASSIGN_OR_RETURN(const Front front, watch());
-  ASSIGN_OR_RETURN(const ExitCode code, Deliver(client, front, arguments));
+  ASSIGN_OR_RETURN(const ExitCode code, Deliver(open.client, front, arguments));
   return interrupt.stop_requested() ? kFailure : code;
 }
 
@@ -74,9 +87,9 @@ Exit ShowFront(const Arguments& arguments) {
 }
 
 Exit ShowHistory(const Arguments& arguments) {
-  ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
-  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(arguments.job_id));
-  RETURN_IF_ERROR(WriteHistory(client, found.job(), arguments.out_path, arguments.json));
+  ASSIGN_OR_RETURN(const OpenJob open, ConnectToJob(arguments));
+  RETURN_IF_ERROR(
+      WriteHistory(open.client, open.job, arguments.out_path, arguments.details, arguments.json));
   return kSuccess;
 }
 

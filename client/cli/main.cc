@@ -84,7 +84,7 @@ class CommandLine {
         ->required();
     AddOutputFlags(AddJobCommand("watch", Watch, "Follow a job, and print its final front"));
     AddOutputFlags(AddJobCommand("front", ShowFront, "Print a job's front as it stands"));
-    AddJsonFlag(AddJobCommand("history", ShowHistory, "Print all of a job's evaluations"))
+    AddDetailsFlags(AddJobCommand("history", ShowHistory, "Print all of a job's evaluations"))
         .add_option("--out", arguments_.out_path, "Write them to this .csv or .json file");
     AddPickFlags(AddFrontCommand("pick", Pick, "Choose from a front; by default, its knee"));
     AddFrontCommand("report", Report, "Write a front as one interactive HTML page")
@@ -93,7 +93,10 @@ class CommandLine {
     AddJsonFlag(AddCommand("jobs", ShowJobs, "List jobs"));
     AddJobCommand("cancel", Cancel, "End a job, keeping its front");
     AddResumeFlags(AddJobCommand("resume", Resume, "Start an ended job again, with more budget"));
+    AddUpdateFlags(
+        AddJobCommand("update", Update, "Change a job's budget, parallelism or thresholds"));
     AddJobCommand("delete", Delete, "Remove a job and all its results");
+    AddLabCommands();
 
     AddCommand("benchmarks", ShowBenchmarks, "List the built-in problems");
     CLI::App& true_front =
@@ -123,6 +126,7 @@ class CommandLine {
       client.server = usual_server;
     }
     client.on_notice = Notice;
+    client.include_details = true;
     const Exit exit = commands_.at(app_.get_subcommands().front())(arguments_);
     if (exit.ok()) return *exit;
     Say("physarum: " + MessageOf(exit.status()));
@@ -159,13 +163,14 @@ class CommandLine {
 
   CLI::App& AddJobCommand(const std::string& name, Command run, const std::string& help) {
     CLI::App& command = AddCommand(name, run, help);
-    command.add_option("JOB", arguments_.job_id, "The job's id")->required();
+    command.add_option("JOB", arguments_.job_id, "Its id, the start of that, or its name")
+        ->required();
     return command;
   }
 
   CLI::App& AddFrontCommand(const std::string& name, Command run, const std::string& help) {
     CLI::App& command = AddCommand(name, run, help);
-    command.add_option("FRONT", arguments_.source, "A job's id, or a saved front or history")
+    command.add_option("FRONT", arguments_.source, "A job, or a saved front or history")
         ->required();
     AddGoalFlags(command);
     return command;
@@ -185,9 +190,7 @@ class CommandLine {
         "The same seed gives the same run (default 1)");
     AddLimitFlags(command);
     AddWarmStartFlags(command);
-    AddNumber<int>(
-        command, "--parallelism", [=](auto n) { search->set_parallelism(n); },
-        "The most cells open at once (default 8, or --jobs if larger)");
+    AddParallelismFlag(command, " (default 8, or --jobs if larger)");
     command.add_flag_callback(
         "--unordered", [=] { search->set_unordered(true); },
         "Never wait on a slow evaluation; the run then depends on timing");
@@ -302,8 +305,8 @@ class CommandLine {
         if (other != rule) rule->excludes(other);
       }
     }
-    AddJsonFlag(command).add_option("--out", arguments_.out_path,
-                                    "Write them to this .csv or .json file");
+    AddDetailsFlags(command).add_option("--out", arguments_.out_path,
+                                        "Write them to this .csv or .json file");
   }
 
   CLI::App& AddJsonFlag(CLI::App& command) {
@@ -311,12 +314,78 @@ class CommandLine {
     return command;
   }
 
-  void AddResumeFlags(CLI::App& command) {
+  CLI::App& AddDetailsFlags(CLI::App& command) {
+    command.add_flag("--details", arguments_.details,
+                     "Add error, attempts, worker, started, seconds and the extras to CSV");
+    return AddJsonFlag(command);
+  }
+
+  void AddParallelismFlag(CLI::App& command, const std::string& usual) {
+    AddNumber<int>(
+        command, "--parallelism", [this](auto n) { arguments_.search.set_parallelism(n); },
+        "The most cells open at once" + usual);
+  }
+
+  void AddNewLimitFlags(CLI::App& command) {
     AddLimitFlags(command);
     AddNumber<int>(
         command, "--add-evaluations", [this](auto n) { arguments_.add_evaluations = n; },
         "Raise the budget by this many")
         ->excludes("--max-evaluations");
+  }
+
+  void AddUpdateFlags(CLI::App& command) {
+    AddNewLimitFlags(command);
+    AddParallelismFlag(command, "");
+    command
+        .add_option("--threshold", arguments_.thresholds,
+                    "The worst value of interest, such as cost=500")
+        ->type_name("NAME=N,...")
+        ->allow_extra_args(false);
+    command.add_option("--no-threshold", arguments_.cleared_thresholds, "Remove an objective's")
+        ->type_name("NAME,...")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+  }
+
+  void AddLabCommands() {
+    LabFlags* lab = &arguments_.lab;
+    CLI::App& ask = AddJobCommand("ask", Ask, "Write candidates as a sheet, to evaluate by hand");
+    CLI::Option* count = AddNumber<int>(
+        ask, "--count", [=](auto n) { lab->count = n; },
+        "How many (default: the job's parallelism)");
+    count->check(CLI::Range(1, INT32_MAX, ""));
+    AddJsonFlag(ask).add_option("--out", arguments_.out_path,
+                                "Write them to this .csv or .json file");
+    ask.add_option("--lease-days", lab->lease_days, "How long until they are offered to others")
+        ->check(CLI::Range(1e-6, 1e4, ""))
+        ->capture_default_str();
+    ask.add_flag("--again", lab->again, "Write those that are already out, for a lost sheet")
+        ->excludes(count);
+
+    CLI::App& tell = AddJobCommand("tell", Tell, "Read back a sheet of results, all or none");
+    tell.add_option("RESULTS", lab->words, "The sheet, or one result as NAME=VALUE ...")
+        ->required();
+    tell.add_flag("--correct", lab->correct, "Replace results that differ from these");
+    tell.add_flag("--dry-run", lab->dry_run, "Say what it would do, and change nothing");
+
+    CLI::App& correct = AddJobCommand("correct", Correct, "Change a result that was mistyped");
+    correct.add_option("EVALUATION", lab->evaluation, "Its id, or its number")->required();
+    correct.add_option("VALUES", lab->words, "The right ones, as NAME=VALUE ...");
+
+    CLI::App& withdraw = AddJobCommand("withdraw", Withdraw, "Take results back");
+    withdraw.add_option("EVALUATIONS", lab->words, "Their ids, or their numbers")->required();
+    for (CLI::App* command : {&tell, &correct, &withdraw}) {
+      command->add_option("--reason", lab->reason, "Why it is changed, for the record");
+    }
+
+    AddJobCommand("queue", Queue, "Have designs of your own evaluated next")
+        .add_option("DESIGNS", lab->words, "A sheet of them, or one as NAME=VALUE ...")
+        ->required();
+  }
+
+  void AddResumeFlags(CLI::App& command) {
+    AddNewLimitFlags(command);
     AddEvaluatorFlags(command);
     AddOutputFlags(command);
   }
@@ -367,7 +436,7 @@ class CommandLine {
     command.add_option("--out", arguments_.out_path, "Write the front to this .csv or .json file");
     command.add_option("--history", arguments_.history_path, "Write every evaluation to this file");
     command.add_option("--report", arguments_.report_path, "Write an interactive HTML report here");
-    AddJsonFlag(command);
+    AddDetailsFlags(command);
   }
 
   CLI::App app_{"Discrete multi-objective optimisation.", "physarum"};

@@ -2,15 +2,18 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <sstream>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "client/cli/console.h"
 #include "client/cli/output_paths.h"
+#include "client/cli/plate.h"
 #include "client/cli/report.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
@@ -61,8 +64,7 @@ absl::Status WriteTo(const std::string& path, const Writer& write) {
 }
 
 void ListInTerminal(const Front& front, const Arguments& arguments, Listing listing) {
-  const bool is_kept = !arguments.client.server.empty() || !arguments.client.data_dir.empty() ||
-                       !arguments.report_path.empty();
+  const bool is_kept = arguments.keeps_jobs() || !arguments.report_path.empty();
   // If this is the only copy, nothing is left out.
   if (listing == Listing::kBrief && is_kept && front.solutions.size() > kRowsInAGlance) return;
   if (front.solutions.size() == 1) {
@@ -76,9 +78,14 @@ void ListInTerminal(const Front& front, const Arguments& arguments, Listing list
 }  // namespace
 
 absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing listing) {
+  std::optional<DetailColumns> details;
+  if (arguments.details) {
+    details.emplace();
+    for (const v1::Evaluation& solution : front.solutions) details->Notice(solution);
+  }
   const auto writer_for = [&](const std::string& path) -> Writer {
-    return [&front, format = FormatOf(path, arguments.json)](std::ostream& out) {
-      ResultWriter writer(out, format, ResultWriter::Content::kFront, front.job);
+    return [&, format = FormatOf(path, arguments.json)](std::ostream& out) {
+      ResultWriter writer(out, format, ResultWriter::Content::kFront, front.job, details);
       for (const v1::Evaluation& solution : front.solutions) writer.Write(solution);
       writer.Finish();
       return absl::OkStatus();
@@ -86,7 +93,9 @@ absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing 
   };
   const std::string& path = arguments.out_path;
   if (IsStandardOutput(path)) {
-    if (arguments.json || !IsTerminal(STDOUT_FILENO)) return WriteStandardOutput(writer_for(""));
+    if (arguments.json || arguments.details || !IsTerminal(STDOUT_FILENO)) {
+      return WriteStandardOutput(writer_for(""));
+    }
     ListInTerminal(front, arguments, listing);
     return absl::OkStatus();
   }
@@ -98,12 +107,35 @@ absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing 
 }
 
 absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path,
-                          bool as_json) {
+                          bool with_details, bool as_json) {
+  const ResultWriter::Format format = FormatOf(path, as_json);
+  std::optional<DetailColumns> details;
+  if (with_details && format == ResultWriter::Format::kCsv) {
+    // The header needs every extra's name, and the history may not fit in memory.
+    details.emplace();
+    RETURN_IF_ERROR(client.History(job.id(), [&](const auto& row) { details->Notice(row); }));
+  }
   return WriteTo(path, [&](std::ostream& out) {
-    ResultWriter writer(out, FormatOf(path, as_json), ResultWriter::Content::kHistory, job);
+    ResultWriter writer(out, format, ResultWriter::Content::kHistory, job, details);
     RETURN_IF_ERROR(
         client.History(job.id(), [&](const v1::Evaluation& row) { writer.Write(row); }));
     writer.Finish();
+    return absl::OkStatus();
+  });
+}
+
+absl::Status WritePlate(const v1::Columns& columns,
+                        const google::protobuf::RepeatedPtrField<v1::Candidate>& candidates,
+                        const Arguments& arguments) {
+  const std::string& path = arguments.out_path;
+  const bool is_json = FormatOf(path, arguments.json) == ResultWriter::Format::kJson;
+  const std::string text =
+      is_json ? PlateAsJson(columns, candidates) : PlateAsCsv(columns, candidates);
+  // Without the byte-order mark, a spreadsheet garbles such labels, and saves them so.
+  const bool needs_mark =
+      !is_json && !IsStandardOutput(path) && !std::ranges::all_of(text, absl::ascii_isascii);
+  return WriteTo(path, [&](std::ostream& out) {
+    out << (needs_mark ? "\xEF\xBB\xBF" : "") << text;
     return absl::OkStatus();
   });
 }
@@ -124,7 +156,7 @@ Exit Deliver(const Client& client, const Front& front, const Arguments& argument
   absl::Status status = WriteFront(front, arguments, listing);
   const bool is_saved = status.ok() && !IsStandardOutput(arguments.out_path);
   if (!arguments.history_path.empty()) {
-    status.Update(WriteHistory(client, front.job, arguments.history_path));
+    status.Update(WriteHistory(client, front.job, arguments.history_path, arguments.details));
   }
   if (is_saved || IsTerminal(STDERR_FILENO)) ShowHighlights(front);
   Say(Summarize(front));

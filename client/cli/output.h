@@ -15,7 +15,12 @@ absl::Status WriteFront(const Front& front, const Arguments& arguments, Listing 
 
 // `job` must have its columns.
 absl::Status WriteHistory(const Client& client, const v1::Job& job, const std::string& path,
-                          bool as_json = false);
+                          bool with_details, bool as_json = false);
+
+// A row for each candidate: its id, its variables, and an empty field for each output to fill in.
+absl::Status WritePlate(const v1::Columns& columns,
+                        const google::protobuf::RepeatedPtrField<v1::Candidate>& candidates,
+                        const Arguments& arguments);
 
 absl::Status WriteReport(const Client& client, const Front& front, const std::string& path);
 

@@ -6,9 +6,10 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "common/columns.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "physarum/results.h"
 
 namespace physarum::cli {
 namespace {
@@ -27,11 +28,16 @@ std::string RespellNumbers(std::string_view line) {
       if (line[i] == '\\' && i + 1 < line.size()) respelt += line[++i];
       continue;
     }
-    if (error != std::errc())
-      number = std::strtod(std::string(line.begin() + i, end).c_str(), nullptr);
+    const std::string_view numeral(line.begin() + i, end);
+    i = end - line.begin() - 1;
+    // A whole number keeps every digit, since an extra may be a seed or a serial number.
+    if (int64_t whole = 0; absl::SimpleAtoi(std::string(numeral), &whole)) {
+      respelt += fmt::format(" {} ", whole);
+      continue;
+    }
+    if (error != std::errc()) number = std::strtod(std::string(numeral).c_str(), nullptr);
     respelt += std::isfinite(number) ? fmt::format(" {:.17e} ", number)
                                      : fmt::format("\"{}\"", std::abs(number));
-    i = end - line.begin() - 1;
   }
   return respelt;
 }
@@ -42,12 +48,22 @@ double ToOutput(const nlohmann::json& value) {
   return value == "inf" ? INFINITY : NAN;
 }
 
+// The server keeps those that the problem has no output for. A list or an object is kept as text.
+v1::Value ToExtra(const nlohmann::json& value) {
+  v1::Value extra;
+  if (value.is_boolean()) extra.set_flag(value.get<bool>());
+  if (value.is_number_integer()) extra.set_integer(value.get<int64_t>());
+  if (value.is_string()) extra.set_label(value.get<std::string>());
+  if (value.is_structured()) extra.set_label(value.dump());
+  return extra;
+}
+
 }  // namespace
 
 std::string FormatRequest(const v1::Candidate& candidate) {
   std::map<std::string, std::string> sorted;
   for (const auto& [name, value] : candidate.variables()) {
-    sorted[name] = value.has_label() ? JsonString(value.label()) : FormatValue(value);
+    sorted[name] = JsonValue(value);
   }
   std::string line = "{";
   for (const auto& [name, value] : sorted) {
@@ -73,6 +89,7 @@ absl::StatusOr<Answer> ParseReply(std::string_view line) {
       answer.infeasible = value.get<bool>();
     } else {
       answer.outputs[name] = ToOutput(value);  // An objective may well be called error.
+      if (!value.is_number_float() && !value.is_null()) answer.extras[name] = ToExtra(value);
     }
   }
   return answer;

@@ -1,6 +1,9 @@
 #include "client/cli/report.h"
 
+#include <algorithm>
+
 #include "client/cli/problem_text.h"
+#include "client/cli/report_story.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
 #include "client/report/report.h"
@@ -9,6 +12,8 @@
 
 namespace physarum::cli {
 namespace {
+
+constexpr int64_t kMostIncidents = 200;
 
 std::vector<report::Column> ReportColumns(const Front& front) {
   using Role = report::Column::Role;
@@ -21,13 +26,22 @@ std::vector<report::Column> ReportColumns(const Front& front) {
   for (const v1::Constraint& constraint : columns.constraints()) {
     table.push_back({constraint.name(), Role::kConstraint});
   }
+  DetailColumns details;
+  for (const v1::Evaluation& solution : front.solutions) details.Notice(solution);
+  for (const std::string& name : details.Names(AllNames(columns))) {
+    table.push_back({name, Role::kDetail});
+  }
   for (const v1::Evaluation& solution : front.solutions) {
-    std::vector<std::string> row = FormatRow(solution);
-    for (size_t i = 0; i < row.size(); ++i) table[i].values.push_back(std::move(row[i]));
-    for (int i = 0; i < solution.variables_size(); ++i) {
-      table[i].holds_labels = solution.variables(i).has_label() || solution.variables(i).has_flag();
+    std::vector<v1::Value> row = ValuesOf(solution);
+    std::ranges::move(details.Values(solution), std::back_inserter(row));
+    for (size_t i = 0; i < row.size(); ++i) {
+      table[i].values.push_back(TextOf(row[i]));
+      table[i].holds_labels |= row[i].has_label() || row[i].has_flag();
     }
   }
+  std::erase_if(table, [](const report::Column& column) {
+    return column.role == Role::kDetail && std::ranges::all_of(column.values, &std::string::empty);
+  });
   return table;
 }
 
@@ -48,6 +62,11 @@ std::vector<std::string> CaveatsOnRepeating(const v1::Job& job) {
   const v1::Progress& progress = job.progress();
   if (job.black_box()) caveats.emplace_back("CMD is the same evaluator, giving the same answers.");
   if (progress.imported() > 0) caveats.emplace_back("EARLIER is the same warm start.");
+  if (progress.fresh_starts() > 0) {
+    caveats.emplace_back(
+        "Its settings or results were changed on the way, so a repeat differs unless it has the "
+        "same changes at the same points.");
+  }
   if (job.search().unordered()) {
     caveats.emplace_back("The run was unordered, so a repeat depends on timing and may differ.");
   }
@@ -73,11 +92,16 @@ absl::Status AddRun(const Client& client, const v1::Job& job, report::Report& re
   OrderLabels(found.problem(), report.columns);
 
   report::ConvergenceMeter meter(report.points, job.progress().evaluations());
-  const int64_t last = job.progress().imported() + job.progress().evaluations();
+  const int64_t last =
+      job.progress().imported() + job.progress().evaluations() + job.progress().withdrawn();
   int64_t seen = 0;
   RETURN_IF_ERROR(client.History(job.id(), [&](const v1::Evaluation& row) {
     if (++seen > last) return;  // The job has gone on since its front was read.
-    if (!row.imported()) meter.Spend();
+    if (auto incident = IncidentOf(job.columns(), row);
+        incident && ++report.incident_count <= kMostIncidents) {
+      report.incidents.push_back(*std::move(incident));
+    }
+    if (!row.imported() && !row.withdrawn()) meter.Spend();
     if (row.status() == v1::EVALUATION_STATUS_OK)
       meter.Add(MinimizedObjectives(job.columns(), row));
   }));

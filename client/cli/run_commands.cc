@@ -49,7 +49,7 @@ absl::StatusOr<v1::Job> StartOrPickUp(const Client& client, v1::CreateJobRequest
     request.set_request_id(fingerprint + std::to_string(std::random_device()()));
   }
   ASSIGN_OR_RETURN(const v1::CreateJobResponse created, Create(client, request, arguments));
-  if (!arguments.client.server.empty() || !arguments.client.data_dir.empty()) {
+  if (arguments.keeps_jobs()) {
     Say("job " + created.job().id());
   }
   return created.job();
@@ -111,7 +111,7 @@ Exit Solve(const Arguments& arguments) {
 }
 
 Exit Submit(const Arguments& arguments) {
-  if (arguments.client.server.empty() && arguments.client.data_dir.empty()) {
+  if (!arguments.keeps_jobs()) {
     return Invalid("submit needs --server ADDR; to run the job here, use solve");
   }
   ASSIGN_OR_RETURN(v1::CreateJobRequest request, MakeRequest(arguments));
@@ -125,17 +125,16 @@ Exit Submit(const Arguments& arguments) {
 
 Exit Resume(const Arguments& arguments) {
   const std::stop_token interrupt = CatchInterrupts();
-  ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
-  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(arguments.job_id));
-  RETURN_IF_ERROR(CheckEvaluator(found.job(), arguments));
+  ASSIGN_OR_RETURN(const OpenJob found, ConnectToJob(arguments));
+  const Client& client = found.client;
+  RETURN_IF_ERROR(CheckEvaluator(found.job, arguments));
   v1::ResumeJobRequest request;
-  request.set_job_id(arguments.job_id);
+  request.set_job_id(found.job.id());
   const v1::SearchOptions& limits = arguments.search;
   if (limits.has_max_evaluations()) request.set_max_evaluations(limits.max_evaluations());
   if (limits.has_max_seconds()) request.set_max_seconds(limits.max_seconds());
   if (arguments.add_evaluations) {
-    request.set_max_evaluations(found.job().search().max_evaluations() +
-                                *arguments.add_evaluations);
+    request.set_max_evaluations(found.job.search().max_evaluations() + *arguments.add_evaluations);
   }
   const absl::StatusOr<v1::Job> resumed = client.Resume(request);
   if (absl::IsFailedPrecondition(resumed.status())) {
@@ -154,9 +153,9 @@ Exit Resume(const Arguments& arguments) {
 
 Exit Work(const Arguments& arguments) {
   const std::stop_token interrupt = CatchInterrupts();
-  ASSIGN_OR_RETURN(const Client client, ConnectToJobs(arguments));
-  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(arguments.job_id));
-  CommandBlackBox command(CommandFor(found.job(), arguments), interrupt);
+  ASSIGN_OR_RETURN(const OpenJob found, ConnectToJob(arguments));
+  const Client& client = found.client;
+  CommandBlackBox command(CommandFor(found.job, arguments), interrupt);
   int64_t recorded = 0;
   const auto work = [&] {
     ProgressDisplay display;
@@ -164,7 +163,7 @@ Exit Work(const Arguments& arguments) {
       if (receipt.disposition() == v1::DISPOSITION_RECORDED) ++recorded;
       display.Show(CountOf(recorded, "result") + " from this worker");
     };
-    return client.Work(arguments.job_id, command.function(),
+    return client.Work(found.job.id(), command.function(),
                        {.jobs = arguments.jobs, .on_receipt = count, .stop = command.stop()});
   };
   ASSIGN_OR_RETURN(const v1::Job job, work());

@@ -57,6 +57,8 @@ absl::StatusOr<RunningCommand::Attempt> RunningCommand::Evaluate(const Candidate
   if (line.ok()) hint_time_ = absl::InfiniteFuture();
   absl::StatusOr<Answer> answer = line.ok() ? ParseReply(*line) : line.status();
   if (!answer.ok()) return Fail(answer.status(), request);
+  if (process_) ReadSome(process_->errors, errors_, kErrorsKept);
+  if (!IsSound(*answer)) answer->log = errors_;
   if (LacksAnOutput(*answer)) {
     process_.reset();  // It may have been a banner, and the true answer may be still to come.
     return Attempt{Attempt::Kind::kFailed, *std::move(answer)};
@@ -66,6 +68,7 @@ absl::StatusOr<RunningCommand::Attempt> RunningCommand::Evaluate(const Candidate
   unsent_.clear();
   RETURN_IF_ERROR(CheckForExtraAnswer(TimeToListen(answers_ == 0, absl::Now() - start)));
   ++answers_;
+  answer->finished = true;
   return Attempt{Attempt::Kind::kAnswered, *std::move(answer)};
 }
 
@@ -88,6 +91,12 @@ RunningCommand::Attempt RunningCommand::Fail(const absl::Status& cause,
           : did_not_start ? kDidNotStart
                           : kFailed,
           Answer::Failure(MessageOf(cause) + (errors_.empty() ? "" : "\n" + errors_))};
+}
+
+bool RunningCommand::IsSound(const Answer& answer) const {
+  return answer.error.empty() && std::ranges::all_of(options_.outputs, [&](const auto& name) {
+           return answer.outputs.contains(name) && std::isfinite(answer.outputs.at(name));
+         });
 }
 
 bool RunningCommand::LacksAnOutput(const Answer& answer) const {

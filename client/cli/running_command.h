@@ -51,6 +51,7 @@ class RunningCommand {
   absl::Status CheckForExtraAnswer(absl::Duration wait);
   absl::Status OutOfStep(std::string_view line) const;
   bool HasReadNothingOf(const std::string& request) const;
+  bool IsSound(const Answer& answer) const;
   bool LacksAnOutput(const Answer& answer) const;
   Attempt Fail(const absl::Status& cause, const std::string& request);
 

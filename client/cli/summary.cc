@@ -20,6 +20,9 @@ std::string Summarize(const v1::Job& job) {
   if (progress.imported() > 0) {
     summary += fmt::format("\nimported, at no cost: {}", CountOf(progress.imported(), "result"));
   }
+  if (progress.withdrawn() > 0) {
+    summary += fmt::format("\nwithdrawn: {}", CountOf(progress.withdrawn(), "result"));
+  }
   if (progress.infeasible() > 0) {
     summary += fmt::format("\ninfeasible: {}", CountOf(progress.infeasible(), "evaluation"));
   }

@@ -40,7 +40,7 @@ std::vector<std::string> LabelsOf(const Column& column) {
 
 // Numbers go as text, which keeps every digit of a large integer for the download.
 std::string ColumnJson(const Column& column) {
-  constexpr const char* kRoles[] = {"variable", "minimize", "maximize", "constraint"};
+  constexpr const char* kRoles[] = {"variable", "minimize", "maximize", "constraint", "detail"};
   const std::string head =
       fmt::format(R"("name":{},"csvName":{},"role":"{}")", JsonString(column.name),
                   JsonString(CsvText(column.name)), kRoles[static_cast<int>(column.role)]);
@@ -63,14 +63,20 @@ std::string CheckpointJson(const Checkpoint& checkpoint) {
                      JsonNumber(checkpoint.hypervolume), List(checkpoint.best, JsonNumber));
 }
 
+std::string IncidentJson(const Incident& incident) {
+  return fmt::format("[{},{},{},{}]", incident.number, JsonString(incident.what),
+                     JsonString(incident.design), JsonString(incident.story));
+}
+
 std::string ReportJson(const Report& report) {
   return fmt::format(
       R"({{"title":{},"summary":{},"settings":{},"size":{},"knee":{},"columns":{},)"
-      R"("convergence":{},"problem":{},"command":{},"caveats":{}}})",
+      R"("convergence":{},"incidents":{},"incidentCount":{},"problem":{},"command":{},"caveats":{}}})",
       JsonString(report.title), JsonString(report.summary), JsonString(report.settings),
       report.points.size(), report.points.empty() ? 0 : core::Knee(report.points),
       List(report.columns, ColumnJson), List(report.convergence, CheckpointJson),
-      JsonString(report.problem), JsonString(report.command), List(report.caveats, JsonString));
+      List(report.incidents, IncidentJson), report.incident_count, JsonString(report.problem),
+      JsonString(report.command), List(report.caveats, JsonString));
 }
 
 }  // namespace

@@ -21,6 +21,24 @@ Request RequestFor(const std::string& job_id) {
   return request;
 }
 
+template <typename Request>
+Request RequestForRows(const Connection& connection, const std::string& job_id) {
+  auto request = RequestFor<Request>(job_id);
+  request.set_include_details(connection.options().include_details);
+  return request;
+}
+
+template <typename Request>
+Request Signed(const Connection& connection, Request request) {
+  if (request.worker().empty()) request.set_worker(connection.options().worker);
+  return request;
+}
+
+std::string NewRequestId() {
+  std::random_device entropy;
+  return fmt::format("{:08x}{:08x}{:08x}", entropy(), entropy(), entropy());
+}
+
 template <typename Request, typename Method, typename Visit>
 absl::Status ForEachPage(const Connection& connection, Method method, Request request,
                          Visit visit) {
@@ -78,10 +96,7 @@ absl::StatusOr<Client> Client::Connect(const ClientOptions& options) {
 }
 
 absl::StatusOr<v1::CreateJobResponse> Client::Submit(v1::CreateJobRequest request) const {
-  if (request.request_id().empty()) {
-    std::random_device entropy;
-    request.set_request_id(fmt::format("{:08x}{:08x}{:08x}", entropy(), entropy(), entropy()));
-  }
+  if (request.request_id().empty()) request.set_request_id(NewRequestId());
   if (ValidUtf8Prefix(request.problem_text()) < request.problem_text().size()) {
     request.set_problem_file(std::string(request.problem_text()));
   }
@@ -135,6 +150,32 @@ absl::StatusOr<v1::Job> Client::Resume(const v1::ResumeJobRequest& request) cons
   return response.job();
 }
 
+absl::StatusOr<v1::Job> Client::Update(const v1::UpdateJobRequest& request) const {
+  ASSIGN_OR_RETURN(const auto response, connection_->Call(&Stub::UpdateJob, request));
+  return response.job();
+}
+
+absl::StatusOr<v1::LeaseCandidatesResponse> Client::Ask(v1::LeaseCandidatesRequest request) const {
+  if (request.request_id().empty()) request.set_request_id(NewRequestId());
+  return connection_->Call(&Stub::LeaseCandidates, Signed(*connection_, std::move(request)));
+}
+
+absl::StatusOr<v1::TellResultsResponse> Client::Tell(v1::TellResultsRequest request) const {
+  return connection_->Call(&Stub::TellResults, Signed(*connection_, std::move(request)));
+}
+
+absl::StatusOr<v1::Job> Client::Withdraw(v1::WithdrawResultsRequest request) const {
+  ASSIGN_OR_RETURN(
+      const auto response,
+      connection_->Call(&Stub::WithdrawResults, Signed(*connection_, std::move(request))));
+  return response.job();
+}
+
+absl::StatusOr<v1::QueueDesignsResponse> Client::Queue(
+    const v1::QueueDesignsRequest& request) const {
+  return connection_->Call(&Stub::QueueDesigns, request);
+}
+
 absl::Status Client::Delete(const std::string& job_id) const {
   return connection_->Call(&Stub::DeleteJob, RequestFor<v1::DeleteJobRequest>(job_id)).status();
 }
@@ -142,11 +183,13 @@ absl::Status Client::Delete(const std::string& job_id) const {
 absl::Status Client::History(const std::string& job_id,
                              const std::function<void(const v1::Evaluation&)>& visit) const {
   return ForEachPage(
-      *connection_, &Stub::ListEvaluations, RequestFor<v1::ListEvaluationsRequest>(job_id),
+      *connection_, &Stub::ListEvaluations,
+      RequestForRows<v1::ListEvaluationsRequest>(*connection_, job_id),
       [&](auto& page) { std::ranges::for_each(page.evaluations(), std::ref(visit)); });
 }
 
 absl::StatusOr<v1::PickSolutionsResponse> Client::Pick(v1::PickSolutionsRequest request) const {
+  if (connection_->options().include_details) request.set_include_details(true);
   v1::PickSolutionsResponse whole;
   RETURN_IF_ERROR(
       ForEachPage(*connection_, &Stub::PickSolutions, std::move(request), [&](auto& page) {
@@ -167,8 +210,8 @@ absl::StatusOr<Front> Client::Watch(const std::string& job_id, const WatchOption
   RETURN_IF_ERROR(connection_->Persist(options.stop, [&](const auto& heard) {
     const auto context = connection_->NewContext();
     const std::stop_callback on_stop(options.stop, [&] { context->TryCancel(); });
-    const auto stream =
-        connection_->stub().WatchJob(context.get(), RequestFor<v1::WatchJobRequest>(job_id));
+    const auto stream = connection_->stub().WatchJob(
+        context.get(), RequestForRows<v1::WatchJobRequest>(*connection_, job_id));
     for (v1::WatchJobResponse message; stream->Read(&message);) {
       heard();
       if (follower.Take(std::exchange(message, {})) && options.on_update) {
@@ -197,7 +240,8 @@ absl::StatusOr<Front> Client::Complete(const v1::Job& job, const BlackBox& black
   const std::stop_callback on_stop(options.stop, [&] { halt.request_stop(); });
   absl::Status work;
   std::jthread worker;
-  if (job.black_box() && black_box) {
+  const bool has_worker = job.black_box() && black_box;
+  if (has_worker) {
     // On a private server there is no other worker to keep candidates from.
     const size_t prefetch = connection_->is_private() ? job.search().parallelism() : 0;
     worker = std::jthread([&, prefetch] {
@@ -209,7 +253,14 @@ absl::StatusOr<Front> Client::Complete(const v1::Job& job, const BlackBox& black
   absl::StatusOr<Front> front = Watch(job.id(), {options.on_update, halt.get_token()});
   halt.request_stop();
   if (worker.joinable()) worker.join();
-  if (!front.ok() || front->job.state() == v1::JOB_STATE_ENDED) return front;
+  if (!front.ok()) return front;
+  if (front->job.state() == v1::JOB_STATE_ENDED) {
+    // Evaluations that were under way at the end may have come in since.
+    const bool has_more =
+        has_worker && Get(job.id()).value_or(v1::GetJobResponse()).job().progress().evaluations() >
+                          front->job.progress().evaluations();
+    return has_more ? GetFront(job.id()) : front;
+  }
   RETURN_IF_ERROR(work);
   if (const absl::Status cancelled = Cancel(job.id()).status(); !cancelled.ok()) {
     connection_->Notify("could not cancel the job: " + MessageOf(cancelled));

@@ -1,8 +1,10 @@
 #include "client/cpp/src/connection.h"
 
 #include <grpcpp/create_channel.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <random>
 
@@ -12,6 +14,7 @@
 #include "common/files.h"
 #include "common/sleep.h"
 #include "common/status.h"
+#include "common/text.h"
 
 namespace physarum {
 namespace {
@@ -24,6 +27,14 @@ constexpr double kUnaryPatienceSeconds = 15;
 constexpr absl::Duration kUnaryDeadline = absl::Minutes(5);
 
 constexpr size_t kLargestPemFile = 1 << 20;
+constexpr size_t kLongestWorkerName = 200;
+
+std::string UsualWorkerName() {
+  if (const char* name = std::getenv("PHYSARUM_WORKER"); name != nullptr && *name != 0) return name;
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  return fmt::format("{}:{}", host.data(), getpid());
+}
 
 // A private server needs no credentials, so it is given none.
 ClientOptions WithEnvironment(ClientOptions options) {
@@ -37,6 +48,8 @@ ClientOptions WithEnvironment(ClientOptions options) {
   fill(options.tls_cert, "PHYSARUM_CLIENT_CERT");
   fill(options.tls_key, "PHYSARUM_CLIENT_KEY");
   absl::StripAsciiWhitespace(&options.token);
+  if (options.worker.empty()) options.worker = UsualWorkerName();
+  options.worker = Abridge(options.worker, kLongestWorkerName);
   return options;
 }
 

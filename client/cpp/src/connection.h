@@ -23,6 +23,7 @@ class Connection {
 
   v1::Optimizer::Stub& stub() const { return *stub_; }
   std::unique_ptr<grpc::ClientContext> NewContext() const;  // Every call takes one of these.
+  const ClientOptions& options() const { return options_; }
   bool is_private() const { return private_server_ != nullptr; }
   void Notify(const std::string& notice) const;
 

@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "client/cpp/src/details.h"
+#include "common/columns.h"
 #include "common/spreadsheet.h"
 #include "common/text.h"
 
@@ -16,10 +18,6 @@ namespace {
 // "ok" for EVALUATION_STATUS_OK.
 std::string WordOf(const std::string& constant, std::string_view prefix) {
   return absl::AsciiStrToLower(constant.substr(std::min(prefix.size(), constant.size())));
-}
-
-std::string StatusWord(const v1::Evaluation& evaluation) {
-  return WordOf(v1::EvaluationStatus_Name(evaluation.status()), "EVALUATION_STATUS_");
 }
 
 std::string Join(const std::vector<std::string>& parts, const char* separator) {
@@ -43,7 +41,9 @@ std::string JsonRun(const v1::Job& job) {
     return fmt::format("\n  \"name\": {},\n  \"exact\": {},", JsonString(job.name()), job.exact());
   }
   const bool has_ended = job.state() == v1::JOB_STATE_ENDED;
-  const std::string reason = WordOf(v1::EndReason_Name(job.end_reason()), "END_REASON_");
+  const std::string reason = job.other_end_reason().empty()
+                                 ? WordOf(v1::EndReason_Name(job.end_reason()), "END_REASON_")
+                                 : job.other_end_reason();
   return fmt::format(
       R"(
   "job": {},
@@ -79,33 +79,47 @@ std::string JsonHeader(const v1::Job& job) {
 
 }  // namespace
 
-std::vector<std::string> ColumnNames(const v1::Columns& columns) {
-  std::vector<std::string> names(columns.variables().begin(), columns.variables().end());
-  for (const v1::Objective& objective : columns.objectives()) names.push_back(objective.name());
-  for (const v1::Constraint& constraint : columns.constraints()) names.push_back(constraint.name());
-  return names;
-}
+std::vector<std::string> ColumnNames(const v1::Columns& columns) { return AllNames(columns); }
 
-std::string FormatValue(const v1::Value& value) {
-  if (value.has_integer()) return std::to_string(value.integer());
-  if (value.has_real()) return FormatNumber(value.real());
-  if (value.has_flag()) return value.flag() ? "true" : "false";
-  return value.label();
+std::string FormatValue(const v1::Value& value) { return TextOf(value); }
+
+std::vector<v1::Value> ValuesOf(const v1::Evaluation& evaluation) {
+  std::vector<v1::Value> values(evaluation.variables().begin(), evaluation.variables().end());
+  for (const auto* outputs : {&evaluation.objectives(), &evaluation.constraints()}) {
+    for (const double output : *outputs) {
+      values.emplace_back();
+      if (!std::isnan(output)) values.back().set_real(output);
+    }
+  }
+  return values;
 }
 
 std::vector<std::string> FormatRow(const v1::Evaluation& evaluation) {
   std::vector<std::string> row;
-  for (const v1::Value& value : evaluation.variables()) row.push_back(FormatValue(value));
-  for (const auto* outputs : {&evaluation.objectives(), &evaluation.constraints()}) {
-    for (const double output : *outputs)
-      row.push_back(std::isnan(output) ? "" : FormatNumber(output));
-  }
+  for (const v1::Value& value : ValuesOf(evaluation)) row.push_back(TextOf(value));
   return row;
 }
 
-ResultWriter::ResultWriter(std::ostream& out, Format format, Content content, const v1::Job& job)
-    : out_(out), format_(format), content_(content), names_(ColumnNames(job.columns())) {
+std::string StatusWord(const v1::Evaluation& evaluation) {
+  if (evaluation.withdrawn()) return "withdrawn";
+  return WordOf(v1::EvaluationStatus_Name(evaluation.status()), "EVALUATION_STATUS_");
+}
+
+ResultWriter::ResultWriter(std::ostream& out, Format format, Content content, const v1::Job& job,
+                           std::optional<DetailColumns> details)
+    : out_(out),
+      format_(format),
+      content_(content),
+      columns_(job.columns()),
+      details_(format == Format::kCsv ? std::move(details) : std::nullopt),
+      names_(ColumnNames(columns_)),
+      details_key_(JsonString(NameBeside(names_, "details"))) {
   if (content == Content::kHistory) names_.emplace_back("status");
+  if (details_) {
+    std::vector<std::string> taken = names_;
+    taken.emplace_back("status");  // Readers would heed it, even in a front.
+    std::ranges::move(details_->Names(std::move(taken)), std::back_inserter(names_));
+  }
   for (std::string& name : names_) name = format == Format::kCsv ? CsvText(name) : JsonString(name);
   if (format == Format::kCsv) {
     out_ << Join(names_, ",") << '\n';
@@ -116,20 +130,21 @@ ResultWriter::ResultWriter(std::ostream& out, Format format, Content content, co
 }
 
 void ResultWriter::Write(const v1::Evaluation& evaluation) {
-  const auto as_text = [this](const std::string& text) {
-    return format_ == Format::kCsv ? CsvText(text) : JsonString(text);
-  };
-  std::vector<std::string> row = FormatRow(evaluation);
-  for (int i = 0; i < evaluation.variables_size(); ++i) {
-    if (evaluation.variables(i).has_label()) row[i] = as_text(row[i]);
+  std::vector<v1::Value> values = ValuesOf(evaluation);
+  if (content_ == Content::kHistory) values.emplace_back().set_label(StatusWord(evaluation));
+  if (details_) std::ranges::move(details_->Values(evaluation), std::back_inserter(values));
+  std::vector<std::string> row;
+  for (const v1::Value& value : values) {
+    row.push_back(format_ == Format::kCsv ? CsvValue(value)
+                                          : names_[row.size()] + ": " + JsonValue(value));
   }
-  if (content_ == Content::kHistory) row.push_back(as_text(StatusWord(evaluation)));
   if (format_ == Format::kCsv) {
     out_ << Join(row, ",") << '\n';
     return;
   }
-  for (size_t i = 0; i < row.size(); ++i)
-    row[i] = names_[i] + ": " + (row[i].empty() ? "null" : row[i]);
+  if (evaluation.has_details()) {
+    row.push_back(details_key_ + ": " + JsonDetails(columns_, evaluation));
+  }
   out_ << (std::exchange(has_rows_, true) ? "," : "") << "\n    {" << Join(row, ", ") << '}';
 }
 

@@ -4,11 +4,14 @@
 #include <exception>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <thread>
 
-#include "absl/time/time.h"
+#include "absl/time/clock.h"
 #include "client/cpp/src/connection.h"
+#include "common/columns.h"
+#include "common/extras.h"
 #include "common/sleep.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -23,9 +26,29 @@ using Stream = grpc::ClientReaderWriter<v1::EvaluateRequest, v1::EvaluateRespons
 constexpr std::chrono::milliseconds kPauseBeforeResending(500);
 constexpr std::chrono::seconds kWaitForLastReceipts(3);
 constexpr int kMostResultsInAMessage = 512;
+constexpr size_t kBytesInAMessage = 1 << 20;
 constexpr size_t kLongestErrorText = 4000;
 
-v1::Result Evaluate(const BlackBox& black_box, const Candidate& candidate) {
+// One that is too large goes with no value, for the server to name. It must not swell the message.
+void AddExtras(const Answer& answer, v1::Result& result) {
+  auto& extras = *result.mutable_extras();
+  for (const auto& [name, value] : answer.extras) {
+    if (extras.size() > 2 * kMostExtras) return;
+    v1::Value& extra = extras[Abridge(name, 2 * kLongestExtraName)];
+    if (CanBeAnExtra(name, value)) extra = value;
+    if (extra.has_label()) extra.set_label(Abridge(extra.label(), kLongestExtraText));
+  }
+}
+
+std::string Describe(const v1::Candidate& candidate) {
+  std::set<std::string> parts;
+  for (const auto& [name, value] : candidate.variables()) parts.insert(name + "=" + TextOf(value));
+  return ListOf({parts.begin(), parts.end()});
+}
+
+// Nothing if it may have been cut short.
+std::optional<v1::Result> Evaluate(const BlackBox& black_box, const Candidate& candidate) {
+  const absl::Time start = absl::Now();
   Answer answer;
   try {
     answer = black_box(candidate);
@@ -35,12 +58,24 @@ v1::Result Evaluate(const BlackBox& black_box, const Candidate& candidate) {
     answer = Answer::Failure("the black box threw something that is not a std::exception");
   }
   if (!candidate.mistake().empty()) answer = Answer::Failure(candidate.mistake());
+  // A failure at the end is likelier caused by that than by the cell.
+  const bool is_suspect =
+      !answer.error.empty() || (candidate.may_have_stopped() && !answer.finished);
+  if (is_suspect && candidate.stop().stop_requested()) return std::nullopt;
   v1::Result result;
   result.set_candidate_id(candidate.message().id());
+  result.set_seconds(absl::ToDoubleSeconds(absl::Now() - start));
+  result.mutable_start_time()->set_seconds(absl::ToUnixSeconds(start));
+  result.mutable_start_time()->set_nanos(static_cast<int32_t>(absl::ToTimespec(start).tv_nsec));
   // Protobuf would refuse the whole message over one string that is not UTF-8.
   for (const auto& [name, value] : answer.outputs) {
     (*result.mutable_outputs())[Abridge(name, kLongestErrorText)] = value;
   }
+  AddExtras(answer, result);
+  result.set_log(
+      Abridge(std::string_view(answer.log)
+                  .substr(answer.log.size() - std::min(answer.log.size(), kLongestErrorText)),
+              kLongestErrorText));
   result.set_infeasible(answer.infeasible);
   result.set_error(Abridge(answer.error, kLongestErrorText));
   return result;
@@ -63,6 +98,9 @@ class Worker {
     const std::stop_callback on_stop(options_.stop, [this] { unwanted_.request_stop(); });
     RETURN_IF_ERROR(
         connection_.Persist(options_.stop, [this](auto& heard) { return Serve(heard); }));
+    unwanted_.request_stop();
+    evaluators_.clear();
+    ReportLeftovers();
     return job_;
   }
 
@@ -75,13 +113,50 @@ class Worker {
       const Candidate candidate(std::move(to_do_.front()), stop);
       to_do_.pop_front();
       lock.unlock();
-      v1::Result result = Evaluate(black_box, candidate);
+      std::optional<v1::Result> result = Evaluate(black_box, candidate);
       lock.lock();
-      if (stop.stop_requested()) return;
-      unreceipted_[candidate.message().id()] = std::move(result);
+      if (!result) return;
+      unreceipted_[candidate.message().id()] = *std::move(result);
       to_send_.emplace(Clock::now(), candidate.message().id());
       has_news_.notify_one();
     }
+  }
+
+  // Results that were finished too late for the stream. One try, since the worker is told to stop.
+  void ReportLeftovers() {
+    to_send_.clear();
+    for (const auto& [id, result] : unreceipted_) to_send_.emplace(Clock::time_point(), id);
+    while (!to_send_.empty()) {
+      v1::ReportResultsRequest request;
+      request.set_job_id(job_id_);
+      request.set_worker(connection_.options().worker);
+      *request.mutable_results() = TakeResultsThatAreDue().results();
+      const auto context = connection_.NewContext();
+      context->set_deadline(std::chrono::system_clock::now() + kWaitForLastReceipts);
+      v1::ReportResultsResponse response;
+      const grpc::Status status =
+          connection_.stub().ReportResults(context.get(), request, &response);
+      if (!status.ok()) {
+        return connection_.Notify(
+            fmt::format("finished results could not be delivered: {}", status.error_message()));
+      }
+      for (const v1::Receipt& receipt : response.receipts()) Announce(receipt);
+      job_ = response.job();
+    }
+  }
+
+  void Announce(const v1::Receipt& receipt) {
+    if (!receipt.detail().empty() && receipt.disposition() != v1::DISPOSITION_JOB_ENDED) {
+      const bool failed = receipt.disposition() == v1::DISPOSITION_FAILED;
+      std::unique_lock lock(mutex_);
+      const auto held = held_.find(receipt.candidate_id());
+      const std::string cell =
+          failed && held != held_.end() ? "\nat " + Describe(held->second) : "";
+      lock.unlock();
+      connection_.Notify((failed ? "an evaluation failed: " : "about a result: ") +
+                         receipt.detail() + cell);
+    }
+    if (options_.on_receipt) options_.on_receipt(receipt);
   }
 
   // One stream, from start to end.
@@ -106,23 +181,17 @@ class Worker {
     v1::EvaluateRequest request;
     v1::Join& join = *request.mutable_join();
     join.set_job_id(job_id_);
+    join.set_worker(connection_.options().worker);
     join.set_capacity(static_cast<int>(options_.jobs + options_.prefetch));
     const std::lock_guard lock(mutex_);
-    for (const std::string& id : held_) join.add_held_candidate_ids(id);
+    for (const auto& [id, candidate] : held_) join.add_held_candidate_ids(id);
     to_send_.clear();
     for (const auto& [id, result] : unreceipted_) to_send_.emplace(Clock::now(), id);
     return request;
   }
 
   void Take(v1::EvaluateResponse& message) {
-    for (const v1::Receipt& receipt : message.receipts()) {
-      if (!receipt.detail().empty() && receipt.disposition() != v1::DISPOSITION_JOB_ENDED) {
-        const bool failed = receipt.disposition() == v1::DISPOSITION_FAILED;
-        connection_.Notify((failed ? "an evaluation failed: " : "about a result: ") +
-                           receipt.detail());
-      }
-      if (options_.on_receipt) options_.on_receipt(receipt);
-    }
+    for (const v1::Receipt& receipt : message.receipts()) Announce(receipt);
     const std::lock_guard lock(mutex_);
     for (const v1::Receipt& receipt : message.receipts()) {
       if (receipt.disposition() == v1::DISPOSITION_NOT_STORED) {
@@ -133,7 +202,7 @@ class Worker {
       }
     }
     for (v1::Candidate& candidate : *message.mutable_candidates()) {
-      if (!held_.insert(candidate.id()).second) continue;
+      if (!held_.try_emplace(candidate.id(), candidate).second) continue;
       to_do_.push_back(std::move(candidate));
       has_work_.notify_one();
     }
@@ -174,10 +243,12 @@ class Worker {
   // Requires mutex_.
   v1::EvaluateRequest TakeResultsThatAreDue() {
     v1::EvaluateRequest request;
+    size_t bytes = 0;
     while (!to_send_.empty() && to_send_.begin()->first <= Clock::now() &&
-           request.results_size() < kMostResultsInAMessage) {
+           request.results_size() < kMostResultsInAMessage && bytes < kBytesInAMessage) {
       const auto result = unreceipted_.find(to_send_.extract(to_send_.begin()).mapped());
-      if (result != unreceipted_.end()) *request.add_results() = result->second;
+      if (result != unreceipted_.end())
+        bytes += (*request.add_results() = result->second).ByteSizeLong();
     }
     return request;
   }
@@ -198,7 +269,7 @@ class Worker {
   std::condition_variable_any has_work_;
   std::condition_variable has_news_;
   v1::Job job_;
-  std::set<std::string> held_;  // From arrival to receipt.
+  std::map<std::string, v1::Candidate> held_;  // From arrival to receipt.
   std::deque<v1::Candidate> to_do_;
   std::map<std::string, v1::Result> unreceipted_;
   std::multimap<Clock::time_point, std::string> to_send_;

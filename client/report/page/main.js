@@ -20,6 +20,21 @@ function showRun(data) {
   });
 }
 
+function showIncidents({ incidents, incidentCount }) {
+  d3.select("#incidents-card").property("hidden", incidentCount === 0);
+  const isCut = incidents.length < incidentCount;
+  const count = formatCount(incidentCount);
+  d3.select("#incident-count").text(isCut ? `the first ${incidents.length} of ${count}` : count);
+  d3.select("#incidents tbody")
+    .selectAll("tr")
+    .data(incidents)
+    .join("tr")
+    .selectAll("td")
+    .data((fields) => fields)
+    .join("td")
+    .text((field) => field);
+}
+
 function showCount({ selected, rows, brushes }) {
   d3.select("#count").text(
     `${formatCount(selected.length)} of ${formatCount(rows.length)} selected`,
@@ -36,7 +51,7 @@ function showDetail(model) {
   const entries = d3
     .select("#detail")
     .selectAll("div")
-    .data(model.objectivesFirst)
+    .data(model.withDetails)
     .join((added) => {
       const entry = added.append("div").classed("objective", (column) => column.isObjective);
       entry.append("dt").text((column) => column.name);
@@ -54,7 +69,7 @@ function explore(data) {
   d3.select("#convergence-card").property("hidden", !hasHistory);
   new Table(model);
 
-  fillMenu("#colour", model.objectivesFirst, model.colourColumn, (column) =>
+  fillMenu("#colour", model.plottable, model.colourColumn, (column) =>
     model.setColour(column),
   );
   d3.select("#clear").on("click", () => brushable.forEach((chart) => chart.clear()));
@@ -82,6 +97,7 @@ function explore(data) {
 
 const data = JSON.parse(document.getElementById("data").textContent);
 showRun(data);
+showIncidents(data);
 if (data.size > 0) {
   explore(data);
 } else {

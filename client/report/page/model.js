@@ -60,11 +60,16 @@ function formatTick(number) {
 // Emits "select" when the selected rows change, "focus" for the one in detail, and "colour".
 class Model {
   constructor(data) {
-    this.columns = data.columns.map((column) => new Column(column));
+    const all = data.columns.map((column) => new Column(column));
+    this.columns = all.filter((column) => column.role !== "detail");
+    this.details = all.filter((column) => column.role === "detail");
     this.objectives = this.columns.filter((column) => column.isObjective);
     this.variables = this.columns.filter((column) => column.role === "variable");
     const constraints = this.columns.filter((column) => column.role === "constraint");
     this.objectivesFirst = [...this.objectives, ...this.variables, ...constraints];
+    this.withDetails = [...this.objectivesFirst, ...this.details];
+    // Of the details, only numbers make an axis.
+    this.plottable = this.withDetails.filter(({ role, labels }) => role !== "detail" || !labels);
     this.rows = d3.range(data.size);
     this.selected = this.rows;
     this.knee = data.knee;

@@ -7,7 +7,7 @@ class Scatter {
     const [first, second] = model.objectives;
     [this.x, this.y] = second ? [first, second] : [model.variables[0] ?? first, first];
     for (const axis of ["x", "y"]) {
-      fillMenu(`#${axis}`, model.objectivesFirst, this[axis], (column) => {
+      fillMenu(`#${axis}`, model.plottable, this[axis], (column) => {
         this[axis] = column;
         this.clear();
         this.build();

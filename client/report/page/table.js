@@ -5,7 +5,7 @@ class Table {
 
   constructor(model) {
     this.model = model;
-    this.columns = model.objectivesFirst.slice(0, Table.MOST_COLUMNS);
+    this.columns = model.withDetails.slice(0, Table.MOST_COLUMNS);
     this.headers = d3.select("#table thead tr").selectAll("th").data(this.columns).join("th");
     this.headers.classed("objective", (column) => column.isObjective);
     this.headers
@@ -51,7 +51,7 @@ class Table {
       .text((text) => text);
     const end = start + page.length;
     const place = `${formatCount(start + 1)} to ${formatCount(end)} of ${formatCount(this.rows.length)}`;
-    const isCut = this.columns.length < this.model.columns.length;
+    const isCut = this.columns.length < this.model.withDetails.length;
     const note = isCut ? `, first ${this.columns.length} columns` : "";
     d3.select("#page").text(page.length ? place + note : "none");
     d3.select("#previous").property("disabled", start === 0);

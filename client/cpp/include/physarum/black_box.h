@@ -26,8 +26,13 @@ class Candidate {
 
   const v1::Candidate& message() const { return message_; }
 
-  // Set when the answer is no longer wanted. A long evaluation may then return anything.
-  const std::stop_token& stop() const { return stop_; }
+  // Set when the job has ended, or the worker is stopped. An evaluation that has looked at this may
+  // then return anything, and its answer is dropped unless it is marked `finished`.
+  const std::stop_token& stop() const {
+    may_have_stopped_ = true;
+    return stop_;
+  }
+  bool may_have_stopped() const { return may_have_stopped_; }
 
   // The first mistake in reading the variables, or "".
   const std::string& mistake() const { return mistake_; }
@@ -39,6 +44,7 @@ class Candidate {
   v1::Candidate message_;
   std::stop_token stop_;
   mutable std::string mistake_;
+  mutable bool may_have_stopped_ = false;
 };
 
 // What a black box returns: `return {{"mass", 3.2}, {"life", 900}};`
@@ -51,9 +57,12 @@ struct Answer {
   // The attempt failed. The cell is tried again, a few times.
   static Answer Failure(std::string why);
 
-  std::map<std::string, double> outputs;
+  std::map<std::string, double> outputs;  // Those that the problem lacks are kept as extras.
   bool infeasible = false;
   std::string error;
+  std::map<std::string, v1::Value> extras;  // Text and booleans too. job.proto has the limits.
+  std::string log;                          // Its end joins the error if the attempt fails.
+  bool finished = false;  // It ran to its end, and so counts even if `stop` was set meanwhile.
 };
 
 // An exception that it throws counts as Answer::Failure.

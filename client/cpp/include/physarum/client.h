@@ -43,6 +43,10 @@ struct ClientOptions {
   double reconnect_seconds = 3600;
   // Told of lost connections, failed evaluations and the like, from any thread.
   std::function<void(const std::string&)> on_notice;
+  // What jobs' records call you. If empty, $PHYSARUM_WORKER, or else HOST:PID.
+  std::string worker;
+  // Whether fronts and histories come with each evaluation's details.
+  bool include_details = false;
 };
 
 // The front while it changes. Valid only during the call that it is passed to.
@@ -71,7 +75,8 @@ struct SolveOptions {
   std::stop_token stop;  // Cancels the job. The front so far is still returned.
 };
 
-// Thread-safe and cheap to copy. Calls outlast a restart of the server.
+// Thread-safe and cheap to copy. Calls outlast a restart of the server. A `job_id` may also be a
+// job's name or the start of its id.
 class Client {
  public:
   static absl::StatusOr<Client> Connect(const ClientOptions& options = {});
@@ -82,7 +87,14 @@ class Client {
   absl::StatusOr<std::vector<v1::Job>> Jobs() const;  // The newest first.
   absl::StatusOr<v1::Job> Cancel(const std::string& job_id) const;
   absl::StatusOr<v1::Job> Resume(const v1::ResumeJobRequest& request) const;
+  absl::StatusOr<v1::Job> Update(const v1::UpdateJobRequest& request) const;
   absl::Status Delete(const std::string& job_id) const;
+
+  // For evaluating by hand, in place of Work. optimizer.proto has the rules.
+  absl::StatusOr<v1::LeaseCandidatesResponse> Ask(v1::LeaseCandidatesRequest request) const;
+  absl::StatusOr<v1::TellResultsResponse> Tell(v1::TellResultsRequest request) const;
+  absl::StatusOr<v1::Job> Withdraw(v1::WithdrawResultsRequest request) const;
+  absl::StatusOr<v1::QueueDesignsResponse> Queue(const v1::QueueDesignsRequest& request) const;
 
   // The front as it stands.
   absl::StatusOr<Front> GetFront(const std::string& job_id) const;
@@ -98,7 +110,7 @@ class Client {
   absl::StatusOr<Front> Watch(const std::string& job_id, const WatchOptions& options = {}) const;
 
   // Evaluates candidates until the job ends or `stop` is set, and returns the job's last status.
-  // It renews its leases, and resends results until each has a receipt.
+  // It renews its leases, and resends results until each has a receipt, even after the end.
   absl::StatusOr<v1::Job> Work(const std::string& job_id, const BlackBox& black_box,
                                const WorkOptions& options = {}) const;
 
