@@ -1,9 +1,11 @@
 """Discrete multi-objective optimisation. Start with `physarum.solve`."""
 
 from physarum import _pickles
+from physarum._client.by_hand import Candidate, Receipt
 from physarum._client.client import Client
-from physarum._client.job import Candidate, Job, Receipt, Update
+from physarum._client.job import Job, Update
 from physarum._client.pick import pick
+from physarum._client.sheets import Told
 from physarum._client.solve import solve, submit
 from physarum._errors import (
     AuthenticationError,
@@ -15,6 +17,7 @@ from physarum._errors import (
     UnavailableError,
 )
 from physarum._evaluations.rows import Evaluation, Evaluations
+from physarum._evaluations.story import Attempt, Revision
 from physarum._problem.model import (
     Boolean,
     Choice,
@@ -33,6 +36,7 @@ from physarum._results.status import Status
 from physarum._worker.outputs import Batch
 
 __all__ = [
+    "Attempt",
     "AuthenticationError",
     "Batch",
     "Boolean",
@@ -59,8 +63,10 @@ __all__ = [
     "Receipt",
     "ResourceExhaustedError",
     "Result",
+    "Revision",
     "SearchOptions",
     "Status",
+    "Told",
     "UnavailableError",
     "Update",
     "pick",

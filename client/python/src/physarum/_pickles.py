@@ -4,7 +4,8 @@ import sys
 from types import ModuleType
 from typing import Any
 
-from physarum._client.job import Candidate, Receipt, Update
+from physarum._client.by_hand import Candidate, Receipt
+from physarum._client.job import Update
 from physarum._evaluations.rows import Columns, Evaluation, Evaluations
 from physarum._problem import model
 from physarum._results.result import EvaluationError, Result

@@ -115,7 +115,10 @@ class Client:
         return list(self._create(submission, validate_only=True).notes)
 
     def job(self, job_id: str, problem: ProblemLike | None = None) -> Job:
-        """An existing job. Give its problem to get your own objects in place of their labels."""
+        """An existing job, by its id, the start of that, or its name.
+
+        Give its problem to get your own objects in place of their labels.
+        """
         return self._job(job_id, {} if problem is None else request_for(problem)[1])
 
     def jobs(self) -> list[Status]:

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import contextlib
-import uuid
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Self, Unpack
+from typing import Self, Unpack
 
 import grpc
 
+from physarum._client.by_hand import ByHand
 from physarum._client.progress import progress_bar
-from physarum._errors import InvalidInputError
 from physarum._evaluations.rows import Columns, Evaluations
 from physarum._problem.search import set_fields
 from physarum._problem.source import Objects
 from physarum._results.choosing import PickOptions, ask_to_pick, pick_request
 from physarum._results.result import Result
 from physarum._results.status import Status
-from physarum._transport.connection import Backoff, Connection, log
+from physarum._transport.connection import Backoff, Connection
 from physarum._transport.credentials import environment_token
 from physarum._worker.executors import ExecutorLike
-from physarum._worker.outputs import result_of
 from physarum._worker.worker import Evaluate, Evaluator, Worker
 from physarum.v1 import job_pb2
 from physarum.v1 import optimizer_pb2 as api
@@ -38,47 +36,18 @@ class Update:
     final: bool
 
 
-@dataclass(frozen=True)
-class Candidate(Mapping[str, Any]):
-    """A cell to evaluate, which reads as a dict of its variables. Its id outlasts restarts."""
-
-    id: str
-    variables: dict[str, Any]
-
-    def __getitem__(self, name: str) -> Any:
-        return self.variables[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.variables)
-
-    def __len__(self) -> int:
-        return len(self.variables)
-
-    def __hash__(self) -> int:
-        return hash(self.id)
+def _not_in(
+    others: Mapping[int, job_pb2.Evaluation], rows: Mapping[int, job_pb2.Evaluation]
+) -> Iterator[job_pb2.Evaluation]:
+    """A corrected solution keeps its number, but leaves and enters."""
+    return (row for n, row in rows.items() if others.get(n) is not row and others.get(n) != row)
 
 
-@dataclass(frozen=True)
-class Receipt:
-    """What became of a result."""
-
-    disposition: str
-    """"recorded" (it is on disk), "failed", "duplicate" or "job_ended"."""
-    detail: str
-
-
-def _id_of(candidate: Candidate | str) -> str:
-    return candidate if isinstance(candidate, str) else candidate.id
-
-
-class Job:
+class Job(ByHand):
     """Comes from `physarum.submit` or a `Client`. Any thread may call it."""
 
     def __init__(self, connection: Connection, job: job_pb2.Job, objects: Objects) -> None:
-        self.id = job.id
-        self._connection = connection
-        self._stub = connection.stub
-        self._columns = Columns(job.columns, objects)
+        super().__init__(connection, job.id, Columns(job.columns, objects))
         self._owns_connection = False
 
     def __repr__(self) -> str:
@@ -107,12 +76,12 @@ class Job:
     def pick(self, **options: Unpack[PickOptions]) -> Evaluations:
         """Chooses from the front as it stands: by default, its knee. See `physarum.pick`."""
         request = pick_request(options)
-        request.job_id = self.id
+        request.job_id, request.include_details = self.id, True
         return self._evaluations(ask_to_pick(self._connection, request).solutions)
 
     def history(self) -> Evaluations:
         """Every evaluation so far, in order."""
-        request = api.ListEvaluationsRequest(job_id=self.id)
+        request = api.ListEvaluationsRequest(job_id=self.id, include_details=True)
         pages = self._connection.pages(self._stub.ListEvaluations, request)
         rows = [row for page in pages for row in page.evaluations]
         return Evaluations(rows, self._columns, with_status=True)
@@ -135,8 +104,8 @@ class Job:
                 yield Update(
                     status=Status.from_proto(status),
                     front=self._evaluations(front.values()),
-                    added=self._evaluations(front[n] for n in front if n not in before),
-                    removed=self._evaluations(before[n] for n in before if n not in front),
+                    added=self._evaluations(_not_in(before, front)),
+                    removed=self._evaluations(_not_in(front, before)),
                     final=chunk.kind == api.UPDATE_KIND_FINAL,
                 )
                 before = dict(front)
@@ -172,36 +141,6 @@ class Job:
         evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
         return self._work(evaluator, progress)
 
-    def ask(self, count: int = 1, *, lease_seconds: float | None = None) -> list[Candidate]:
-        """Takes up to `count` candidates, which are yours for a day unless you say otherwise.
-
-        The list is empty if the job has ended, or needs results for its open cells first.
-        """
-        request = api.LeaseCandidatesRequest(job_id=self.id, request_id=uuid.uuid4().hex)
-        set_fields(request, {"max_candidates": count, "lease_seconds": lease_seconds})
-        leased = self._connection.call(self._stub.LeaseCandidates, request).candidates
-        return [Candidate(candidate.id, self._columns.cell(candidate)) for candidate in leased]
-
-    def renew(self, *candidates: Candidate | str, lease_seconds: float | None = None) -> None:
-        """Starts the leases of candidates from `ask` afresh."""
-        request = api.LeaseCandidatesRequest(
-            job_id=self.id, max_candidates=0, renew_candidate_ids=map(_id_of, candidates)
-        )
-        set_fields(request, {"lease_seconds": lease_seconds})
-        self._connection.call(self._stub.LeaseCandidates, request)
-
-    def tell(self, candidate: Candidate | str, outputs: Any) -> Receipt:
-        """Reports whatever an evaluation may return, or the exception that it raised."""
-        result = result_of(_id_of(candidate), outputs, self._columns.worker_outputs)
-        request = api.ReportResultsRequest(job_id=self.id, results=[result])
-        (receipt,) = self._connection.call(self._stub.ReportResults, request).receipts
-        if receipt.disposition == job_pb2.DISPOSITION_REFUSED:
-            raise InvalidInputError(receipt.detail)
-        if result.error and not isinstance(outputs, BaseException):
-            log.warning("The evaluation of %s failed: %s", candidate, result.error)
-        disposition = job_pb2.Disposition.Name(receipt.disposition)
-        return Receipt(disposition.removeprefix("DISPOSITION_").lower(), receipt.detail)
-
     def cancel(self) -> Status:
         """Ends the job, which keeps its front."""
         request = api.CancelJobRequest(job_id=self.id)
@@ -214,6 +153,25 @@ class Job:
         request = api.ResumeJobRequest(job_id=self.id)
         set_fields(request, {"max_evaluations": max_evaluations, "max_seconds": max_seconds})
         return Status.from_proto(self._connection.call(self._stub.ResumeJob, request).job)
+
+    def update(
+        self,
+        *,
+        max_evaluations: int | None = None,
+        max_seconds: float | None = None,
+        parallelism: int | None = None,
+        thresholds: Mapping[str, float | None] | None = None,
+    ) -> Status:
+        """Changes settings of a running job. The limits are totals. None removes a threshold."""
+        request = api.UpdateJobRequest(job_id=self.id)
+        limits = {"max_evaluations": max_evaluations, "max_seconds": max_seconds}
+        set_fields(request, {**limits, "parallelism": parallelism})
+        for name, threshold in (thresholds or {}).items():
+            if threshold is None:
+                request.cleared_thresholds.append(name)
+            else:
+                request.thresholds[name] = float(threshold)
+        return Status.from_proto(self._connection.call(self._stub.UpdateJob, request).job)
 
     def delete(self) -> None:
         """Removes the job with all its results."""
@@ -232,7 +190,7 @@ class Job:
         backoff = Backoff(self._connection)
         while True:
             self._connection.check_open()
-            call = self._stub.WatchJob(api.WatchJobRequest(job_id=self.id))
+            call = self._stub.WatchJob(api.WatchJobRequest(job_id=self.id, include_details=True))
             error = None
             try:
                 for chunk in call:

@@ -25,7 +25,7 @@ def warm_start_message(tables: Any, objects: Objects, skip_bad_rows: bool) -> ap
     is_several = isinstance(tables, list | tuple) and not all(map(is_row, tables))
     message = api.WarmStart(skip_bad_rows=skip_bad_rows)
     for place, table in enumerate(tables if is_several else [tables]):
-        if isinstance(table, str) and table.isalnum() and not os.path.exists(table):
+        if isinstance(table, str) and _names_a_job(table):
             message.sources.add(job_id=table)
             continue
         name = f"table {place + 1}" if is_several else "table"
@@ -34,6 +34,12 @@ def warm_start_message(tables: Any, objects: Objects, skip_bad_rows: bool) -> ap
         message.sources.add(file=table_bytes(_rows_of(table), objects), name=name)
     check_size(message.ByteSize())
     return message
+
+
+def _names_a_job(word: str) -> bool:
+    """The command has the same rule."""
+    is_a_path = os.sep in word or word.lower().endswith((".csv", ".tsv", ".txt", ".json", ".xlsx"))
+    return bool(word) and not is_a_path and not os.path.exists(word)
 
 
 def _rows_of(table: Any) -> Any:

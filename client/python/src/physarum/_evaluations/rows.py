@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, overload
 
 from physarum._evaluations import notebook
 from physarum._evaluations.arrays import column_array, matrix_of
-from physarum._problem.source import Objects, objects_of
+from physarum._evaluations.story import (
+    Attempt,
+    Revision,
+    extra_columns,
+    extras_of,
+    name_beside,
+    status_of,
+    story_columns,
+    unwrapped,
+)
+from physarum._problem.source import Objects, label_among, objects_of
 from physarum.v1 import job_pb2, problem_pb2
 
 if TYPE_CHECKING:
@@ -17,36 +29,56 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _ROWS_SHOWN = 10
-_STATUS_NAMES = {
-    number: name.removeprefix("EVALUATION_STATUS_").lower()
-    for name, number in job_pb2.EvaluationStatus.items()
-}
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A cell and what it gave, in your own units and signs. Index it by any column's name."""
+    """A cell and what it gave, in your own units and signs.
+
+    Index it by the name of any column or extra. Equality leaves out how it came about, which
+    differs between repeats of a run.
+    """
 
     number: int
     variables: dict[str, Any]
     objectives: dict[str, float]
     constraints: dict[str, float]
     status: str
-    """"ok", "infeasible" or "failed"."""
+    """"ok", "infeasible", "failed" or "withdrawn"."""
     error: str
     imported: bool
-    """It came from the warm start, and cost no budget."""
+    """It came from the warm start, or is a design of your own, and cost no budget."""
+    id: str = field(default="", compare=False, repr=False)
+    """Its candidate's."""
+    extras: dict[str, Any] = field(default_factory=dict, compare=False)
+    """What it gave besides the problem's outputs."""
+    attempts: tuple[Attempt, ...] = field(default=(), compare=False, repr=False)
+    """In order. The last gave the result."""
+    proposed: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+    """The design that was proposed, if another was run."""
+    revisions: tuple[Revision, ...] = field(default=(), compare=False, repr=False)
+    """What it said before each correction or withdrawal, the oldest first."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"extras": {}, **state})  # Release 0.1 pickled none.
+
+    @property
+    def worker(self) -> str | None:
+        return self.attempts[-1].worker if self.attempts else None
+
+    @property
+    def started(self) -> datetime | None:
+        return self.attempts[-1].started if self.attempts else None
+
+    @property
+    def seconds(self) -> float | None:
+        return self.attempts[-1].seconds if self.attempts else None
 
     def to_dict(self) -> dict[str, Any]:
         return self.variables | self.objectives | self.constraints
 
     def __getitem__(self, name: str) -> Any:
-        return self.to_dict()[name]
-
-
-def _unwrapped(value: problem_pb2.Value) -> Any:
-    kind = value.WhichOneof("kind")
-    return getattr(value, kind) if kind else None
+        return (self.extras | self.to_dict())[name]
 
 
 class Columns:
@@ -60,8 +92,21 @@ class Columns:
         self.proto = columns
         self._objects = objects
 
+    @property
+    def names(self) -> list[str]:
+        return self.variables + self.objectives + self.constraints
+
+    @property
+    def objects(self) -> Objects:
+        return self._objects
+
+    def labelled(self, name: str, value: Any) -> Any:
+        """The label of one of your own objects. Any other value stays as it is."""
+        label = label_among(objects_of(self._objects, name), value) if self._objects else None
+        return value if label is None else label
+
     def value(self, name: str, value: problem_pb2.Value) -> Any:
-        if not isinstance(plain := _unwrapped(value), str):
+        if not isinstance(plain := unwrapped(value), str):
             return plain
         return objects_of(self._objects, name).get(plain, plain)
 
@@ -77,15 +122,31 @@ class Columns:
         return {name: self.value(name, values[name]) for name in self.variables}
 
     def evaluation(self, row: job_pb2.Evaluation) -> Evaluation:
-        values = zip(self.variables, row.variables, strict=True)
+        details = row.details
         return Evaluation(
             number=row.number,
-            variables={name: self.value(name, value) for name, value in values},
+            variables=self._design(row.variables),
             objectives=dict(zip(self.objectives, row.objectives, strict=True)),
             constraints=dict(zip(self.constraints, row.constraints, strict=True)),
-            status=_STATUS_NAMES[row.status],
+            status=status_of(row),
             error=row.error,
             imported=row.imported,
+            id=details.candidate_id,
+            extras=extras_of(row),
+            attempts=tuple(map(Attempt.from_proto, details.attempts)),
+            proposed=self._design(proposed) if (proposed := details.proposed_variables) else None,
+            revisions=tuple(map(self._revision, details.revisions)),
+        )
+
+    def _design(self, values: Sequence[problem_pb2.Value]) -> dict[str, Any]:
+        named = zip(self.variables, values, strict=True)
+        return {name: self.value(name, value) for name, value in named}
+
+    def _revision(self, revision: job_pb2.Revision) -> Revision:
+        earlier = self.evaluation(revision.earlier)
+        replaced = revision.time.ToDatetime(UTC)
+        return Revision(
+            earlier.to_dict(), earlier.status, replaced, revision.author, revision.reason
         )
 
 
@@ -115,8 +176,11 @@ class Evaluations(Sequence[Evaluation]):
         return isinstance(other, Evaluations) and self._wire_form() == other._wire_form()
 
     def _wire_form(self) -> list[bytes]:
-        """In this form a missing value equals itself, which NaN does not."""
-        return [row.SerializeToString() for row in self._rows]
+        """In this form a missing value equals itself, which NaN does not. It has no details."""
+        rows = [copy.copy(row) for row in self._rows]
+        for row in rows:
+            row.ClearField("details")
+        return [row.SerializeToString() for row in rows]
 
     @property
     def columns(self) -> Columns:
@@ -153,27 +217,40 @@ class Evaluations(Sequence[Evaluation]):
         """The constraints' values, a row for each evaluation."""
         return self._outputs("constraints")
 
-    def to_pandas(self) -> pd.DataFrame:
-        """Indexed by evaluation number. A history also has `status` and `error`."""
+    def to_pandas(self, *, details: bool | None = None) -> pd.DataFrame:
+        """Indexed by evaluation number, with a column for each extra.
+
+        A history also has `status` and `error`. With `details`, which is the default for a black
+        box's history, there are `attempts`, `worker`, `started` and `seconds`. With
+        `details=False`, there are none of those and no extras.
+        """
         import pandas as pd
 
-        index = pd.Index([row.number for row in self._rows], name="number")
+        rows = self._rows
+        index = pd.Index([row.number for row in rows], name="number")
         parts = [
             pd.DataFrame(self._variables(), index=index),
             pd.DataFrame(self.F, index=index, columns=self._columns.objectives),
             pd.DataFrame(self.G, index=index, columns=self._columns.constraints),
         ]
         if self._with_status:
-            outcomes = [(_STATUS_NAMES[row.status], row.error) for row in self._rows]
+            outcomes = [(status_of(row), row.error) for row in rows]
             parts.append(pd.DataFrame(outcomes, index=index, columns=["status", "error"]))
+        is_a_story = self._with_status and bool(self._columns.worker_outputs)
+        more = [*story_columns(rows).items()] if details or (details is None and is_a_story) else []
+        more += extra_columns(rows).items() if details is not False else []
+        taken = [*self._columns.names, "number", "status", "error"]
+        for name, values in more:
+            taken.append(name_beside(taken, name))
+            parts.append(pd.DataFrame({taken[-1]: values}, index=index))
         return pd.concat(parts, axis="columns")
 
     def __repr__(self) -> str:
         columns = self._columns
-        table = [columns.variables + columns.objectives + columns.constraints]
+        table = [columns.names]
         for row in self._rows[:_ROWS_SHOWN]:
             outputs = (f"{output:.6g}" for output in (*row.objectives, *row.constraints))
-            table.append([*(repr(_unwrapped(value)) for value in row.variables), *outputs])
+            table.append([*(repr(unwrapped(value)) for value in row.variables), *outputs])
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
         if len(self) > _ROWS_SHOWN:

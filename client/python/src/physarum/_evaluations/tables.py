@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from physarum._errors import InvalidInputError
 from physarum._evaluations.rows import Evaluation, Evaluations
-from physarum._problem.source import Objects, label_of, objects_of
+from physarum._problem.source import Objects, label_among, label_of, objects_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,6 +52,8 @@ def _records(table: Any, objects: Objects) -> Iterable[dict[str, Any]]:
             f"not {type(table).__name__}"
         )
     for row in rows:
+        if isinstance(row, Evaluation) and row.status == "withdrawn":
+            continue
         fields = row.to_dict() | {"status": row.status} if isinstance(row, Evaluation) else row
         yield {
             str(name): _field(value, objects_of(objects, str(name).removeprefix("params_")))
@@ -81,10 +83,8 @@ def _field(value: Any, listed: Mapping[str, Any]) -> Any:
     """The value in JSON's own types, or its label if it is among the `listed` objects."""
     if getattr(value, "ndim", None) == 0:  # A NumPy scalar. Through text, float32(0.1) stays 0.1.
         value = float(str(value)) if value.dtype.kind == "f" else value.item()
-    is_plain = value is None or isinstance(value, str | int | float)
-    for label, item in listed.items():
-        if item is value or (is_plain and isinstance(item, str | int | float) and item == value):
-            return label
+    if (label := label_among(listed, value)) is not None:
+        return label
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
-    return value if is_plain else label_of(value)
+    return value if value is None or isinstance(value, str | int | float) else label_of(value)

@@ -27,6 +27,15 @@ def objects_of(objects: Objects, name: str) -> dict[str, Any]:
     return objects.get(name) or objects.get(name.rpartition("_")[0], {})
 
 
+def label_among(listed: Mapping[str, Any], value: Any) -> str | None:
+    """The label of the listed object that is this value, or that equals it if both are plain."""
+    is_plain = isinstance(value, str | int | float)
+    for label, item in listed.items():
+        if item is value or (is_plain and isinstance(item, str | int | float) and item == value):
+            return label
+    return None
+
+
 def request_for(problem: ProblemLike) -> tuple[optimizer_pb2.CreateJobRequest, Objects]:
     if isinstance(problem, problem_pb2.Problem):
         return optimizer_pb2.CreateJobRequest(problem=problem), {}

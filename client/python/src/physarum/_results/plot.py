@@ -31,7 +31,7 @@ def plot(
     except ImportError as error:
         raise ImportError("plot() needs Matplotlib: pip install matplotlib") from error
     columns = front.columns
-    names = columns.variables + columns.objectives + columns.constraints
+    names = columns.names
     for name in x, y, color:
         if name is not None and name not in names:
             raise InvalidInputError(f"there is no column {name!r} among {', '.join(names)}")

@@ -38,9 +38,9 @@ class Result:
     problem: problem_pb2.Problem | None = field(default=None, compare=False)
     """The problem as the server read it, with the settings that repeat the run."""
 
-    def to_pandas(self) -> pd.DataFrame:
-        """The front as a data frame."""
-        return self.front.to_pandas()
+    def to_pandas(self, *, details: bool | None = None) -> pd.DataFrame:
+        """The front as a data frame. See `Evaluations.to_pandas`."""
+        return self.front.to_pandas(details=details)
 
     def pick(self, **options: Unpack[PickOptions]) -> Evaluations:
         """Chooses from the front: by default, its knee. See `physarum.pick`."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
+from physarum._evaluations.story import word_of
 from physarum.v1 import job_pb2
 
 
@@ -16,7 +17,7 @@ class Status:
     name: str
     running: bool
     end_reason: str | None
-    """Such as "budget", "space_exhausted" or "cancelled". None while the job runs."""
+    """Such as "budget", "space_exhausted" or "cancelled", or a newer word. None while it runs."""
     detail: str
     """Why it ended, or what holds it up, in words."""
     exact: bool
@@ -42,10 +43,11 @@ class Status:
     create_time: datetime
     proto: job_pb2.Job = field(repr=False, compare=False)
     """The message that all this came from."""
+    withdrawn: int = 0
 
     @classmethod
     def from_proto(cls, job: job_pb2.Job) -> Status:
-        reason = job_pb2.EndReason.Name(job.end_reason).removeprefix("END_REASON_").lower()
+        reason = job.other_end_reason or word_of(job_pb2.EndReason, job.end_reason)
         volume = job.progress.hypervolume
         return cls(
             job_id=job.id,
@@ -73,4 +75,5 @@ class Status:
             hypervolume_is_estimate=volume.estimated,
             create_time=job.create_time.ToDatetime(UTC),
             proto=job,
+            withdrawn=job.progress.withdrawn,
         )

@@ -6,6 +6,7 @@ import logging
 import os
 import random
 import re
+import socket
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -48,6 +49,12 @@ _ERRORS: dict[grpc.StatusCode, type[_errors.Error]] = {
     grpc.StatusCode.NOT_FOUND: _errors.NotFoundError,
     grpc.StatusCode.RESOURCE_EXHAUSTED: _errors.ResourceExhaustedError,
 }
+
+
+def worker_name() -> str:
+    """What jobs' records call this process."""
+    name = os.environ.get("PHYSARUM_WORKER") or f"{socket.gethostname()}:{os.getpid()}"
+    return name.encode(errors="replace").decode()
 
 
 def _translated(error: grpc.RpcError) -> _errors.Error:

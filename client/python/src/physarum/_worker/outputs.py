@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from physarum._errors import Infeasible
 from physarum._evaluations.arrays import column_array, matrix_of
+from physarum._evaluations.rows import Columns
+from physarum._worker.extras import extra_messages, valid_text
 from physarum.v1 import job_pb2
 
 if TYPE_CHECKING:
@@ -34,8 +36,9 @@ class Batch(dict[str, "NDArray[Any]"]):
         return matrix if dtype is None else matrix.astype(dtype)
 
 
-def result_of(candidate_id: str, answer: Any, outputs: Sequence[str]) -> job_pb2.Result:
+def result_of(candidate_id: str, answer: Any, columns: Columns) -> job_pb2.Result:
     """Takes outputs by name or in order, or an exception. A bad answer is a failed attempt."""
+    outputs = columns.worker_outputs
     if isinstance(answer, Infeasible) or answer is Infeasible:
         return job_pb2.Result(candidate_id=candidate_id, infeasible=True)
     if isinstance(answer, BaseException):
@@ -46,17 +49,20 @@ def result_of(candidate_id: str, answer: Any, outputs: Sequence[str]) -> job_pb2
             return failure(candidate_id, named["error"])
         if "infeasible" not in outputs and _is_set(named.get("infeasible")):
             known = {name: float(named[name]) for name in outputs if _is_finite(named.get(name))}
-            return job_pb2.Result(candidate_id=candidate_id, infeasible=True, outputs=known)
+            extras = extra_messages(named, columns)
+            return job_pb2.Result(
+                candidate_id=candidate_id, infeasible=True, outputs=known, extras=extras
+            )
         values = {name: _number(named, name) for name in outputs}
     except Exception as error:  # Converting the answer runs the user's code too.
         return failure(candidate_id, describe(error))
-    return job_pb2.Result(candidate_id=candidate_id, outputs=values)
+    extras = extra_messages(named, columns) if len(named) > len(outputs) else {}
+    return job_pb2.Result(candidate_id=candidate_id, outputs=values, extras=extras)
 
 
 def failure(candidate_id: str, message: str) -> job_pb2.Result:
-    valid_text = message.encode(errors="backslashreplace").decode()
     limit = _SUMMARY_CHARACTERS + _TRACEBACK_CHARACTERS + 1
-    return job_pb2.Result(candidate_id=candidate_id, error=valid_text[:limit])
+    return job_pb2.Result(candidate_id=candidate_id, error=valid_text(message)[:limit])
 
 
 def describe(error: BaseException) -> str:
@@ -91,7 +97,10 @@ def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[Any]:
         )
     columns = {}
     for name, values in _by_name(answer, outputs).items():
-        column = np.asarray(values)
+        try:
+            column = np.asarray(values)
+        except ValueError:  # It is ragged, which in an extra must not fail the batch.
+            column = np.empty(0)
         if column.shape in ((size,), (size, 1)):
             columns[name] = column.reshape(size).tolist()
         elif name in (*outputs, "infeasible", "error"):

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import grpc
 
-from physarum._transport.connection import Backoff, Connection, log
+from physarum._transport.connection import Backoff, Connection, log, worker_name
 from physarum.v1 import job_pb2
 from physarum.v1.optimizer_pb2 import EvaluateRequest, EvaluateResponse, Join
 
@@ -46,6 +46,7 @@ class WorkerStream:
         self._not_stored: list[job_pb2.Result] = []
         self._resend_time = 0.0
         self._storage_failing = False
+        self._remarks_shown: set[str] = set()
         self._attempt = 0  # Tells the sender of a broken stream to stop.
         self._cancel: Callable[[], object] = lambda: None
         self._stopped = False
@@ -59,8 +60,8 @@ class WorkerStream:
                 self._outbox.append(result)
             self._changed.notify_all()
 
-    def close(self, grace_seconds: float) -> None:
-        """Waits a little for outstanding receipts, then gives up the candidates that it holds."""
+    def close(self, grace_seconds: float) -> list[job_pb2.Result]:
+        """Waits a little for receipts, and gives up its candidates. Returns what has no receipt."""
         with self._changed:
             try:
                 self._changed.wait_for(
@@ -71,6 +72,8 @@ class WorkerStream:
                 self._changed.notify_all()
                 self._cancel()
         self._thread.join(grace_seconds)
+        with self._changed:
+            return list(self._unacknowledged.values())
 
     def _run(self) -> None:
         backoff = Backoff(self._connection)
@@ -107,7 +110,12 @@ class WorkerStream:
             self._not_stored.clear()
             self._offered_again.clear()
             held = [*self._evaluating, *self._unacknowledged]
-            join = Join(job_id=self._job_id, capacity=self._capacity, held_candidate_ids=held)
+            join = Join(
+                job_id=self._job_id,
+                capacity=self._capacity,
+                held_candidate_ids=held,
+                worker=worker_name(),
+            )
             call = self._connection.stub.Evaluate(self._requests(join, self._attempt))
             self._cancel = call.cancel
             return call
@@ -165,6 +173,9 @@ class WorkerStream:
             return None
         if receipt.disposition == job_pb2.DISPOSITION_RECORDED:
             self._storage_failing = False
+            if receipt.detail and receipt.detail not in self._remarks_shown:
+                self._remarks_shown.add(receipt.detail)
+                log.warning("About a result: %s", receipt.detail)
         elif receipt.disposition == job_pb2.DISPOSITION_REFUSED:
             log.warning("The server refused a result: %s", receipt.detail)
         del self._unacknowledged[receipt.candidate_id]

@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 import numbers
 import queue
 import re
+import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any, TypeAlias
 
-from physarum._errors import InvalidInputError
+import grpc
+
+from physarum._errors import Infeasible, InvalidInputError
 from physarum._evaluations.rows import Columns
 from physarum._results.result import EvaluationError
-from physarum._transport.connection import Connection, log
+from physarum._transport.connection import Connection, log, worker_name
 from physarum._worker import executors
 from physarum._worker.outputs import Batch, result_of, split_batch
 from physarum._worker.stream import StreamEvent, WorkerStream
 from physarum.v1 import job_pb2
+from physarum.v1 import optimizer_pb2 as api
 
 Evaluate: TypeAlias = Callable[[Any], Any]
 
 _RECEIPT_GRACE_SECONDS = 5.0
 _MOST_FAILURES_SHOWN = 10
+_LEAST_PATIENCE_SECONDS = 10.0
+_ENDS_THAT_DO_NOT_WAIT = {job_pb2.END_REASON_CANCELLED, job_pb2.END_REASON_TOO_MANY_FAILURES}
 
 
 class Evaluator:
@@ -66,6 +73,19 @@ class Evaluator:
         return int((self.workers or 1) * (self.batch_size or 1))
 
 
+class _Call:
+    """One call of the function. It is timed from here, so that executors need not import us."""
+
+    def __init__(self, group: list[job_pb2.Candidate]) -> None:
+        self.group = group
+        self.start_nanoseconds = time.time_ns()
+        self.seconds = 0.0
+        self._began = time.perf_counter()
+
+    def end(self, *_: object) -> None:
+        self.seconds = self.seconds or time.perf_counter() - self._began
+
+
 class Worker:
     """One turn of an evaluator at a job. All but the stream runs on the calling thread."""
 
@@ -78,7 +98,8 @@ class Worker:
         self._events: queue.SimpleQueue[StreamEvent | Future[Any]] = queue.SimpleQueue()
         self._waiting: deque[job_pb2.Candidate] = deque()
         self._halves: list[list[job_pb2.Candidate]] = []
-        self._running: dict[Future[Any], list[job_pb2.Candidate]] = {}
+        self._running: dict[Future[Any], _Call] = {}
+        self._longest_seconds = 0.0
         self._failures_shown: set[str] = set()
         self._has_shown_its_layout = False
 
@@ -90,22 +111,65 @@ class Worker:
             capacity = max(capacity, self._job.search.parallelism)
         stream = WorkerStream(connection, self._job, capacity, self._events.put)
         try:
-            while True:
-                if self._events.empty() and self._start_next():
-                    continue
-                event = self._events.get()
-                if isinstance(event, Future):
-                    stream.send(self._finish(event))
-                elif isinstance(event, list):
-                    self._waiting.extend(event)
-                elif isinstance(event, Exception):
-                    raise event
-                else:
-                    return event
+            ended = self._serve(stream)
+            if ended.end_reason not in _ENDS_THAT_DO_NOT_WAIT:
+                self._await_running()
         finally:
-            for future in self._running:
-                future.cancel()
-            stream.close(_RECEIPT_GRACE_SECONDS)
+            latest = self._leave(stream, connection)
+        return latest or ended
+
+    def _serve(self, stream: WorkerStream) -> job_pb2.Job:
+        while True:
+            if self._events.empty() and self._start_next():
+                continue
+            event = self._events.get()
+            if isinstance(event, Future):
+                stream.send(self._finish(event))
+            elif isinstance(event, list):
+                self._waiting.extend(event)
+            elif isinstance(event, Exception):
+                raise event
+            else:
+                return event
+
+    def _await_running(self) -> None:
+        """They have been paid for. But one that hangs must not defeat a limit on time."""
+        patience = max(2 * self._longest_seconds, _LEAST_PATIENCE_SECONDS)
+        deadline = time.monotonic() + patience
+        while hanging := sum(not future.done() for future in self._running):
+            if time.monotonic() > deadline:
+                log.warning(
+                    "Not waiting for %d evaluations, %.0f s after the end.", hanging, patience
+                )
+                return
+            with contextlib.suppress(queue.Empty):
+                self._events.get(timeout=0.1)
+
+    def _leave(self, stream: WorkerStream, connection: Connection) -> job_pb2.Job | None:
+        """Delivers all that has finished, and has the rest delivered when it does."""
+
+        def deliver(results: list[job_pb2.Result]) -> job_pb2.Job | None:
+            request = api.ReportResultsRequest(
+                job_id=self._job.id, results=results, worker=worker_name()
+            )
+            # One try, since the worker is to stop. A closed channel raises ValueError.
+            with contextlib.suppress(grpc.RpcError, ValueError):
+                return connection.stub.ReportResults(request, timeout=_RECEIPT_GRACE_SECONDS).job
+            return None
+
+        for future in list(self._running):
+            if future.done():
+                stream.send(self._successes(future))
+            elif not future.cancel():
+                future.add_done_callback(lambda late: deliver(self._successes(late)))
+        leftovers = stream.close(_RECEIPT_GRACE_SECONDS)
+        return deliver(leftovers) if leftovers else None
+
+    def _successes(self, future: Future[Any]) -> list[job_pb2.Result]:
+        """A failure at the end is likelier caused by that than by the cell."""
+        if future.cancelled() or not isinstance(future.exception(), Infeasible | None):
+            return []
+        return [result for result in self._finish(future) if not result.error]
 
     def _start_next(self) -> bool:
         if len(self._running) >= self._width or not (self._halves or self._waiting):
@@ -120,16 +184,21 @@ class Worker:
             self._halves.append([group.pop()])
         cells = [self._columns.cell(candidate) for candidate in group]
         argument = Batch.from_cells(cells) if self._evaluator.batch_size else cells[0]
+        call = _Call(group)
         try:
             future = self._evaluator.executor.submit(self._evaluator.function, argument)
         except RuntimeError as error:
             raise EvaluationError(f"the executor takes no more work: {error}") from error
-        self._running[future] = group
+        self._running[future] = call
+        future.add_done_callback(call.end)
         future.add_done_callback(self._events.put)
         return True
 
     def _finish(self, future: Future[Any]) -> list[job_pb2.Result]:
-        group = self._running.pop(future)
+        call = self._running.pop(future)
+        call.end()
+        group = call.group
+        self._longest_seconds = max(self._longest_seconds, call.seconds)
         outputs = self._columns.worker_outputs
         try:
             answers = [future.result()]
@@ -149,8 +218,11 @@ class Worker:
                 except Exception as error:  # Converting the answer runs the user's code too.
                     answers = [error] * len(group)
         results = []
+        timing = job_pb2.Result(seconds=call.seconds)
+        timing.start_time.FromNanoseconds(call.start_nanoseconds)
         for candidate, answer in zip(group, answers, strict=True):
-            results.append(result_of(candidate.id, answer, outputs))
+            results.append(result_of(candidate.id, answer, self._columns))
+            results[-1].MergeFrom(timing)
             if results[-1].error:
                 self._show_failure(candidate, results[-1].error)
         return results
