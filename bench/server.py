@@ -21,7 +21,8 @@ class Server:
     def __init__(self, data_dir: Path, *flags: str, program: str | Path = "physarumd") -> None:
         self.data_dir = data_dir
         self.address = "127.0.0.1:0"
-        self._command = [str(program), "--data-dir", str(data_dir), *flags]
+        self.program = program
+        self._flags = ["--data-dir", str(data_dir), *flags]
         self._log = data_dir.with_name(f"{data_dir.name}.log")
 
     def __enter__(self) -> Self:
@@ -35,7 +36,7 @@ class Server:
         """Does not wait for it to listen."""
         with self._log.open("a") as log:
             self._process = subprocess.Popen(
-                [*self._command, "--listen", self.address],
+                [self.program, *self._flags, "--listen", self.address],
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,

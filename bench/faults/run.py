@@ -12,8 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import physarum
-from physarum.v1 import job_pb2, optimizer_pb2_grpc
-from physarum.v1 import optimizer_pb2 as api
+from physarum.v1 import job_pb2
 
 from bench.faults import simulator
 from bench.faults.witness import Cell, Witness
@@ -44,18 +43,9 @@ def missing_from(
     """
     with tempfile.TemporaryDirectory(dir=data_dir.parent) as scratch:
         copy = shutil.copytree(data_dir, Path(scratch, "copy"))
-        with Server(copy, program=physarumd) as auditor, auditor.channel() as channel:
-            with physarum.Client(auditor.address) as client:
-                history = [row.variables for row in client.job(job_id).history()]
-            # A result that waits for an earlier one is stored, but not yet in the history.
-            others = [(cell, result) for cell, result in results if cell not in history]
-            request = api.ReportResultsRequest(job_id=job_id, results=[r for _, r in others])
-            receipts = optimizer_pb2_grpc.OptimizerStub(channel).ReportResults(request).receipts
-    return [
-        cell
-        for (cell, _), receipt in zip(others, receipts, strict=True)
-        if receipt.disposition != job_pb2.DISPOSITION_DUPLICATE
-    ]
+        with Server(copy, program=physarumd) as auditor, physarum.Client(auditor.address) as client:
+            history = [row.variables for row in client.job(job_id).history()]
+    return [cell for cell, _ in results if cell not in history]
 
 
 class Ordeal:

@@ -1,13 +1,14 @@
-"""Measures the service on loopback: throughput beside Optuna, a crowd of workers, a restart."""
+"""Measures the service on loopback: throughput beside Optuna and release 1, a crowd, a restart."""
 
 import argparse
 import sys
 import tempfile
 from pathlib import Path
 
-from bench.service import crowd, restart, throughput
+from bench.released import release_1_binaries
+from bench.service import crowd, regression, restart, throughput
 
-PARTS = ["throughput", "crowd", "restart"]
+PARTS = ["throughput", "regression", "crowd", "restart"]
 
 
 def main() -> None:
@@ -23,7 +24,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=100, help="that the crowd works on")
     parser.add_argument("--seconds", type=float, default=20, help="for which the crowd works")
     parser.add_argument(
-        "--algorithms", nargs="+", default=["exhaustive", "default"], help="to restart"
+        "--algorithms", nargs="+", default=["exhaustive", "adaptive"], help="to restart"
     )
     parser.add_argument(
         "--directory", type=Path, default=Path("build"), help="on the disk to be measured"
@@ -35,10 +36,12 @@ def main() -> None:
         directory = Path(name).resolve()
         if "throughput" in options.only:
             fast_enough = throughput.report(directory, options.results, options.repeats)
+        if "regression" in options.only:
+            regression.report(directory, options.results, options.repeats, release_1_binaries())
         if "crowd" in options.only:
             crowd.report(directory, options.workers, options.jobs, options.seconds)
         if "restart" in options.only:
-            restart.report(directory, options.results, options.algorithms)
+            restart.report(directory, options.results, options.algorithms, release_1_binaries())
     if not fast_enough:
         sys.exit(f"The stream is short of {throughput.TARGET_RATIO} times Optuna's rate.")
 

@@ -9,28 +9,35 @@ from bench.server import Server
 from bench.service.workload import PROBLEM, WINDOW, stream_results
 
 
-def report(directory: Path, results: int, algorithms: list[str]) -> None:
+def measure(server: Server, algorithm: str, window: int, results: int) -> str:
+    with physarum.Client(server.address) as client:
+        job = client.submit(
+            PROBLEM, algorithm=algorithm, parallelism=window, max_evaluations=2 * results
+        )
+    stream_results(server, job.id, results)
+    before = server.peak_megabytes()
+    server.kill()
+    began = time.perf_counter()
+    server.start()
+    stream_results(server, job.id, 1)
+    acknowledged = time.perf_counter() - began
+    stream_results(server, job.id, window)  # One of these is not in the record.
+    proposing = time.perf_counter() - began
+    with physarum.Client(server.address) as client:
+        if (stored := client.job(job.id).status().evaluations) <= results + window:
+            raise RuntimeError(f"{stored} of {results + window + 1} results survived")
+    return (
+        f"a result acknowledged after {acknowledged:5.2f} s, a new cell after {proposing:5.2f} s, "
+        f"{before:.0f} MiB before and {server.peak_megabytes():.0f} MiB after"
+    )
+
+
+def report(directory: Path, results: int, algorithms: list[str], release_1: Path) -> None:
     print(f"Restart after SIGKILL with {results:,} results in one running job")
-    for algorithm in algorithms:
-        with Server(directory / f"restart-{algorithm}", "--restart-grace-seconds", "0") as server:
-            with physarum.Client(server.address) as client:
-                search = physarum.SearchOptions(parallelism=WINDOW, max_evaluations=2 * results)
-                if algorithm != "default":
-                    search["algorithm"] = algorithm
-                job = client.submit(PROBLEM, **search)
-                job_id, name = job.id, job.status().proto.search.algorithm
-            stream_results(server, job_id, results)
-            server.kill()
-            began = time.perf_counter()
-            server.start()
-            listening = time.perf_counter() - began
-            stream_results(server, job_id, 1)
-            working = time.perf_counter() - began
-            with physarum.Client(server.address) as client:
-                if (stored := client.job(job_id).status().evaluations) < results:
-                    raise RuntimeError(f"{stored} of {results} results survived")
-            print(
-                f"  {name:12} listening after {listening:.2f} s, a new result on disk after "
-                f"{working:.2f} s, {server.cpu_seconds():.2f} s of CPU, "
-                f"{server.peak_megabytes():.0f} MiB"
-            )
+    # A narrow window leaves the results in many more, and smaller, commits.
+    for algorithm, window in [*((name, WINDOW) for name in algorithms), (algorithms[-1], 8)]:
+        for name, program in ("now", "physarumd"), ("release 1", release_1 / "physarumd"):
+            data = directory / f"restart-{algorithm}-{window}-{name}"
+            with Server(data, "--restart-grace-seconds", "0", program=program) as server:
+                figures = measure(server, algorithm, window, results)
+            print(f"  {algorithm:10} window {window:<4} {name:9} {figures}", flush=True)
