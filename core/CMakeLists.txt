@@ -27,6 +27,8 @@ add_library(physarum_core STATIC
   benchmarks/survey.cc
   benchmarks/true_front.cc
   benchmarks/zdt.cc
+  problem/conditions.cc
+  problem/decimal.cc
   problem/domain.cc
   problem/formula/arithmetic.cc
   problem/formula/formulas.cc
@@ -34,7 +36,9 @@ add_library(physarum_core STATIC
   problem/formula/reduction.cc
   problem/formula/token.cc
   problem/formula/translator.cc
+  problem/grid.cc
   problem/problem.cc
+  problem/series.cc
   problem/table.cc
   run/run.cc
   run/stall.cc
@@ -57,13 +61,17 @@ add_library(physarum_core STATIC
   search/adaptive/tracker.cc
   search/adaptive/variogram.cc
   search/algorithms.cc
-  search/exhaustive.cc
   search/pca/dish.cc
   search/pca/lattice.cc
   search/pca/options.cc
   search/pca/pca.cc
-  search/sampling.cc
   search/search.cc
+  search/space/discrete.cc
+  search/space/enumeration.cc
+  search/space/log_ordinal.cc
+  search/space/ordering.cc
+  search/space/real.cc
+  search/space/variables.cc
   search/spatial_memory.cc
 )
 target_link_libraries(physarum_core

@@ -10,11 +10,13 @@ physarum_proto_library(physarum_store_format ROOT ${CMAKE_CURRENT_SOURCE_DIR}/st
                        FILES physarum/store/v1/store.proto)
 
 add_library(physarum_problem_reader STATIC
+  problem/collections.cc
   problem/convert.cc
   problem/document.cc
   problem/plan.cc
   problem/problem_file.cc
   problem/scalars.cc
+  problem/variable_reader.cc
 )
 target_link_libraries(physarum_problem_reader
   PUBLIC physarum_core physarum_proto

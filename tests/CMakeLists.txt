@@ -17,11 +17,14 @@ physarum_test(core_test
   core/pareto/archive_test.cc
   core/pareto/choice_test.cc
   core/pareto/indicators_test.cc
+  core/problem/conditions_test.cc
   core/problem/domain_test.cc
   core/problem/formula_test.cc
   core/run/run_test.cc
   core/search/every_algorithm_test.cc
+  core/search/mixed_spaces_test.cc
   core/search/pca_test.cc
+  core/search/variables_test.cc
 )
 target_link_libraries(core_test PRIVATE physarum_core)
 
@@ -48,5 +51,6 @@ physarum_test(adaptive_test
   core/search/adaptive/growth_test.cc
   core/search/adaptive/plasmodium_test.cc
   core/search/adaptive/scent_test.cc
+  core/search/adaptive/spaces_test.cc
 )
 target_link_libraries(adaptive_test PRIVATE physarum_core)

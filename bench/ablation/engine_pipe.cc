@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "core/search/adaptive/engine.h"
+#include "core/search/space/enumeration.h"
 
 namespace physarum::core::adaptive {
 namespace {
@@ -50,11 +51,12 @@ void Serve(const SearchSpace& space, const SearchOptions& options, const Tuning&
            size_t open_cells) {
   Knowledge knowledge{space, nullptr, SpatialMemory(space), Archive(space.objective_count)};
   Engine engine(knowledge, options, tuning);
+  const uint64_t cell_count = *CellCount(space.grid);
   Cell cell;
   Outcome outcome{false, std::vector<double>(space.objective_count),
                   std::vector<double>(space.excess_count)};
   for (CellId told = 0;; ++told) {
-    while (knowledge.memory.size() < std::min<uint64_t>(told + open_cells, CellCount(space.grid))) {
+    while (knowledge.memory.size() < std::min<uint64_t>(told + open_cells, cell_count)) {
       engine.Propose(cell);
       knowledge.memory.Open(cell);
       std::fwrite(cell.data(), sizeof(int64_t), cell.size(), stdout);

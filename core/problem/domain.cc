@@ -3,48 +3,22 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
-#include <cstdlib>
 #include <set>
 #include <utility>
 
 #include "common/status.h"
 #include "common/text.h"
+#include "core/problem/decimal.h"
 #include "core/problem/field_error.h"
 #include "core/problem/limits.h"
+#include "core/problem/series.h"
 
 namespace physarum::core {
 namespace {
 
-constexpr int64_t kLargestExactInteger = int64_t{1} << 53;
-
-bool IsExactAsDouble(__int128_t integer) {
-  return integer >= -kLargestExactInteger && integer <= kLargestExactInteger;
-}
-
-struct Decimal {
-  int64_t digits = 0;
-  int exponent = 0;
-};
-
-// The shortest decimal that reads back as `number`, which is what its author wrote.
-Decimal AsWritten(double number) {
-  std::array<char, 32> text{};
-  char* end = std::to_chars(text.begin(), text.end(), number, std::chars_format::scientific).ptr;
-  char* exponent_mark = std::find(text.begin(), end, 'e');
-  Decimal decimal;
-  std::from_chars(exponent_mark + (exponent_mark[1] == '+' ? 2 : 1), end, decimal.exponent);
-  ++decimal.exponent;
-  for (const char* letter = text.begin(); letter != exponent_mark; ++letter) {
-    if (*letter == '-' || *letter == '.') continue;
-    decimal.digits = decimal.digits * 10 + (*letter - '0');
-    --decimal.exponent;
-  }
-  if (number < 0) decimal.digits = -decimal.digits;
-  return decimal;
-}
+// A spreadsheet keeps only 15 digits.
+constexpr double kSpreadsheetError = 1e-14;
 
 // Digits far below the step's precision are dropped, so that the result fits.
 __int128_t InUnitsOf(Decimal decimal, int exponent) {
@@ -54,32 +28,40 @@ __int128_t InUnitsOf(Decimal decimal, int exponent) {
   return units;
 }
 
-double NearestDouble(__int128_t units, int exponent) {
-  static constexpr auto kExactPowersOfTen = [] {
-    std::array<double, 23> powers{1};
-    for (size_t i = 1; i < powers.size(); ++i) powers[i] = powers[i - 1] * 10;
-    return powers;
-  }();
-  // One operation on two exact numbers is correctly rounded.
-  if (IsExactAsDouble(units) && std::cmp_less(std::abs(exponent), kExactPowersOfTen.size())) {
-    const auto digits = static_cast<double>(static_cast<int64_t>(units));
-    const double power = kExactPowersOfTen[std::abs(exponent)];
-    return exponent < 0 ? digits / power : digits * power;
-  }
-  const std::string text = fmt::format("{}e{}", units, exponent);
-  double number = 0;
-  std::from_chars(text.data(), text.data() + text.size(), number);
-  return number;
-}
-
 template <typename Range>
 absl::Status CheckRange(const Range& range, const std::string& field) {
-  if (range.step <= 0) return InvalidField(field + ".step", "must be above 0, not {}", range.step);
   if (range.min > range.max) {
     return InvalidField(field + ".min", "the range is empty: min {} is above max {}", range.min,
                         range.max);
   }
   return absl::OkStatus();
+}
+
+template <typename Number>
+absl::Status CheckStep(Number step, const std::string& field) {
+  if (step > 0) return absl::OkStatus();
+  return InvalidField(field + ".step", "must be above 0, not {}", step);
+}
+
+absl::Status CheckMagnitude(double min, double max, const std::string& field) {
+  if (std::abs(min) <= limits::kLargestBound && std::abs(max) <= limits::kLargestBound) {
+    return absl::OkStatus();
+  }
+  return InvalidField(field, "min and max must be finite, and within {}", limits::kLargestBound);
+}
+
+absl::Status CheckLogBound(double min, const std::string& field) {
+  if (min >= limits::kLeastLogBound) return absl::OkStatus();
+  return InvalidField(field + ".min",
+                      "a log scale cannot reach {}; raise min to the least value above 0 that "
+                      "matters. If 0 means \"off\", add a bool, and a when that names it",
+                      min);
+}
+
+std::string HowToUnmix(const std::string& label) {
+  const std::optional<double> number = ReadPrefixed(label);
+  return (number ? fmt::format("write it as {}", *number) : "write plain numbers") +
+         ", or put every value in quotes to make them all labels";
 }
 
 int64_t IntegerAt(const IntegerRange& range, int64_t index) {
@@ -88,13 +70,35 @@ int64_t IntegerAt(const IntegerRange& range, int64_t index) {
 
 }  // namespace
 
-absl::StatusOr<Domain> Domain::Create(const DomainSpec& spec, const std::string& field) {
+absl::StatusOr<Domain> Domain::Create(const DomainSpec& spec, const std::string& field,
+                                      bool log_scale) {
   Domain domain;
   RETURN_IF_ERROR(std::visit([&](const auto& kind) { return domain.Init(kind, field); }, spec));
+  if (log_scale && !domain.log_scale_) RETURN_IF_ERROR(domain.UseLogScale(spec, field));
   return domain;
 }
 
+absl::Status Domain::UseLogScale(const DomainSpec& spec, const std::string& field) {
+  const auto* integers = std::get_if<IntegerRange>(&spec);
+  const auto* reals = std::get_if<RealRange>(&spec);
+  if (!integers && !reals) {
+    return InvalidField(field + ".scale",
+                        "only a range with min and max has a scale; drop this key");
+  }
+  const double min = integers ? static_cast<double>(integers->min) : reals->min;
+  RETURN_IF_ERROR(CheckLogBound(min, field));
+  log_scale_ = true;
+  if (auto* continuous = std::get_if<Axis::Continuous>(&axis_.kind)) {
+    continuous->log_scale = true;
+  } else if (axis_.levels > 2) {
+    const double step = integers ? static_cast<double>(integers->step) : *reals->step;
+    axis_.kind = Axis::Logarithmic{std::max(min / step, limits::kLeastLogBound)};
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Domain::Init(const IntegerRange& range, const std::string& field) {
+  RETURN_IF_ERROR(CheckStep(range.step, field));
   RETURN_IF_ERROR(CheckRange(range, field));
   const __int128_t width = static_cast<__int128_t>(range.max) - range.min;
   if (width / range.step >= kMaxLevels) {
@@ -108,21 +112,23 @@ absl::Status Domain::Init(const IntegerRange& range, const std::string& field) {
 }
 
 absl::Status Domain::Init(const RealRange& range, const std::string& field) {
-  if (!std::isfinite(range.min) || !std::isfinite(range.max) || !std::isfinite(range.step)) {
+  if (!range.step) return InitContinuous(range, field);
+  if (!std::isfinite(range.min) || !std::isfinite(range.max) || !std::isfinite(*range.step)) {
     return InvalidField(field, "min, max and step must be finite");
   }
+  RETURN_IF_ERROR(CheckStep(*range.step, field));
   RETURN_IF_ERROR(CheckRange(range, field));
-  if (range.step > (range.max - range.min) * 2) {
+  if (*range.step > (range.max - range.min) * 2) {
     reaches_max_ = range.min == range.max;
     return InitList({range.min}, field);
   }
   const double magnitude = std::max(std::abs(range.min), std::abs(range.max));
-  if (range.step < magnitude * 1e-15) {
-    return InvalidField(field + ".step", "{} is too fine to tell values near {} apart", range.step,
+  if (*range.step < magnitude * 1e-15) {
+    return InvalidField(field + ".step", "{} is too fine to tell values near {} apart", *range.step,
                         magnitude);
   }
   const Decimal first = AsWritten(range.min);
-  const Decimal step = AsWritten(range.step);
+  const Decimal step = AsWritten(*range.step);
   const Decimal last = AsWritten(range.max);
   constexpr int kMostDigits = 35;
   const int exponent = std::max(std::min({first.exponent, step.exponent, last.exponent}),
@@ -136,6 +142,55 @@ absl::Status Domain::Init(const RealRange& range, const std::string& field) {
   axis_.levels = static_cast<int64_t>(width / steps.step) + 1;
   reaches_max_ = width % steps.step <= 2 * slack;
   return absl::OkStatus();
+}
+
+absl::Status Domain::InitContinuous(const RealRange& range, const std::string& field) {
+  RETURN_IF_ERROR(CheckMagnitude(range.min, range.max, field));
+  RETURN_IF_ERROR(CheckRange(range, field));
+  if (range.min == range.max) return InitList({range.min}, field);
+  const __int128_t width = static_cast<__int128_t>(EncodeReal(range.max)) - EncodeReal(range.min);
+  axis_.levels = static_cast<int64_t>(std::min<__int128_t>(width + 1, kMaxLevels));
+  axis_.kind = Axis::Continuous{range.min, range.max};
+  return absl::OkStatus();
+}
+
+absl::Status Domain::Init(const SeriesRange& range, const std::string& field) {
+  RETURN_IF_ERROR(CheckMagnitude(range.min, range.max, field));
+  RETURN_IF_ERROR(CheckRange(range, field));
+  if (range.min < limits::kLeastLogBound) {
+    return InvalidField(field + ".min", "a series cannot reach {}; give the least value above 0",
+                        range.min);
+  }
+  absl::StatusOr<std::vector<Value>> values = PreferredNumbers(range);
+  RETURN_IF_ERROR(Blame(field + ".series", values.status()));
+  if (values->size() > limits::kSeriesValues) {
+    return InvalidField(field, "a series has at most {} values; narrow the range",
+                        limits::kSeriesValues);
+  }
+  log_scale_ = true;
+  axis_.levels = std::ssize(*values);
+  values_ = *std::move(values);
+  return absl::OkStatus();
+}
+
+absl::Status Domain::Init(const Permutation& permutation, const std::string& field) {
+  const std::string key = field + ".permutation";
+  const std::vector<std::string>& labels = permutation.labels;
+  if (!labels.empty() && permutation.size != 0) {
+    return InvalidField(key, "give either a size or labels");
+  }
+  const int64_t size = labels.empty() ? permutation.size : std::ssize(labels);
+  if (size < 1) return InvalidField(key, "needs at least 1 item: give their number, or labels");
+  if (std::cmp_greater(size, limits::kPermutationItems)) {
+    return InvalidField(key,
+                        "a permutation has at most {} items, not {}; order groups of them, or "
+                        "split it into several",
+                        limits::kPermutationItems, size);
+  }
+  axis_.ordered = false;
+  axis_.kind = Axis::Slot{static_cast<size_t>(size)};
+  if (labels.empty()) return Init(IntegerRange{1, size}, key);
+  return InitList({labels.begin(), labels.end()}, key);
 }
 
 absl::Status Domain::Init(const OrderedValues& list, const std::string& field) {
@@ -170,7 +225,8 @@ absl::Status Domain::InitList(std::vector<Value> values, const std::string& fiel
     if (std::holds_alternative<std::string>(values[i])) labels_.push_back(text);
   }
   if (!labels_.empty() && labels_.size() != values.size()) {
-    return InvalidField(field, "mixes numbers with labels such as {}", Quote(labels_.front()));
+    return InvalidField(field, "mixes numbers with labels such as {}; {}", Quote(labels_.front()),
+                        HowToUnmix(labels_.front()));
   }
   axis_.levels = static_cast<int64_t>(values.size());
   values_ = std::move(values);
@@ -178,12 +234,15 @@ absl::Status Domain::InitList(std::vector<Value> values, const std::string& fiel
 }
 
 Value Domain::ValueAt(int64_t index) const {
+  if (index == kInactive) return std::string();
+  if (is_continuous()) return DecodeReal(index);
   if (const auto* range = std::get_if<IntegerRange>(&values_)) return IntegerAt(*range, index);
   if (const auto* list = std::get_if<std::vector<Value>>(&values_)) return (*list)[index];
   return NumberAt(index);
 }
 
 double Domain::NumberAt(int64_t index) const {
+  if (is_continuous()) return DecodeReal(index);
   if (const auto* range = std::get_if<IntegerRange>(&values_)) {
     return static_cast<double>(IntegerAt(*range, index));
   }
@@ -199,6 +258,12 @@ double Domain::NumberAt(int64_t index) const {
 }
 
 Domain::Match Domain::Nearest(long double number) const {
+  if (const auto* range = std::get_if<Axis::Continuous>(&axis_.kind)) {
+    const auto within =
+        static_cast<double>(std::clamp<long double>(number, range->min, range->max));
+    const bool is_same = std::abs(within - number) <= kSpreadsheetError * std::abs(within);
+    return {EncodeReal(within), is_same, !is_same};
+  }
   const auto value_at = [this](int64_t index) -> long double {
     const Value value = ValueAt(index);
     if (const auto* integer = std::get_if<int64_t>(&value)) return *integer;
@@ -212,15 +277,44 @@ Domain::Match Domain::Nearest(long double number) const {
     (value_at(middle) < number ? low : high) = middle;
   }
   int64_t nearest = low;
+  bool has_below = false;
+  bool has_above = false;
   for (int64_t index = low; index <= high; ++index) {
     if (std::abs(value_at(index) - number) < std::abs(value_at(nearest) - number)) nearest = index;
+    (value_at(index) < number ? has_below : has_above) = true;
   }
-  // A sum of steps errs in proportion to the step, and a spreadsheet keeps only 15 digits.
+  // A sum of steps errs in proportion to the step.
   const long double step = is_range ? value_at(high) - value_at(low) : 0;
   const long double slack = std::holds_alternative<int64_t>(ValueAt(nearest))
                                 ? 1e-9
-                                : 1e-9 * step + 1e-14 * std::abs(value_at(nearest));
-  return {nearest, std::abs(value_at(nearest) - number) <= slack};
+                                : 1e-9 * step + kSpreadsheetError * std::abs(value_at(nearest));
+  const bool is_same = std::abs(value_at(nearest) - number) <= slack;
+  return {nearest, is_same, !is_same && has_below != has_above};
+}
+
+absl::StatusOr<int64_t> Domain::EntryOf(const Value& value) const {
+  const std::string text = FormatValue(value);
+  if (!labels_.empty()) {
+    const auto label = std::ranges::find(labels_, text);
+    if (label != labels_.end()) return label - labels_.begin();
+    return Error(absl::StatusCode::kOutOfRange, "{} is not one of {}{}", Quote(text),
+                 ListOf(labels_), Suggest(text, labels_));
+  }
+  long double number = NAN;
+  if (const auto* integer = std::get_if<int64_t>(&value)) number = *integer;
+  if (const auto* real = std::get_if<double>(&value)) number = *real;
+  if (std::holds_alternative<bool>(ValueAt(0))) {
+    if (const auto* flag = std::get_if<bool>(&value)) number = *flag ? 1 : 0;
+    if (number == 0 || number == 1) return static_cast<int64_t>(number);
+    return Invalid("{} is neither true nor false", Quote(text));
+  }
+  if (!std::isfinite(number)) return Invalid("{} is not a number", Quote(text));
+  const Match match = Nearest(number);
+  if (match.is_same) return match.index;
+  return Error(
+      match.is_outside ? absl::StatusCode::kOutOfRange : absl::StatusCode::kInvalidArgument,
+      "{} is {}; the nearest value is {}", Quote(text),
+      match.is_outside ? "out of range" : "not on the grid", FormatValue(ValueAt(match.index)));
 }
 
 std::string FormatValue(const Value& value) {

@@ -12,13 +12,19 @@
 
 namespace physarum::core {
 
-// The values of one variable, numbered from 0. Immutable.
+// The values of one variable, and the entry (see Cell) that stands for each. Immutable.
 class Domain {
  public:
   // Errors blame `field` or one of its keys.
-  static absl::StatusOr<Domain> Create(const DomainSpec& spec, const std::string& field);
+  static absl::StatusOr<Domain> Create(const DomainSpec& spec, const std::string& field,
+                                       bool log_scale = false);
 
+  // Without the variable's condition or count, which Problem::space() has.
   const Axis& axis() const { return axis_; }
+
+  // Whether it is a real with no step, whose entries are not indices.
+  bool is_continuous() const { return std::holds_alternative<Axis::Continuous>(axis_.kind); }
+  bool log_scale() const { return log_scale_; }
 
   // Empty unless the values are labels.
   const std::vector<std::string>& labels() const { return labels_; }
@@ -29,18 +35,25 @@ class Domain {
   // False if the steps stop short of the stated maximum.
   bool reaches_max() const { return reaches_max_; }
 
+  // For kInactive, the empty text.
   Value ValueAt(int64_t index) const;
 
-  // The value as formulas see it. For a label, that is its index.
+  // The value as formulas see it. For a label, that is its index. It must be active.
   double NumberAt(int64_t index) const;
 
   struct Match {
     int64_t index = 0;
-    bool is_same = false;  // But for the rounding of floating point.
+    bool is_same = false;     // But for the rounding of floating point.
+    bool is_outside = false;  // Below or above all the values.
   };
 
   // The values must be numbers. A long double holds every 64-bit integer.
   Match Nearest(long double number) const;
+
+  // Keeps a real with no step exactly, and otherwise forgives only the rounding of floating point.
+  // OUT_OF_RANGE is for a value beyond the ends or an unknown label, and INVALID_ARGUMENT for one
+  // that is off the grid or of the wrong type.
+  absl::StatusOr<int64_t> EntryOf(const Value& value) const;
 
  private:
   // Value i is (first + i * step) * 10^exponent, so that 0.55 is never 0.5500000000000001.
@@ -57,11 +70,16 @@ class Domain {
   absl::Status Init(const OrderedValues& list, const std::string& field);
   absl::Status Init(const Choices& choices, const std::string& field);
   absl::Status Init(const Boolean& boolean, const std::string& field);
+  absl::Status Init(const SeriesRange& range, const std::string& field);
+  absl::Status Init(const Permutation& permutation, const std::string& field);
+  absl::Status InitContinuous(const RealRange& range, const std::string& field);
   absl::Status InitList(std::vector<Value> values, const std::string& field);
+  absl::Status UseLogScale(const DomainSpec& spec, const std::string& field);
 
   std::variant<IntegerRange, DecimalSteps, std::vector<Value>> values_;
   Axis axis_;
   std::vector<std::string> labels_;
+  bool log_scale_ = false;
   bool exact_in_formulas_ = true;
   bool reaches_max_ = true;
 };

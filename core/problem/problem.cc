@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "core/problem/conditions.h"
 #include "core/problem/field_error.h"
 #include "core/problem/formula/formulas.h"
 #include "core/problem/limits.h"
@@ -36,6 +37,14 @@ class Namespace {
 
 std::string VariableField(size_t declaration) { return fmt::format("variables[{}]", declaration); }
 
+absl::Status CheckUnit(const std::string& unit, const std::string& field) {
+  if (unit.size() <= limits::kUnitBytes && std::ranges::none_of(unit, absl::ascii_iscntrl)) {
+    return absl::OkStatus();
+  }
+  return InvalidField(field + ".unit", "a unit is one line of at most {} bytes, such as kg",
+                      limits::kUnitBytes);
+}
+
 // Forgives rounding, so that 0.1 + 0.2 is at most 0.3, but never a whole unit.
 double RoundingSlack(double bound) { return std::min(std::abs(bound) * 1e-12, 1e-6); }
 
@@ -53,6 +62,7 @@ absl::StatusOr<std::shared_ptr<const Problem>> Problem::Create(ProblemSpec spec)
   for (const auto& [name, data] : problem->spec_.data) {
     ASSIGN_OR_RETURN(problem->tables_[name], Flatten(data, "data." + name));
   }
+  RETURN_IF_ERROR(problem->AddConditions());
   ASSIGN_OR_RETURN(std::string note, Formulas::Check(*problem));
   if (!note.empty()) problem->notes_.push_back(std::move(note));
   return problem;
@@ -61,14 +71,24 @@ absl::StatusOr<std::shared_ptr<const Problem>> Problem::Create(ProblemSpec spec)
 absl::Status Problem::AddVariables() {
   if (spec_.variables.empty()) return InvalidField("variables", "a problem needs at least one");
   for (size_t i = 0; i < spec_.variables.size(); ++i) {
-    const VariableSpec& variable = spec_.variables[i];
+    VariableSpec& variable = spec_.variables[i];
     const std::string field = VariableField(i);
+    RETURN_IF_ERROR(CheckUnit(variable.unit, field));
+    ASSIGN_OR_RETURN(Domain domain, Domain::Create(variable.domain, field, variable.log_scale));
+    Axis axis = domain.axis();
+    if (auto* slot = std::get_if<Axis::Slot>(&axis.kind)) {
+      if (variable.count > axis.levels) {
+        return InvalidField(field + ".count",
+                            "is how many of the {0} items to take, so at most {0}", axis.levels);
+      }
+      variable.count = variable.count.value_or(axis.levels);
+      slot->count = *variable.count;
+    }
     const int64_t count = variable.count.value_or(1);
     if (count < 1) return InvalidField(field + ".count", "must be at least 1, not {}", count);
     if (std::cmp_greater(count, limits::kVariables - variables_.size())) {
       return InvalidField(field, "a problem has at most {} variables", limits::kVariables);
     }
-    ASSIGN_OR_RETURN(Domain domain, Domain::Create(variable.domain, field));
     if (!domain.reaches_max()) {
       notes_.push_back(fmt::format("the steps of {} end at {}, short of its max",
                                    Quote(variable.name),
@@ -77,10 +97,19 @@ absl::Status Problem::AddVariables() {
     const std::string name = variable.name.substr(0, limits::kNameBytes + 1);
     for (int64_t copy = 1; copy <= count; ++copy) {
       variables_.push_back({variable.count ? fmt::format("{}_{}", name, copy) : name, i});
-      space_.grid.push_back(domain.axis());
+      space_.grid.push_back(axis);
     }
     domains_.push_back(std::move(domain));
   }
+  return absl::OkStatus();
+}
+
+absl::Status Problem::AddConditions() {
+  ASSIGN_OR_RETURN(const auto conditions, CompileConditions(*this));
+  for (size_t axis = 0; axis < variables_.size(); ++axis) {
+    space_.grid[axis].condition = conditions[variables_[axis].declaration];
+  }
+  parents_first_ = ParentsFirst(space_.grid);
   return absl::OkStatus();
 }
 
@@ -93,8 +122,7 @@ absl::Status Problem::AddOutputs() {
     return InvalidField("constraints", "a problem has at most {}", limits::kConstraints);
   }
   for (size_t i = 0; i < spec_.objectives.size(); ++i) {
-    const ObjectiveSpec& objective = spec_.objectives[i];
-    outputs_.push_back({objective.name, fmt::format("objectives[{}]", i), objective.formula});
+    RETURN_IF_ERROR(AddObjective(spec_.objectives[i], fmt::format("objectives[{}]", i)));
   }
   for (size_t i = 0; i < spec_.constraints.size(); ++i) {
     const ConstraintSpec& constraint = spec_.constraints[i];
@@ -103,6 +131,21 @@ absl::Status Problem::AddOutputs() {
   }
   space_.objective_count = spec_.objectives.size();
   space_.excess_count = bounds_.size();
+  return absl::OkStatus();
+}
+
+absl::Status Problem::AddObjective(const ObjectiveSpec& objective, const std::string& field) {
+  RETURN_IF_ERROR(CheckUnit(objective.unit, field));
+  if (!std::isfinite(objective.target.value_or(0))) {
+    return InvalidField(field + ".target", "must be finite");
+  }
+  if (const std::optional<double>& threshold = objective.threshold) {
+    if (!std::isfinite(*threshold)) return InvalidField(field + ".threshold", "must be finite");
+    space_.thresholds.resize(spec_.objectives.size(), INFINITY);
+    space_.thresholds[outputs_.size()] =
+        objective.goal == Goal::kMaximize ? -*threshold : *threshold;
+  }
+  outputs_.push_back({objective.name, field, objective.formula});
   return absl::OkStatus();
 }
 
@@ -167,6 +210,34 @@ absl::Status Problem::MeasureRow() {
   if (bytes <= limits::kRowBytes) return absl::OkStatus();
   return InvalidField("variables", "one cell's names and labels take {} bytes; the limit is {}",
                       bytes, limits::kRowBytes);
+}
+
+absl::StatusOr<int64_t> Problem::EntryOf(size_t axis, const Value& value) const {
+  const absl::StatusOr<int64_t> entry = domain(axis).EntryOf(value);
+  if (entry.ok()) return *entry;
+  return Error(entry.status().code(), "{}: {}", variables_[axis].name, MessageOf(entry.status()));
+}
+
+absl::Status Problem::Canonicalize(Cell& cell) const {
+  std::map<std::pair<size_t, int64_t>, size_t> slots;  // By permutation and item.
+  for (const size_t axis : parents_first_) {
+    const auto& [name, declaration] = variables_[axis];
+    const Condition* condition = space_.grid[axis].condition.get();
+    if (condition != nullptr && !condition->holds(cell)) {
+      cell[axis] = kInactive;
+    } else if (cell[axis] == kInactive) {
+      if (condition == nullptr) return Invalid("{} has no value", Quote(name));
+      return Invalid("{} has no value, and needs one when {}", Quote(name),
+                     Abridge(*spec_.variables[declaration].when, 200));
+    } else if (std::holds_alternative<Axis::Slot>(space_.grid[axis].kind)) {
+      const auto [holder, is_new] = slots.try_emplace({declaration, cell[axis]}, axis);
+      if (is_new) continue;
+      return Invalid("{} and {} are both {}, but a permutation holds each item once",
+                     Quote(variables_[holder->second].name), Quote(name),
+                     Quote(FormatValue(domain(axis).ValueAt(cell[axis]))));
+    }
+  }
+  return absl::OkStatus();
 }
 
 bool Problem::is_black_box() const {

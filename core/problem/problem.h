@@ -20,7 +20,7 @@ namespace physarum::core {
 // the user's names, units and signs and the search's indices. Immutable, and so thread-safe.
 class Problem {
  public:
-  // One variable of the results; a `count` makes several.
+  // One variable of the results; a `count` or a permutation makes several.
   struct Variable {
     std::string name;
     size_t declaration = 0;  // Its place in the spec's variables.
@@ -36,12 +36,20 @@ class Problem {
   // Errors are INVALID_ARGUMENT and name their field (see field_error.h).
   static absl::StatusOr<std::shared_ptr<const Problem>> Create(ProblemSpec spec);
 
-  const ProblemSpec& spec() const { return spec_; }  // Its data is in tables() instead.
+  const ProblemSpec& spec() const { return spec_; }  // Each permutation has its count.
   const SearchSpace& space() const { return space_; }
   const std::vector<Variable>& variables() const { return variables_; }
   const std::vector<Output>& outputs() const { return outputs_; }  // Objectives first.
   const std::map<std::string, Table>& tables() const { return tables_; }
   const Domain& domain(size_t axis) const { return domains_[variables_[axis].declaration]; }
+
+  // From users' values to a cell: take EntryOf each, with kInactive where none is given, and then
+  // Canonicalize. Errors name the variable; Domain::EntryOf says what their codes mean.
+  absl::StatusOr<int64_t> EntryOf(size_t axis, const Value& value) const;
+
+  // Sets the entries of inactive variables to kInactive, whatever they were. Fails if an active
+  // one has no value, or if a permutation holds an item twice.
+  absl::Status Canonicalize(Cell& cell) const;
 
   // What is valid but may surprise the author.
   const std::vector<std::string>& notes() const { return notes_; }
@@ -73,7 +81,9 @@ class Problem {
 
   explicit Problem(ProblemSpec spec) : spec_(std::move(spec)) {}
   absl::Status AddVariables();
+  absl::Status AddConditions();
   absl::Status AddOutputs();
+  absl::Status AddObjective(const ObjectiveSpec& objective, const std::string& field);
   absl::Status AddBounds(const ConstraintSpec& constraint, const std::string& field);
   absl::Status CheckNames() const;
   absl::Status MeasureRow();
@@ -82,6 +92,7 @@ class Problem {
   SearchSpace space_;
   std::vector<Domain> domains_;
   std::vector<Variable> variables_;
+  std::vector<size_t> parents_first_;  // The axes, each after those that its condition reads.
   std::vector<Output> outputs_;
   std::vector<Bound> bounds_;
   std::map<std::string, Table> tables_;

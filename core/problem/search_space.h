@@ -14,6 +14,8 @@ struct SearchSpace {
   size_t objective_count = 0;
   // One for each side of each constraint. An equality has two, next to each other.
   size_t excess_count = 0;
+  // The worst value of interest of each minimised objective, or infinity. Empty if none has one.
+  std::vector<double> thresholds;
 };
 
 // What a cell turned out to be. A number that is not known is NaN: all of them after a failed

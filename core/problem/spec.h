@@ -21,7 +21,7 @@ struct IntegerRange {
 struct RealRange {
   double min = 0;
   double max = 0;
-  double step = 0;
+  std::optional<double> step;  // Without one, every double in the range is a value.
 };
 
 struct OrderedValues {
@@ -34,12 +34,28 @@ struct Choices {
 
 struct Boolean {};
 
-using DomainSpec = std::variant<IntegerRange, RealRange, OrderedValues, Choices, Boolean>;
+struct SeriesRange {
+  double min = 0;
+  double max = 0;
+  int per_decade = 0;  // 12 for E12.
+};
+
+// The items are the labels or, if there are none, the integers from 1 to `size`.
+struct Permutation {
+  int64_t size = 0;
+  std::vector<std::string> labels;
+};
+
+using DomainSpec = std::variant<IntegerRange, RealRange, OrderedValues, Choices, Boolean,
+                                SeriesRange, Permutation>;
 
 struct VariableSpec {
   std::string name;
   DomainSpec domain;
-  std::optional<int64_t> count;  // Makes name_1 .. name_count.
+  std::optional<int64_t> count;  // Makes name_1 .. name_count. A permutation's default is all.
+  bool log_scale = false;
+  std::optional<std::string> when;  // A formula: the variable is inactive unless it holds.
+  std::string unit;
 };
 
 // A number, a list (`items`), or a table (`items`, each with the label at the same place).
@@ -55,6 +71,9 @@ struct ObjectiveSpec {
   std::string name;
   Goal goal = Goal::kMinimize;
   std::optional<std::string> formula;  // Without one, a worker supplies the value.
+  std::optional<double> threshold;     // The worst value of interest.
+  std::optional<double> target;        // A value that is good enough.
+  std::string unit;
 };
 
 struct ConstraintSpec {

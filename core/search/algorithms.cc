@@ -16,7 +16,24 @@ namespace {
 struct Algorithm {
   std::string_view name;
   std::unique_ptr<Strategy> (*make)(const SearchOptions&, const Knowledge&);
+  // Why it cannot search such an axis, or null if it can.
+  const char* (*objection)(const Axis&);
 };
+
+const char* NoObjection(const Axis& /*axis*/) { return nullptr; }
+
+const char* ObjectionOfExhaustive(const Axis& axis) {
+  return std::holds_alternative<Axis::Continuous>(axis.kind)
+             ? "is a real with no step; give it a step, or use adaptive"
+             : nullptr;
+}
+
+// The published algorithm needs a full grid.
+const char* ObjectionOfPca(const Axis& axis) {
+  if (std::holds_alternative<Axis::Slot>(axis.kind)) return "is in a permutation; use adaptive";
+  if (axis.condition) return "has a condition; use adaptive";
+  return ObjectionOfExhaustive(axis);
+}
 
 std::unique_ptr<Strategy> MakeAdaptive(const SearchOptions& options, const Knowledge& knowledge) {
   return std::make_unique<adaptive::Engine>(knowledge, options);
@@ -29,16 +46,16 @@ std::unique_ptr<Strategy> MakePca(const SearchOptions& options, const Knowledge&
 
 std::unique_ptr<Strategy> MakeExhaustive(const SearchOptions& /*options*/,
                                          const Knowledge& knowledge) {
-  return std::make_unique<Exhaustive>(knowledge.space.grid);
+  return std::make_unique<Exhaustive>(knowledge.variables);
 }
 
 constexpr auto kAlgorithms = std::to_array<Algorithm>({
-    {"adaptive", MakeAdaptive},
-    {"pca-mc", MakePca<Pca::Variant{.latin_hypercube = false, .restarts = false}>},
-    {"pca-lhs", MakePca<Pca::Variant{.latin_hypercube = true, .restarts = false}>},
-    {"pcas-mc", MakePca<Pca::Variant{.latin_hypercube = false, .restarts = true}>},
-    {"pcas-lhs", MakePca<Pca::Variant{.latin_hypercube = true, .restarts = true}>},
-    {"exhaustive", MakeExhaustive},
+    {"adaptive", MakeAdaptive, NoObjection},
+    {"pca-mc", MakePca<Pca::Variant{.latin_hypercube = false, .restarts = false}>, ObjectionOfPca},
+    {"pca-lhs", MakePca<Pca::Variant{.latin_hypercube = true, .restarts = false}>, ObjectionOfPca},
+    {"pcas-mc", MakePca<Pca::Variant{.latin_hypercube = false, .restarts = true}>, ObjectionOfPca},
+    {"pcas-lhs", MakePca<Pca::Variant{.latin_hypercube = true, .restarts = true}>, ObjectionOfPca},
+    {"exhaustive", MakeExhaustive, ObjectionOfExhaustive},
 });
 
 const Algorithm* Find(std::string_view name) {
@@ -61,6 +78,17 @@ absl::Status Validate(const SearchOptions& options) {
                         Suggest(options.algorithm, AlgorithmNames()));
   }
   return Validate(options.pca);
+}
+
+absl::Status CheckSuits(const SearchOptions& options, const Problem& problem) {
+  const Algorithm& algorithm = *Find(options.algorithm);
+  for (size_t axis = 0; axis < problem.variables().size(); ++axis) {
+    if (const char* objection = algorithm.objection(problem.space().grid[axis])) {
+      return InvalidField("search.algorithm", "{} cannot search {}, which {}", algorithm.name,
+                          Quote(problem.variables()[axis].name), objection);
+    }
+  }
+  return absl::OkStatus();
 }
 
 std::unique_ptr<Strategy> MakeStrategy(const SearchOptions& options, const Knowledge& knowledge) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/search/space/enumeration.h"
 #include "core/search/strategy.h"
 
 namespace physarum::core {
@@ -8,14 +9,16 @@ namespace physarum::core {
 // a value that always fails, does not leave it stuck in one corner of the space.
 class Exhaustive final : public Strategy {
  public:
-  explicit Exhaustive(const Grid& grid) : grid_(grid), odometer_(grid.size()) {}
+  explicit Exhaustive(const Variables& variables)
+      : cells_(variables, Enumeration::Order::kScattered) {}
 
-  Proposal Propose(Cell& cell) override;
+  Proposal Propose(Cell& cell) override {
+    return cells_.Next(cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
+  }
   void Learn(CellId /*id*/, bool /*entered_front*/) override {}
 
  private:
-  const Grid& grid_;
-  Cell odometer_;
+  Enumeration cells_;
 };
 
 }  // namespace physarum::core

@@ -1,6 +1,7 @@
 #include "core/search/search.h"
 
 #include "core/search/algorithms.h"
+#include "core/search/space/enumeration.h"
 
 namespace physarum::core {
 
@@ -12,6 +13,7 @@ Search::Search(const SearchSpace& space, const SearchOptions& options,
 
 Proposal Search::Ask() {
   if (visited_every_cell()) return Proposal::kSpaceExhausted;
+  knowledge_.variables.Refine(knowledge_.memory.size());
   const Proposal proposal = strategy_->Propose(cell_);
   if (proposal != Proposal::kCell) return proposal;
   id_ = Open(cell_);

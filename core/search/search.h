@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/search/options.h"
@@ -9,14 +10,15 @@
 
 namespace physarum::core {
 
-// A passive, single-threaded state machine over grid indices: ask for a cell, tell its outcome.
+// A passive, single-threaded state machine over cells: ask for a cell, tell its outcome.
 // Whatever the algorithm, no cell is proposed twice and the front is complete.
 //
 //   Search search(space, options);
 //   while (search.Ask() == Proposal::kCell) search.Tell(search.id(), Simulate(search.cell()));
 class Search {
  public:
-  // `options` must pass Validate. `known_constraints` may be null, and must outlive the search.
+  // `options` must pass Validate and CheckSuits. `known_constraints` may be null. It must outlive
+  // the search, as must the problem if that has conditions.
   Search(const SearchSpace& space, const SearchOptions& options,
          KnownConstraints* known_constraints = nullptr);
   Search(const Search&) = delete;
@@ -27,7 +29,7 @@ class Search {
   const Cell& cell() const { return cell_; }
   CellId id() const { return id_; }
 
-  // Opens a cell of the caller's choosing. Returns kNoCell if it was visited before.
+  // Opens a canonical cell of the caller's choosing. Returns kNoCell if it was visited before.
   CellId Open(CellView cell) { return knowledge_.memory.Open(cell); }
 
   // Closes an open cell. Returns whether it entered the front; displaced() has whom it pushed out.
@@ -40,7 +42,7 @@ class Search {
   const Strategy& strategy() const { return *strategy_; }
 
  private:
-  const uint64_t cell_count_;
+  const std::optional<uint64_t> cell_count_;
   Knowledge knowledge_;
   std::unique_ptr<Strategy> strategy_;
   Cell cell_;

@@ -2,6 +2,7 @@
 
 #include "core/pareto/archive.h"
 #include "core/problem/search_space.h"
+#include "core/search/space/variables.h"
 #include "core/search/spatial_memory.h"
 
 namespace physarum::core {
@@ -12,6 +13,7 @@ struct Knowledge {
   KnownConstraints* const known_constraints;  // Null if no constraint has a formula.
   SpatialMemory memory;
   Archive front;  // Of CellIds.
+  Variables variables{space.grid};
 };
 
 // The answer to "which cell next?".
@@ -32,7 +34,8 @@ class Strategy {
   virtual ~Strategy() = default;
 
   // On kCell, `cell` is one that is not in spatial memory, and its id will be the memory's present
-  // size. Called only while such a cell exists.
+  // size. Unless conditions keep the cells from being counted, it is called only while such a cell
+  // exists.
   virtual Proposal Propose(Cell& cell) = 0;
 
   // The cell's outcome is now in the Knowledge. Cells come in any order, and results from an

@@ -33,7 +33,7 @@ absl::StatusOr<core::DomainSpec> ToDomain(const v1::Variable& variable, const st
     }
     case v1::Variable::kReals:
       return core::RealRange{variable.reals().min(), variable.reals().max(),
-                             variable.reals().step()};
+                             IfSet(variable.reals().step() != 0, variable.reals().step())};
     case v1::Variable::kValues: {
       core::OrderedValues list;
       for (const v1::Value& value : variable.values().values()) {
@@ -49,9 +49,57 @@ absl::StatusOr<core::DomainSpec> ToDomain(const v1::Variable& variable, const st
           {variable.choices().labels().begin(), variable.choices().labels().end()}};
     case v1::Variable::kBoolean:
       return core::Boolean();
+    case v1::Variable::kSeries:
+      return core::SeriesRange{variable.series().min(), variable.series().max(),
+                               variable.series().series()};
+    case v1::Variable::kPermutation: {
+      const v1::Permutation& items = variable.permutation();
+      return core::Permutation{items.size(), {items.labels().begin(), items.labels().end()}};
+    }
     default:
-      return core::InvalidField(field, "needs integers, reals, values, choices or boolean");
+      return core::InvalidField(
+          field, "needs integers, reals, values, choices, boolean, series or permutation");
   }
+}
+
+absl::StatusOr<core::VariableSpec> ToVariable(const v1::Variable& variable,
+                                              const std::string& field) {
+  if (!v1::Scale_IsValid(variable.scale())) {
+    return core::InvalidField(field + ".scale", "must be linear or log");
+  }
+  if (variable.has_series() && variable.scale() == v1::SCALE_LINEAR) {
+    return core::InvalidField(field + ".scale", "a series is on a log scale; drop this key");
+  }
+  ASSIGN_OR_RETURN(core::DomainSpec domain, ToDomain(variable, field));
+  return core::VariableSpec{.name = variable.name(),
+                            .domain = std::move(domain),
+                            .count = IfSet(variable.has_count(), variable.count()),
+                            .log_scale = variable.scale() == v1::SCALE_LOG,
+                            .when = IfSet(variable.has_when(), variable.when()),
+                            .unit = variable.unit()};
+}
+
+void AddVariableTraits(const core::Problem& problem, v1::Columns& columns) {
+  // A long list of labels is repeated for each copy of its variable, and must fit in a message.
+  constexpr size_t kMostLabelBytes = 500'000;
+  constexpr size_t kBytesAroundALabel = 3;
+  size_t label_bytes = 0;
+  bool says_something = false;
+  for (size_t axis = 0; axis < problem.variables().size(); ++axis) {
+    const core::Domain& domain = problem.domain(axis);
+    v1::VariableTraits& traits = *columns.add_variable_traits();
+    traits.set_unit(problem.spec().variables[problem.variables()[axis].declaration].unit);
+    traits.set_log_scale(domain.log_scale());
+    if (domain.axis().ordered && label_bytes <= kMostLabelBytes) {
+      for (const std::string& label : domain.labels())
+        label_bytes += label.size() + kBytesAroundALabel;
+      if (label_bytes <= kMostLabelBytes) {
+        traits.mutable_ordered_labels()->Add(domain.labels().begin(), domain.labels().end());
+      }
+    }
+    says_something = says_something || traits.ByteSizeLong() > 0;
+  }
+  if (!says_something) columns.clear_variable_traits();
 }
 
 absl::StatusOr<core::Data> ToData(const google::protobuf::Value& value, const std::string& field) {
@@ -104,10 +152,8 @@ absl::StatusOr<core::ProblemSpec> ToSpec(const v1::Problem& problem) {
   core::ProblemSpec spec{.name = problem.name(),
                          .let = {problem.let().begin(), problem.let().end()}};
   for (const v1::Variable& variable : problem.variables()) {
-    ASSIGN_OR_RETURN(core::DomainSpec domain,
-                     ToDomain(variable, fmt::format("variables[{}]", spec.variables.size())));
-    spec.variables.push_back(
-        {variable.name(), std::move(domain), IfSet(variable.has_count(), variable.count())});
+    const std::string field = fmt::format("variables[{}]", spec.variables.size());
+    ASSIGN_OR_RETURN(spec.variables.emplace_back(), ToVariable(variable, field));
   }
   for (const auto& [name, value] : problem.data().fields()) {
     ASSIGN_OR_RETURN(spec.data[name], ToData(value, "data." + name));
@@ -118,9 +164,11 @@ absl::StatusOr<core::ProblemSpec> ToSpec(const v1::Problem& problem) {
                                 "must be minimize or maximize");
     }
     const bool maximize = objective.goal() == v1::GOAL_MAXIMIZE;
-    spec.objectives.push_back({objective.name(),
-                               maximize ? core::Goal::kMaximize : core::Goal::kMinimize,
-                               IfSet(objective.has_formula(), objective.formula())});
+    spec.objectives.push_back(
+        {objective.name(), maximize ? core::Goal::kMaximize : core::Goal::kMinimize,
+         IfSet(objective.has_formula(), objective.formula()),
+         IfSet(objective.has_threshold(), objective.threshold()),
+         IfSet(objective.has_target(), objective.target()), objective.unit()});
   }
   for (const v1::Constraint& constraint : problem.constraints()) {
     spec.constraints.push_back({constraint.name(),
@@ -150,7 +198,7 @@ v1::Problem ToMessage(const core::Benchmark& benchmark) {
     variable.set_name(source.name);
     variable.mutable_reals()->set_min(range.min);
     variable.mutable_reals()->set_max(range.max);
-    variable.mutable_reals()->set_step(range.step);
+    variable.mutable_reals()->set_step(*range.step);
   }
   for (const auto& [name, data] : spec.data) {
     (*problem.mutable_data()->mutable_fields())[name].set_number_value(*data.number);
@@ -190,10 +238,14 @@ core::RunOptions ToRunOptions(const v1::SearchOptions& search) {
 v1::Columns ToColumns(const core::Problem& problem) {
   v1::Columns columns;
   for (const auto& variable : problem.variables()) columns.add_variables(variable.name);
+  AddVariableTraits(problem, columns);
   for (const core::ObjectiveSpec& spec : problem.spec().objectives) {
     v1::Objective& objective = *columns.add_objectives();
     objective.set_name(spec.name);
     objective.set_goal(spec.goal == core::Goal::kMaximize ? v1::GOAL_MAXIMIZE : v1::GOAL_MINIMIZE);
+    if (spec.threshold) objective.set_threshold(*spec.threshold);
+    if (spec.target) objective.set_target(*spec.target);
+    objective.set_unit(spec.unit);
   }
   for (const core::ConstraintSpec& spec : problem.spec().constraints) {
     v1::Constraint& constraint = *columns.add_constraints();
@@ -213,7 +265,9 @@ v1::Evaluation ToMessage(const core::Problem& problem, const core::Evaluation& e
   v1::Evaluation message;
   message.set_number(static_cast<int64_t>(evaluation.number));
   for (size_t axis = 0; axis < evaluation.cell.size(); ++axis) {
-    SetValue(problem.domain(axis).ValueAt(evaluation.cell[axis]), *message.add_variables());
+    v1::Value& value = *message.add_variables();
+    const int64_t entry = evaluation.cell[axis];
+    if (entry != core::kInactive) SetValue(problem.domain(axis).ValueAt(entry), value);
   }
   const auto constraints = evaluation.outputs.begin() + problem.space().objective_count;
   message.mutable_objectives()->Add(evaluation.outputs.begin(), constraints);
@@ -231,6 +285,7 @@ v1::Candidate ToCandidate(const core::Problem& problem, core::CellView cell, std
   v1::Candidate candidate;
   candidate.set_id(std::move(id));
   for (size_t axis = 0; axis < cell.size(); ++axis) {
+    if (cell[axis] == core::kInactive) continue;
     SetValue(problem.domain(axis).ValueAt(cell[axis]),
              (*candidate.mutable_variables())[problem.variables()[axis].name]);
   }

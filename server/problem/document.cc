@@ -30,6 +30,20 @@ bool IsSeparator(char letter) {
   return letter == ',' || letter == ':' || letter == '[' || letter == '{';
 }
 
+// `source` begins with the scalar, which begins with its tag and its anchor if it has them.
+void NoteSigns(std::string_view source, Node& scalar) {
+  const auto skip_to = [&](size_t place) { source.remove_prefix(std::min(place, source.size())); };
+  for (int i = 0; i < 2 && (source.starts_with('!') || source.starts_with('&')); ++i) {
+    std::string& sign = source[0] == '!' ? scalar.tag : scalar.idle_anchor;
+    if (!sign.empty()) return;
+    sign = source.substr(0, source.find_first_of(" \t\n,]}"));
+    skip_to(source.find_first_not_of(" \t", sign.size()));
+  }
+  if (scalar.quoted || !source.starts_with(scalar.text)) return;
+  skip_to(source.find_first_not_of(" \t", scalar.text.size()));
+  if (source.starts_with('#') || source.starts_with(',')) scalar.cut_at = source.front();
+}
+
 // Builds Nodes from the parser's events. It stops the parser the only way it can: by throwing.
 class Builder final : public YAML::EventHandler {
  public:
@@ -43,7 +57,7 @@ class Builder final : public YAML::EventHandler {
   // yaml-cpp drops the spelling of a null, which may be meant as a label.
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     Node node{.line = mark.line + 1};
-    const std::string_view rest = text_.substr(std::min<size_t>(mark.pos, text_.size()));
+    const std::string_view rest = TextAt(mark);
     const std::string_view word = rest.substr(0, rest.find_first_of(" \t\n,:]}"));
     if (word == "null" || word == "Null" || word == "NULL" || word == "~") node.text = word;
     Add({std::make_shared<Node>(std::move(node))}, anchor, mark);
@@ -52,14 +66,15 @@ class Builder final : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     if (ValidUtf8Prefix(value) < value.size()) throw YAML::Exception(mark, "an escape is invalid");
-    Add({std::make_shared<Node>(Node{Node::Kind::kScalar, mark.line + 1, value, tag != "?"}),
-         value.size() + 1},
-        anchor, mark);
+    Node node{Node::Kind::kScalar, mark.line + 1, value, tag != "?"};
+    NoteSigns(TextAt(mark), node);
+    Add({std::make_shared<Node>(std::move(node)), value.size() + 1}, anchor, mark);
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     if (!anchors_.contains(anchor))
       throw YAML::Exception(mark, "an alias is inside its own anchor");
+    anchors_[anchor].node->idle_anchor.clear();
     Add(anchors_[anchor], YAML::NullAnchor, mark);
   }
 
@@ -88,6 +103,10 @@ class Builder final : public YAML::EventHandler {
     YAML::Mark mark;
     std::set<std::string> keys;
   };
+
+  std::string_view TextAt(const YAML::Mark& mark) const {
+    return text_.substr(std::min<size_t>(mark.pos, text_.size()));
+  }
 
   void CheckNesting(size_t height, const YAML::Mark& mark) const {
     if (open_.size() + height <= kDeepestNesting) return;
@@ -177,12 +196,20 @@ std::string JoinSurrogates(std::string_view json) {
   return joined;
 }
 
-std::string HintFor(std::string_view text, const YAML::Mark& mark) {
-  const size_t place = std::min<size_t>(mark.pos, text.size());
+std::string HintFor(std::string_view text, const YAML::Exception& error) {
+  const size_t place = std::min<size_t>(error.mark.pos, text.size());
   const size_t line_start = place == 0 ? 0 : text.rfind('\n', place - 1) + 1;
   const std::string_view line = text.substr(line_start, text.find('\n', place) - line_start);
   if (line.starts_with('\t')) return " (YAML is indented with spaces, not tabs)";
-  if (line.find("formula") != std::string_view::npos) return " (put the formula in quotes)";
+  const auto has = [&](std::string_view word) { return line.find(word) != std::string_view::npos; };
+  if (has("formula") || has("when")) return " (put the formula in quotes)";
+  if (line.find_first_of("!&*?|<>%@`=(+^") != std::string_view::npos || has(": -")) {
+    return " (put formulas, and text with signs in it, in quotes)";
+  }
+  // A comment within brackets hides the closing one, which is missed only on a later line.
+  if (error.msg.ends_with("flow not found")) {
+    return " (close every bracket, and put text with a # in quotes)";
+  }
   return "";
 }
 
@@ -236,7 +263,7 @@ absl::StatusOr<Node::Pointer> ParseDocument(std::string_view bytes) {
     return first.root;
   } catch (const YAML::Exception& error) {
     return Invalid("line {}: {}{}", error.mark.line + 1, Abridge(error.msg, 200),
-                   HintFor(text, error.mark));
+                   HintFor(text, error));
   }
 }
 

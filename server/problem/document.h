@@ -22,6 +22,10 @@ struct Node {
   int line = 1;
   std::string text;
   bool quoted = false;
+  // Signs beside a scalar that YAML took for its own, as they were written.
+  std::string tag;             // Such as "!coated".
+  std::string idle_anchor;     // Such as "&x", if no alias uses it.
+  std::string cut_at;          // The "#" or "," that ended text with no quotes.
   std::vector<Pointer> keys;   // Of a map: scalars, none twice.
   std::vector<Pointer> items;  // Of a list, or the values of a map.
 

@@ -9,6 +9,7 @@
 #include "common/text.h"
 #include "core/problem/field_error.h"
 #include "core/search/algorithms.h"
+#include "core/search/space/enumeration.h"
 #include "server/problem/convert.h"
 #include "server/problem/document.h"
 #include "server/problem/problem_file.h"
@@ -29,9 +30,9 @@ void FillDefaults(const core::Problem& problem, int local_workers, v1::SearchOpt
   if (!search.has_algorithm()) search.set_algorithm(defaults.search.algorithm);
   if (!search.has_seed()) search.set_seed(defaults.search.seed);
   if (!search.has_max_evaluations()) {
-    const uint64_t cells = core::CellCount(problem.space().grid);
+    const auto cells = [&] { return core::CellCount(problem.space().grid).value_or(UINT64_MAX); };
     search.set_max_evaluations(search.algorithm() == "exhaustive"
-                                   ? std::min<uint64_t>(cells, kMostEvaluations)
+                                   ? std::min<uint64_t>(cells(), kMostEvaluations)
                                : problem.is_black_box() ? 1'000
                                                         : 10'000);
   }
@@ -84,15 +85,32 @@ absl::Status CheckWindow(const core::Problem& problem, const v1::SearchOptions& 
                             "with this many variables and outputs, at most {}", most);
 }
 
+absl::Status CheckNoise(const core::Problem& problem, const v1::SearchOptions& search) {
+  if (!search.noisy() || problem.is_black_box()) return absl::OkStatus();
+  return core::InvalidField(
+      "search.noisy", "every output has a formula, and formulas have no noise; drop this key");
+}
+
+// A client that knows nothing of permutations still finds each variable's columns by its count.
+void FillCounts(const core::Problem& problem, v1::Problem& message) {
+  for (int i = 0; i < message.variables_size(); ++i) {
+    const std::optional<int64_t>& count = problem.spec().variables[i].count;
+    if (count) message.mutable_variables(i)->set_count(static_cast<int32_t>(*count));
+  }
+}
+
 absl::StatusOr<Plan> Complete(v1::Problem message, const v1::CreateJobRequest& request) {
   RETURN_IF_ERROR(SpellOutBenchmark(message));
   ASSIGN_OR_RETURN(auto problem, Compile(message));
+  FillCounts(*problem, message);
   if (!request.search().reference_point().empty()) {
     message.mutable_search()->clear_reference_point();  // Merging would append.
   }
   message.mutable_search()->MergeFrom(request.search());
   FillDefaults(*problem, request.local_workers(), *message.mutable_search());
   RETURN_IF_ERROR(ValidateSearch(message.search()));
+  RETURN_IF_ERROR(core::CheckSuits(ToRunOptions(message.search()).search, *problem));
+  RETURN_IF_ERROR(CheckNoise(*problem, message.search()));
   RETURN_IF_ERROR(CheckWindow(*problem, message.search()));
   RETURN_IF_ERROR(CheckReferencePoint(*problem, message));
   return Plan{std::move(message), std::move(problem)};
@@ -163,12 +181,20 @@ absl::Status ValidateSearch(const v1::SearchOptions& search) {
 }
 
 std::string DescribeCellCount(const core::Grid& grid) {
+  const core::Variables variables(grid);
   double digits = 0;
-  for (const core::Axis& axis : grid) digits += std::log10(static_cast<double>(axis.levels));
-  if (digits < 18) return std::to_string(core::CellCount(grid));
+  bool has_conditions = false;
+  for (size_t axis = 0; axis < grid.size(); ++axis) {
+    if (std::holds_alternative<core::Axis::Continuous>(grid[axis].kind)) return "infinitely many";
+    digits += std::log10(static_cast<double>(variables.at(axis).radix(axis)));
+    has_conditions = has_conditions || grid[axis].condition;
+  }
+  const uint64_t count = core::CellCount(grid).value_or(UINT64_MAX);
+  if (count < 1'000'000'000'000'000'000) return std::to_string(count);
   // Rounds up at 9.95, which would otherwise print as 10.0.
   const double exponent = std::floor(digits + 1 - std::log10(9.95));
-  return fmt::format("{:.1f}e+{}", std::pow(10, digits - exponent), exponent);
+  return fmt::format("{}{:.1f}e+{}", has_conditions ? "at most " : "",
+                     std::pow(10, digits - exponent), exponent);
 }
 
 }  // namespace physarum::server

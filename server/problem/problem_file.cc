@@ -1,65 +1,19 @@
 #include "server/problem/problem_file.h"
 
 #include <algorithm>
-#include <functional>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
-#include "absl/strings/str_replace.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "core/problem/field_error.h"
+#include "server/problem/collections.h"
 #include "server/problem/scalars.h"
+#include "server/problem/variable_reader.h"
 
 namespace physarum::server {
 namespace {
 
-using core::Blame;
-using core::InvalidField;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
-
-std::string Child(const std::string& field, const std::string& key) {
-  return (field.empty() ? "" : field + ".") + Abridge(key, 200);
-}
-
-using ItemReader = std::function<absl::Status(const Node& item, const std::string& field)>;
-
-absl::Status ForEachItem(const Node& node, const std::string& field, const ItemReader& read) {
-  if (node.kind != Node::Kind::kList && node.kind != Node::Kind::kEmpty) {
-    return InvalidField(field, "expected a list");
-  }
-  for (size_t i = 0; i < node.items.size(); ++i) {
-    const std::string item = fmt::format("{}[{}]", field, i);
-    RETURN_IF_ERROR(Blame(item, read(*node.items[i], item)));
-  }
-  return absl::OkStatus();
-}
-
-using EntryReader = std::function<absl::Status(const std::string& key, const Node& value,
-                                               const std::string& field)>;
-
-absl::Status ForEachEntry(const Node& node, const std::string& field, const EntryReader& read) {
-  if (node.kind != Node::Kind::kMap && node.kind != Node::Kind::kEmpty) {
-    return InvalidField(field.empty() ? "problem" : field, "expected keys with values");
-  }
-  for (size_t i = 0; i < node.keys.size(); ++i) {
-    const std::string entry = Child(field, node.keys[i]->text);
-    RETURN_IF_ERROR(Blame(entry, read(node.keys[i]->text, *node.items[i], entry)));
-  }
-  return absl::OkStatus();
-}
-
-absl::Status UnknownKey(const std::string& key, const Node& value,
-                        const std::vector<std::string>& known) {
-  std::string advice = Suggest(key, known);
-  if (advice.empty() && value.kind == Node::Kind::kEmpty) {
-    advice = "; inside { }, a comma ends a value: quote formulas, and write 0.5 rather than 0,5";
-  }
-  if (advice.empty()) advice = "; the keys here are " + ListOf(known);
-  return Invalid("unknown key {}{}", Quote(key), advice);
-}
 
 // For a key that is right but at the wrong depth, where it goes. Otherwise null.
 const char* HomeOf(const std::string& key, const google::protobuf::Descriptor& found_in) {
@@ -101,90 +55,12 @@ absl::Status ReadData(const Node& node, const std::string& field, google::protob
   return absl::OkStatus();
 }
 
-absl::Status ReadValue(const Node& node, v1::Value& value) {
-  if (!node.quoted && IsWrittenAsInteger(node)) {
-    ASSIGN_OR_RETURN(const int64_t integer, ReadInteger(node));
-    value.set_integer(integer);
-  } else if (const absl::StatusOr<double> real = ReadReal(node); !node.quoted && real.ok()) {
-    value.set_real(*real);
-  } else {
-    ASSIGN_OR_RETURN(*value.mutable_label(), ReadText(node));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status ReadField(const Node& node, const std::string& field,
                        const FieldDescriptor& descriptor, Message& message);
 
-absl::Status ReadRange(const Node& node, const std::string& field, v1::Variable& variable) {
-  if (!node.Find("min") || !node.Find("max")) return Invalid("a range needs both min and max");
-  const Node* step = node.Find("step");
-  const bool whole = IsWrittenAsInteger(*node.Find("min")) &&
-                     IsWrittenAsInteger(*node.Find("max")) && (!step || IsWrittenAsInteger(*step));
-  Message& range =
-      whole ? static_cast<Message&>(*variable.mutable_integers()) : *variable.mutable_reals();
-  for (const char* key : {"min", "max", "step"}) {
-    if (!node.Find(key)) continue;
-    const FieldDescriptor& descriptor = *range.GetDescriptor()->FindFieldByName(key);
-    RETURN_IF_ERROR(Blame(Child(field, key), ReadField(*node.Find(key), field, descriptor, range)));
-  }
-  if (whole || step) return absl::OkStatus();
-  if (variable.reals().min() != variable.reals().max()) {
-    return Invalid("a range of decimals needs a step, such as step: 0.01");
-  }
-  variable.mutable_reals()->set_step(1);
-  return absl::OkStatus();
-}
-
-// The file gives a variable's kind by its keys, where the message has a oneof.
-absl::Status ReadVariable(const Node& node, const std::string& field, v1::Variable& variable) {
-  RETURN_IF_ERROR(ForEachEntry(node, field, [&](auto& key, const Node& value, auto& entry) {
-    if (key == "name" || key == "count") {
-      return ReadField(value, entry, *v1::Variable::descriptor()->FindFieldByName(key), variable);
-    }
-    if (key == "values") {
-      return ForEachItem(value, entry, [list = variable.mutable_values()](auto& item, auto&) {
-        return ReadValue(item, *list->add_values());
-      });
-    }
-    if (key == "choices") {
-      return ForEachItem(value, entry, [list = variable.mutable_choices()](auto& item, auto&) {
-        ASSIGN_OR_RETURN(*list->add_labels(), ReadText(item));
-        return absl::OkStatus();
-      });
-    }
-    if (key == "type") {
-      variable.mutable_boolean();
-      if (value.text == "bool" || value.text == "boolean") return absl::OkStatus();
-      return Invalid("the only type is bool; give others by min and max, values, or choices");
-    }
-    if (key == "min" || key == "max" || key == "step") return absl::OkStatus();
-    return UnknownKey(key, value,
-                      {"name", "min", "max", "step", "values", "choices", "type", "count"});
-  }));
-  const bool is_range = node.Find("min") || node.Find("max") || node.Find("step");
-  const bool kinds[] = {is_range, node.Find("values") != nullptr, node.Find("choices") != nullptr,
-                        node.Find("type") != nullptr};
-  if (std::ranges::count(kinds, true) != 1) {
-    return Invalid("give exactly one of: min and max, values, choices, or type: bool");
-  }
-  return is_range ? ReadRange(node, field, variable) : absl::OkStatus();
-}
-
-// `minimize` stands for GOAL_MINIMIZE.
-absl::StatusOr<int> ReadEnum(const Node& node, const google::protobuf::EnumDescriptor& descriptor) {
-  ASSIGN_OR_RETURN(std::string word, ReadText(node));
-  word = absl::StrReplaceAll(absl::AsciiStrToLower(word), {{"imise", "imize"}});
-  if (word == "min" || word == "max") word += "imize";
-  if (word == "true" || word == "false") word = word == "true" ? "on" : "off";
-  const size_t prefix = descriptor.value(0)->name().rfind('_') + 1;
-  std::vector<std::string> known;
-  for (int i = 1; i < descriptor.value_count(); ++i) {
-    const std::string name = absl::AsciiStrToLower(descriptor.value(i)->name());
-    known.push_back(name.substr(prefix));
-    if (word == name || word == known.back()) return descriptor.value(i)->number();
-  }
-  return Invalid("{} is not one of {}{}", Quote(node.text), ListOf(known), Suggest(word, known));
+bool HoldsFormula(const FieldDescriptor& descriptor) {
+  static const auto* const let = v1::Problem::descriptor()->FindFieldByName("let")->message_type();
+  return descriptor.name() == "formula" || descriptor.containing_type() == let;
 }
 
 // The file's keys are the message's fields, so that the two cannot drift apart.
@@ -254,12 +130,10 @@ absl::Status ReadField(const Node& node, const std::string& field,
     case FieldDescriptor::CPPTYPE_INT64:
       return set(&Reflection::SetInt64, ReadInteger(node));
     case FieldDescriptor::CPPTYPE_INT32:
-      if (!std::in_range<int32_t>(ReadInteger(node).value_or(0))) {
-        return Invalid("{} is far beyond the limit", node.text);
-      }
-      return set(&Reflection::SetInt32, ReadInteger(node));
+      return set(&Reflection::SetInt32, ReadSmallInteger(node));
     default:
-      ASSIGN_OR_RETURN(std::string text, ReadText(node));
+      ASSIGN_OR_RETURN(std::string text,
+                       HoldsFormula(descriptor) ? ReadFormula(node) : ReadText(node));
       reflection.SetString(&message, &descriptor, std::move(text));
       return absl::OkStatus();
   }

@@ -3,10 +3,13 @@
 #include <charconv>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "core/problem/decimal.h"
 
 namespace physarum::server {
 namespace {
@@ -16,7 +19,34 @@ absl::Status Expected(std::string_view wanted, const Node& node) {
                             : node.kind == Node::Kind::kMap    ? "a map"
                             : node.kind == Node::Kind::kScalar ? Quote(node.text)
                                                                : "nothing";
-  return Invalid("expected {}, found {}", wanted, found);
+  const std::optional<double> number = core::ReadPrefixed(node.text);
+  return Invalid("expected {}, found {}{}", wanted, found,
+                 number ? fmt::format("; write it as {}", *number) : "");
+}
+
+absl::Status EatenBy(const char* role, const std::string& sign, const char* whole) {
+  return Invalid("YAML takes {} for {}, and drops it; put the {} in quotes", Quote(sign), role,
+                 whole);
+}
+
+// Whether a formula ends within a label or a call, or on an operator.
+bool LeavesSomethingOpen(std::string_view formula) {
+  char quote = 0;
+  int depth = 0;
+  for (const char letter : formula) {
+    if (quote != 0) {
+      if (letter == quote) quote = 0;
+    } else if (letter == '"' || letter == '\'') {
+      quote = letter;
+    } else {
+      depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+    }
+  }
+  return quote != 0 || depth > 0 || formula.find_last_of("+-*/^%<>=&|!?") + 1 == formula.size();
+}
+
+bool IsStandardTag(const std::string& tag) {
+  return tag == "!!str" || tag == "!!int" || tag == "!!float" || tag == "!!bool" || tag == "!!null";
 }
 
 template <typename Number>
@@ -41,8 +71,23 @@ absl::StatusOr<Integer> ReadWholeNumber(const Node& node, std::string_view wante
 }  // namespace
 
 absl::StatusOr<std::string> ReadText(const Node& node) {
+  if (!node.tag.empty() && !IsStandardTag(node.tag)) return EatenBy("a tag", node.tag, "text");
   if (node.kind == Node::Kind::kScalar || !node.text.empty()) return node.text;
   return Expected("text", node);
+}
+
+absl::StatusOr<std::string> ReadFormula(const Node& node) {
+  if (!node.tag.empty() && !IsStandardTag(node.tag))
+    return EatenBy("a tag", node.tag, "whole formula");
+  if (!node.idle_anchor.empty()) return EatenBy("an anchor", node.idle_anchor, "whole formula");
+  if (node.kind != Node::Kind::kScalar && node.text.empty()) {
+    return Invalid("{}; put the whole formula in quotes", MessageOf(Expected("text", node)));
+  }
+  if (!node.cut_at.empty() && LeavesSomethingOpen(node.text)) {
+    return Invalid("YAML ends the value at {}, leaving {}; put the whole formula in quotes",
+                   Quote(node.cut_at), Quote(node.text));
+  }
+  return node.text;
 }
 
 absl::StatusOr<bool> ReadFlag(const Node& node) {
@@ -64,8 +109,29 @@ absl::StatusOr<int64_t> ReadInteger(const Node& node) {
   return ReadWholeNumber<int64_t>(node, "a whole number");
 }
 
+absl::StatusOr<int32_t> ReadSmallInteger(const Node& node) {
+  ASSIGN_OR_RETURN(const int64_t integer, ReadInteger(node));
+  if (!std::in_range<int32_t>(integer)) return Invalid("{} is far beyond the limit", node.text);
+  return static_cast<int32_t>(integer);
+}
+
 absl::StatusOr<uint64_t> ReadUnsigned(const Node& node) {
   return ReadWholeNumber<uint64_t>(node, "a whole number from 0 up");
+}
+
+absl::StatusOr<int> ReadEnum(const Node& node, const google::protobuf::EnumDescriptor& descriptor) {
+  ASSIGN_OR_RETURN(std::string word, ReadText(node));
+  word = absl::StrReplaceAll(absl::AsciiStrToLower(word), {{"imise", "imize"}});
+  if (word == "min" || word == "max") word += "imize";
+  if (word == "true" || word == "false") word = word == "true" ? "on" : "off";
+  const size_t prefix = descriptor.value(0)->name().rfind('_') + 1;
+  std::vector<std::string> known;
+  for (int i = 1; i < descriptor.value_count(); ++i) {
+    const std::string name = absl::AsciiStrToLower(descriptor.value(i)->name());
+    known.push_back(name.substr(prefix));
+    if (word == name || word == known.back()) return descriptor.value(i)->number();
+  }
+  return Invalid("{} is not one of {}{}", Quote(node.text), ListOf(known), Suggest(word, known));
 }
 
 bool IsWrittenAsInteger(const Node& node) {

@@ -12,6 +12,8 @@ namespace physarum::server {
 
 absl::StatusOr<int64_t> CellReader::IndexOf(size_t axis, const Sheet::Row& row, size_t column) {
   const std::string& text = row.fields[column].text;
+  const bool may_be_inactive = problem_.space().grid[axis].condition != nullptr;
+  if (may_be_inactive && text.empty()) return core::kInactive;
   if (const auto found = known_[axis].find(text); found != known_[axis].end()) return found->second;
   ASSIGN_OR_RETURN(const int64_t index, Locate(problem_.domain(axis), row, column));
   return known_[axis][text] = index;
@@ -45,6 +47,10 @@ absl::StatusOr<int64_t> CellReader::Locate(const core::Domain& domain, const She
   if (std::from_chars(numeral.data(), numeral.data() + numeral.size(), number).ec != std::errc() ||
       std::isinf(number)) {
     return fault(" is not a number");
+  }
+  if (double exact = 0; domain.is_continuous()) {  // Rounding twice might miss by a bit.
+    std::from_chars(numeral.data(), numeral.data() + numeral.size(), exact);
+    if (std::isnormal(exact)) number = exact;
   }
   const core::Domain::Match match = domain.Nearest(number);
   if (match.is_same) return match.index;

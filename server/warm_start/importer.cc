@@ -85,6 +85,9 @@ absl::Status Importer::AddRow(Source& source, const Sheet::Row& row) {
     ASSIGN_OR_RETURN(const int64_t index, source.cells.IndexOf(result.cell.size(), row, column));
     result.cell.push_back(index);
   }
+  if (const absl::Status status = problem_.Canonicalize(result.cell); !status.ok()) {
+    return source.sheet.Fault(row, layout.variables.front(), MessageOf(status));
+  }
   std::vector<double> given(layout.outputs.size(), NAN);
   for (size_t i = 0; i < given.size() && verdict != Verdict::kUnfinished; ++i) {
     if (!layout.outputs[i]) continue;

@@ -17,8 +17,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   Require(stored.ParseFromString(plan->message.SerializeAsString()));
   const auto problem = server::Compile(stored);
   Require(problem.ok() && (*problem)->variables().size() == plan->problem->variables().size());
-  core::Evaluation corner;
-  for (const core::Axis& axis : (*problem)->space().grid) corner.cell.push_back(axis.levels - 1);
+  const core::Grid& grid = (*problem)->space().grid;
+  core::Evaluation corner{.cell = core::CornerOf(grid, [] { return true; })};
+  Require((*problem)->Canonicalize(corner.cell).ok() && !server::DescribeCellCount(grid).empty());
   core::Formulas(**problem).Evaluate(corner);
   Require(
       v1::Evaluation().ParseFromString(server::ToMessage(**problem, corner).SerializeAsString()));

@@ -63,6 +63,47 @@ void DefineLanguage(mu::Parser& parser) {
   parser.DefineInfixOprt("!", [](double x) { return x == 0 ? 1.0 : 0.0; });
 }
 
+template <typename Test>
+double TestIfKnown(double a, double b) {
+  return std::isunordered(a, b) ? NAN : Test()(a, b) ? 1.0 : 0.0;
+}
+
+// One operand that is `kDecisive` settles the result, even if the other is unknown.
+template <bool kDecisive>
+double Connect(double a, double b) {
+  const auto settles = [](double x) { return !std::isnan(x) && (x != 0) == kDecisive; };
+  if (settles(a) || settles(b)) return kDecisive ? 1 : 0;
+  return std::isunordered(a, b) ? NAN : kDecisive ? 0.0 : 1.0;
+}
+
+// muParser's own operators cannot be redefined, so these go by other names.
+struct ThreeValuedOperator {
+  const char* name;
+  mu::fun_type2 function;
+  unsigned precedence;
+};
+
+const std::map<std::string, ThreeValuedOperator> kThreeValuedOperators = {
+    {"<", {"lt", TestIfKnown<std::less<>>, mu::prCMP}},
+    {"<=", {"le", TestIfKnown<std::less_equal<>>, mu::prCMP}},
+    {">", {"gt", TestIfKnown<std::greater<>>, mu::prCMP}},
+    {">=", {"ge", TestIfKnown<std::greater_equal<>>, mu::prCMP}},
+    {"==", {"eq", TestIfKnown<std::equal_to<>>, mu::prCMP}},
+    {"!=", {"ne", TestIfKnown<std::not_equal_to<>>, mu::prCMP}},
+    {"&&", {"and", Connect<false>, mu::prLAND}},
+    {"||", {"or", Connect<true>, mu::prLOR}}};
+
+void DefineThreeValuedLogic(mu::Parser& parser) {
+  for (const auto& [symbol, test] : kThreeValuedOperators) {
+    parser.DefineOprt(test.name, test.function, test.precedence);
+  }
+  parser.DefineInfixOprt("!", [](double x) { return TestIfKnown<std::equal_to<>>(x, 0); });
+  parser.DefineOprt(
+      "holds", +[](double test, double /*unused*/) { return Holds(test) ? 1.0 : 0.0; }, mu::prLOR);
+  parser.DefineFun(
+      "if", +[](double test, double yes, double no) { return Holds(test) ? yes : no; });
+}
+
 std::string OperandName(size_t index) { return fmt::format("v{}", index); }
 
 struct Compiled {
@@ -111,6 +152,12 @@ void Arithmetic::AddOperand(Term term, const Token& token) {
 
 void Arithmetic::AddSyntax(const Token& token) {
   tokens_[text_.size()] = &token;
+  if (logic_ == Logic::kThreeValued && kThreeValuedOperators.contains(token.text)) {
+    text_ += fmt::format("{} ", kThreeValuedOperators.at(token.text).name);
+    return;
+  }
+  // muParser takes NaN for true. An unknown test does not hold.
+  if (logic_ == Logic::kThreeValued && token.Is("?")) text_ += "holds 0 ";
   // muParser wants no space between a function and its '('.
   text_ += token.kind == Token::Kind::kName ? token.text : token.text + " ";
 }
@@ -127,6 +174,7 @@ absl::StatusOr<Term> Arithmetic::Build(const Token& end) && {
   compiled->operands = std::move(operands_);
   try {
     DefineLanguage(compiled->parser);
+    if (logic_ == Logic::kThreeValued) DefineThreeValuedLogic(compiled->parser);
     for (size_t i = 0; i < compiled->values.size(); ++i) {
       compiled->parser.DefineVar(OperandName(i), &compiled->values[i]);
     }

@@ -15,11 +15,22 @@ namespace physarum::core {
 // would be, and belongs to one thread.
 using Term = std::function<double()>;
 
+// What a test makes of NaN.
+enum class Logic {
+  kTwoValued,    // As in C++.
+  kThreeValued,  // As SQL does of NULL: the result is NaN too, unless the rest decides it.
+};
+
+// In three-valued logic.
+inline bool Holds(double test) { return test < 0 || test > 0; }
+
 // The wrapper around muParser: operators, functions and parentheses over ready-made operands.
 // muParser never sees the user's text, only what is spelt out here.
 class Arithmetic {
  public:
   static const std::vector<std::string>& FunctionNames();
+
+  explicit Arithmetic(Logic logic) : logic_(logic) {}
 
   // The tokens must outlive Build.
   void AddOperand(Term term, const Token& token);
@@ -32,6 +43,7 @@ class Arithmetic {
   absl::StatusOr<Term> Build(const Token& end) &&;
 
  private:
+  const Logic logic_;
   std::string text_;
   std::vector<Term> operands_;
   std::map<size_t, const Token*> tokens_;  // By their place in `text_`.

@@ -38,12 +38,9 @@ std::string LookForBadSubscript(const Problem& problem, FormulaProgram& program)
   const auto corners = static_cast<int>(
       std::clamp(limits::kFormulaOperations / program.operations(), 2.0, kMostCornersTried));
   Random random(1);
-  Cell cell(grid.size());
   std::vector<double> outputs;
   for (int corner = 0; corner < corners; ++corner) {
-    for (size_t axis = 0; axis < grid.size(); ++axis) {
-      cell[axis] = (corner < 2 ? corner : random.Below(2)) * (grid[axis].levels - 1);
-    }
+    const Cell cell = CornerOf(grid, [&] { return (corner < 2 ? corner : random.Below(2)) == 1; });
     program.Evaluate(cell, outputs);
     for (size_t i = 0; program.bad_subscript && i < outputs.size(); ++i) {
       const Problem::Output& output = problem.outputs()[i];

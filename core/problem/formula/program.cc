@@ -18,15 +18,17 @@ const std::map<std::string, double> kConstants = {
 
 }  // namespace
 
-FormulaProgram::FormulaProgram(const Problem& problem)
-    : problem_(problem),
+FormulaProgram::FormulaProgram(const Problem& problem, Logic logic)
+    : Scope(logic),
+      problem_(problem),
       outputs_(problem.outputs().size()),
-      cell_(problem.variables().size(), -1),
+      cell_(problem.variables().size()),
       numbers_(problem.variables().size()) {
   for (size_t axis = 0; axis < problem.variables().size(); ++axis) {
     const Problem::Variable& variable = problem.variables()[axis];
     const VariableSpec& spec = problem.spec().variables[variable.declaration];
     variables_[variable.name] = {axis};
+    Load(axis, kInactive);
     if (spec.count) {
       variables_.try_emplace(spec.name, VariableSymbol{axis, {{static_cast<size_t>(*spec.count)}}});
     }
@@ -42,11 +44,50 @@ absl::Status FormulaProgram::AddOutputs(size_t first_output) {
   return absl::OkStatus();
 }
 
+absl::StatusOr<FormulaProgram::Part> FormulaProgram::AddPart(const std::string& field,
+                                                             const std::string& formula) {
+  RETURN_IF_ERROR(DefineNumber(field, formula).status());
+  Part part{.definitions = {&definitions_[field]}};
+  std::set<Definition*> seen;
+  std::set<size_t> axes;
+  for (size_t i = 0; i < part.definitions.size(); ++i) {
+    const Definition& definition = *part.definitions[i];
+    part.operations += definition.translation.operations;
+    for (Definition* used : definition.uses) {
+      if (seen.insert(used).second) part.definitions.push_back(used);
+    }
+    for (const VariableSymbol* variable : definition.reads) {
+      const size_t count = variable->dimensions.empty() ? 1 : variable->dimensions[0].size;
+      for (size_t copy = 0; copy < count; ++copy) axes.insert(variable->axis + copy);
+    }
+  }
+  std::ranges::sort(part.definitions, {}, &Definition::place);
+  part.axes.assign(axes.begin(), axes.end());
+  part.operations += static_cast<double>(axes.size());
+  return part;
+}
+
+inline void FormulaProgram::Load(size_t axis, int64_t entry) {
+  const Domain& domain = problem_.domain(axis);
+  cell_[axis] = entry;
+  numbers_[axis] = entry != kInactive        ? domain.NumberAt(entry)
+                   : domain.labels().empty() ? inactive_number()
+                                             : kNoLabel;
+}
+
+double FormulaProgram::Evaluate(const Part& part, CellView cell) {
+  for (const size_t axis : part.axes) {
+    if (cell_[axis] != cell[axis]) Load(axis, cell[axis]);
+  }
+  for (Definition* definition : part.definitions) {
+    definition->translation.evaluate(definition->numbers.data());
+  }
+  return part.definitions.back()->numbers[0];
+}
+
 void FormulaProgram::Evaluate(CellView cell, std::vector<double>& outputs) {
   for (size_t axis = 0; axis < cell.size(); ++axis) {
-    if (cell_[axis] == cell[axis]) continue;
-    cell_[axis] = cell[axis];
-    numbers_[axis] = problem_.domain(axis).NumberAt(cell[axis]);
+    if (cell_[axis] != cell[axis]) Load(axis, cell[axis]);
   }
   bad_subscript.reset();
   for (Definition* definition : order_)
@@ -64,7 +105,9 @@ absl::StatusOr<Symbol> FormulaProgram::Find(const std::string& name) {
           "{} goes beyond 2^53, where formulas cannot be exact; let a worker compute this output",
           Quote(name));
     }
-    return Symbol{&numbers_[axis], dimensions, problem_.domain(axis).labels()};
+    if (current_ != nullptr) current_->reads.insert(&found->second);
+    return Symbol{&numbers_[axis], dimensions, problem_.domain(axis).labels(),
+                  problem_.domain(axis).axis().ordered, &cell_[axis]};
   }
   if (const auto found = problem_.tables().find(name); found != problem_.tables().end()) {
     return Symbol{found->second.numbers.data(), found->second.dimensions};
@@ -92,9 +135,12 @@ absl::StatusOr<Symbol> FormulaProgram::Define(const std::string& field,
                                               const std::string& formula) {
   Definition& definition = definitions_[field];
   if (definition.compiling) return InvalidField(field, "is defined in terms of itself");
+  if (current_ != nullptr) current_->uses.insert(&definition);
   if (definition.numbers.empty()) {
     definition.compiling = true;
+    Definition* const user = std::exchange(current_, &definition);
     absl::StatusOr<Translation> translation = Translate(formula, *this);
+    current_ = user;
     definition.compiling = false;
     RETURN_IF_ERROR(Blame(field, translation.status()));
     operations_ += translation->operations;
@@ -103,14 +149,19 @@ absl::StatusOr<Symbol> FormulaProgram::Define(const std::string& field,
     const std::optional<size_t> length = definition.translation.length;
     if (length) definition.dimensions = {{*length}};
     definition.numbers.resize(length.value_or(1));
+    definition.place = order_.size();
     order_.push_back(&definition);
   }
   return Symbol{definition.numbers.data(), definition.dimensions};
 }
 
 absl::StatusOr<Symbol> FormulaProgram::DefineOutput(const Problem::Output& output) {
-  const std::string field = output.field + ".formula";
-  ASSIGN_OR_RETURN(const Symbol symbol, Define(field, *output.formula));
+  return DefineNumber(output.field + ".formula", *output.formula);
+}
+
+absl::StatusOr<Symbol> FormulaProgram::DefineNumber(const std::string& field,
+                                                    const std::string& formula) {
+  ASSIGN_OR_RETURN(const Symbol symbol, Define(field, formula));
   if (symbol.dimensions.empty()) return symbol;
   return InvalidField(field, "yields a list of {}; make it one number with sum, dot or a subscript",
                       symbol.dimensions.front().size);

@@ -10,6 +10,7 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "core/problem/formula/reduction.h"
+#include "core/problem/grid.h"
 #include "core/problem/limits.h"
 
 namespace physarum::core {
@@ -19,7 +20,29 @@ namespace {
 struct Operand {
   Term term;
   absl::Span<const std::string> labels;
+  bool ordered = true;
 };
+
+using Comparison = bool (*)(double, double);
+
+// Null if the token is not one.
+Comparison ComparisonOf(const Token& token) {
+  if (token.Is("==")) return [](double a, double b) { return a == b; };
+  if (token.Is("!=")) return [](double a, double b) { return a != b; };
+  if (token.Is("<")) return [](double a, double b) { return a < b; };
+  if (token.Is("<=")) return [](double a, double b) { return a <= b; };
+  if (token.Is(">")) return [](double a, double b) { return a > b; };
+  if (token.Is(">=")) return [](double a, double b) { return a >= b; };
+  return nullptr;
+}
+
+bool NeedsOrder(const Token& comparison) { return !comparison.Is("==") && !comparison.Is("!="); }
+
+absl::Status CheckComparable(const Operand& operand, const Token& name, const Token& comparison) {
+  if (operand.ordered || !NeedsOrder(comparison)) return absl::OkStatus();
+  return Invalid("the labels of {} have no order: use == or !=, or list them under values",
+                 Quote(name.text));
+}
 
 Term Constant(double number) {
   return [number] { return number; };
@@ -41,18 +64,18 @@ std::vector<double> PlacesIn(absl::Span<const std::string> others,
 Term Through(std::vector<double> places, Term index) {
   return [places = std::move(places), index = std::move(index)] {
     const double at = index();
-    return std::isnan(at) ? at : places[static_cast<size_t>(at)];
+    return at >= 0 ? places[static_cast<size_t>(at)] : at;
   };
 }
 
 // Reads `symbol` at `places`, which count from 0 and are NaN when out of range.
-Term Entry(const Symbol& symbol, std::vector<Term> places) {
+Term Entry(const Symbol& symbol, std::vector<Term> places, double inactive_number) {
   if (places.empty()) return [number = symbol.numbers] { return *number; };
-  return [symbol, places = std::move(places)]() -> double {
+  return [symbol, places = std::move(places), inactive_number]() -> double {
     size_t offset = 0;
     for (size_t i = 0; i < places.size(); ++i) {
       const double place = places[i]();
-      if (std::isnan(place)) return NAN;
+      if (!(place >= 0)) return place == kNoLabel ? inactive_number : NAN;
       offset = offset * symbol.dimensions[i].size + static_cast<size_t>(place);
     }
     return symbol.numbers[offset];
@@ -105,7 +128,7 @@ class Translator {
     if (++scope_.usage.depth > limits::kFormulaDepth) {
       return Invalid("formulas nest more than {} deep", limits::kFormulaDepth);
     }
-    Arithmetic arithmetic;
+    Arithmetic arithmetic(scope_.logic);
     int open_parentheses = 0;
     while (Peek().kind != Token::Kind::kEnd && !Peek().Is("]")) {
       const Token& token = Peek();
@@ -143,17 +166,18 @@ class Translator {
     const Token& first = Peek();
     if (first.kind == Token::Kind::kNumber) return Constant(Take().number);
     if (first.kind == Token::Kind::kLabel) return LabelFirstComparison(loop);
-    if (Peek(1).Is("(")) return Reduce();
+    if (Peek(1).Is("(")) return first.text == "active" ? Activity() : Reduce();
     ASSIGN_OR_RETURN(Operand operand, Named(loop));
     if (operand.labels.empty()) return std::move(operand.term);
-    if (!Peek().Is("==") && !Peek().Is("!=")) {
+    if (ComparisonOf(Peek()) == nullptr) {
       return Invalid(
           "{0} is a label, not a number: compare it ({1} == \"{2}\"), look it up in data "
           "(price[{1}]), or list numbers under values",
           Quote(first.text), first.text, operand.labels.front());
     }
     const Token& comparison = Take();
-    ASSIGN_OR_RETURN(Term other, LabelPlace(operand.labels, first, /*must_cover=*/false, loop));
+    RETURN_IF_ERROR(CheckComparable(operand, first, comparison));
+    ASSIGN_OR_RETURN(Term other, LabelPlace(operand.labels, first, NeedsOrder(comparison), loop));
     return Compare(std::move(operand.term), comparison, std::move(other));
   }
 
@@ -162,16 +186,35 @@ class Translator {
     const Token& label = Take();
     const Token& comparison = Take();
     const Token& name = Peek();
-    if (!comparison.Is("==") && !comparison.Is("!=")) return Unexpected(label);
+    if (ComparisonOf(comparison) == nullptr) return Unexpected(label);
     ASSIGN_OR_RETURN(Operand operand, Named(loop));
     ASSIGN_OR_RETURN(Term place, FixedLabelPlace(operand.labels, label, name));
-    return Compare(std::move(operand.term), comparison, std::move(place));
+    RETURN_IF_ERROR(CheckComparable(operand, name, comparison));
+    return Compare(std::move(place), comparison, std::move(operand.term));
   }
 
-  static Term Compare(Term left, const Token& comparison, Term right) {
-    return [left = std::move(left), right = std::move(right), equal = comparison.Is("==")] {
-      return (left() == right()) == equal ? 1.0 : 0.0;
+  // An inactive label differs from every label, and is neither before nor after any.
+  Term Compare(Term left, const Token& comparison, Term right) const {
+    const double if_inactive = scope_.inactive_number() + (comparison.Is("!=") ? 1 : 0);
+    return [left = std::move(left), right = std::move(right), test = ComparisonOf(comparison),
+            if_inactive] {
+      const double a = left();
+      const double b = right();
+      return a == kNoLabel || b == kNoLabel ? if_inactive : test(a, b) ? 1.0 : 0.0;
     };
+  }
+
+  // active(flow).
+  absl::StatusOr<Term> Activity() {
+    next_ += 2;
+    const Token& name = Take();
+    if (name.kind != Token::Kind::kName) return Unexpected(name);
+    ASSIGN_OR_RETURN(const Symbol symbol, scope_.Find(name.text));
+    if (symbol.entry == nullptr) {
+      return Invalid("active takes a variable, which {} is not", Quote(name.text));
+    }
+    RETURN_IF_ERROR(Expect(")"));
+    return Term([entry = symbol.entry] { return *entry == kInactive ? 0.0 : 1.0; });
   }
 
   static absl::StatusOr<Term> FixedLabelPlace(absl::Span<const std::string> labels,
@@ -208,6 +251,7 @@ class Translator {
     const Reduction* reduction = FindReduction(name.text);
     if (reduction == nullptr) {
       std::vector<std::string> known = ReductionNames();
+      known.emplace_back("active");
       std::ranges::copy(Arithmetic::FunctionNames(), std::back_inserter(known));
       return Invalid("unknown function {}{}", Quote(name.text), Suggest(name.text, known));
     }
@@ -230,7 +274,7 @@ class Translator {
       // By far the most common operand of a long sum, so it skips the general look-up.
       RETURN_IF_ERROR(loop.Walk(symbol.dimensions[0].size, name.text));
       return Operand{[numbers = symbol.numbers, turn = loop.turn] { return numbers[*turn]; },
-                     symbol.labels};
+                     symbol.labels, symbol.ordered};
     }
     std::vector<Term> places;
     bool walked = false;
@@ -247,7 +291,8 @@ class Translator {
       }
     }
     if (Peek().Is("[")) return Invalid("{} has too many subscripts", Quote(name.text));
-    return Operand{Entry(symbol, std::move(places)), symbol.labels};
+    return Operand{Entry(symbol, std::move(places), scope_.inactive_number()), symbol.labels,
+                   symbol.ordered};
   }
 
   absl::StatusOr<Term> Subscript(const Dimension& dimension, const Token& name, Loop& loop) {

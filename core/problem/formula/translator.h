@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,7 +20,12 @@ struct Symbol {
   const double* numbers = nullptr;
   absl::Span<const Dimension> dimensions;
   absl::Span<const std::string> labels;  // If any, the numbers are indices into these.
+  bool ordered = true;                   // Whether the labels have an order.
+  const int64_t* entry = nullptr;        // Of a variable, in the cell.
 };
+
+// The number of a label that is inactive.
+inline constexpr double kNoLabel = -1;
 
 // The names that formulas can use.
 class Scope {
@@ -37,10 +44,15 @@ class Scope {
     double place = 0;
   };
 
+  explicit Scope(Logic logic) : logic(logic) {}
   virtual ~Scope() = default;
   virtual absl::StatusOr<Symbol> Find(const std::string& name) = 0;
   virtual bool HasLabels(const std::string& name) const = 0;
 
+  // What an inactive number, or a look-up by an inactive label, yields.
+  double inactive_number() const { return logic == Logic::kThreeValued ? NAN : 0; }
+
+  const Logic logic;
   Usage usage;
   std::optional<BadSubscript> bad_subscript;  // Formulas set it as they run, unless it is set.
 };

@@ -17,7 +17,7 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
     : memory_(knowledge.memory),
       tuning_(tuning),
       random_(options.seed),
-      sower_(knowledge.space.grid, tuning_, random_),
+      sower_(knowledge.variables, tuning_, random_),
       plasmodium_(knowledge, tuning_, random_),
       growth_(knowledge, plasmodium_, tuning_, random_),
       allowance_(options),
@@ -39,8 +39,7 @@ Proposal Engine::Propose(Cell& cell) {
     }
   }
   patience_ = std::max<size_t>(patience_ / 2, 1);
-  sower_.Glean(memory_, cell);
-  return Proposal::kCell;
+  return sower_.Glean(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
 }
 
 bool Engine::Sow(Cell& cell) {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <functional>
 
-#include "core/search/adaptive/portable_math.h"
+#include "core/search/portable_math.h"
 
 namespace physarum::core::adaptive {
 

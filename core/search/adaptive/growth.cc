@@ -20,10 +20,11 @@ Growth::Growth(const Knowledge& knowledge, Plasmodium& plasmodium, const Tuning&
       plasmodium_(plasmodium),
       tuning_(tuning),
       random_(random),
-      moves_(knowledge.space.grid, random),
+      moves_(knowledge.variables, random),
       move_shares_(static_cast<size_t>(Move::kCount), tuning.share_memory, tuning.uniform_share) {
   if (knowledge.known_constraints != nullptr) {
-    repair_.emplace(knowledge.space, *knowledge.known_constraints, random);
+    repair_.emplace(knowledge.variables, knowledge.space.excess_count, *knowledge.known_constraints,
+                    random);
   }
 }
 
@@ -97,6 +98,7 @@ void Growth::GraftVeins(Cell& cell) {
 }
 
 bool Growth::Admit(Cell& cell, CellId parent) {
+  knowledge_.variables.ApplyConditions(cell, random_);
   if (repair_) {
     const bool mended = parent == kNoCell
                             ? repair_->Mend(cell, kRepairPassesFromScratch)

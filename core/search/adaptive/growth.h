@@ -47,7 +47,8 @@ class Growth {
   // Carries out a plan, differently each time. Returns what Admit says of the result.
   bool Sprout(const Plan& plan, Cell& cell);
 
-  // Repairs a cell. Returns whether it now meets the formula constraints, and is unvisited.
+  // Makes a cell canonical, and repairs it. Returns whether it now meets the formula constraints,
+  // and is unvisited.
   bool Admit(Cell& cell, CellId parent);
 
   void Reward(const Plan& plan, CellId child, double gain);

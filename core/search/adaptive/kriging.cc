@@ -27,7 +27,7 @@ void Kriging::Fit(const Neighbourhood& cells, absl::Span<const double> values) {
   fit_.offset = values[0];
   const auto [low, high] = std::ranges::minmax(values);
   fit_.warp = {.low = low, .range = high - low};
-  if (!std::isnormal(fit_.warp.range) || cells.varied_axes.empty()) return;
+  if (!std::isnormal(fit_.warp.range) || cells.varied_coordinates.empty()) return;
   MeasurePairs(variogram_, cells, fit_.sums);
   FindCovariances(variogram_, cells, fit_.sums, fit_.from_anchor, fit_.cholesky.matrix());
   if (!fit_.cholesky.Factor(cells.stride)) return;
@@ -37,22 +37,22 @@ void Kriging::Fit(const Neighbourhood& cells, absl::Span<const double> values) {
 
 // Divides the weights by the neighbourhood's radius, so that the same ones suit any size of it.
 void Kriging::ScaleVariogram(const Neighbourhood& cells) {
-  const size_t axis_count = cells.spreads.size();
+  const size_t coordinate_count = cells.spreads.size();
   double square_radius = 1e-100;
   double radius = 1e-100;
-  for (const size_t axis : cells.varied_axes) {
-    square_radius += cells.spreads[axis];
-    radius += std::sqrt(cells.spreads[axis]);
+  for (const size_t coordinate : cells.varied_coordinates) {
+    square_radius += cells.spreads[coordinate];
+    radius += std::sqrt(cells.spreads[coordinate]);
   }
-  relevances_.resize(axis_count);
-  roughnesses_.resize(axis_count);
-  variogram_.smooth.resize(axis_count);
-  variogram_.rough.resize(axis_count);
-  for (size_t axis = 0; axis < axis_count; ++axis) {
-    const double relevance = relevances_[axis].value;
-    variogram_.smooth[axis] = Exp(parts_[kSmooth].value + relevance) / square_radius;
-    variogram_.rough[axis] =
-        Exp(parts_[kRough].value + relevance + roughnesses_[axis].value) / radius;
+  relevances_.resize(coordinate_count);
+  roughnesses_.resize(coordinate_count);
+  variogram_.smooth.resize(coordinate_count);
+  variogram_.rough.resize(coordinate_count);
+  for (size_t coordinate = 0; coordinate < coordinate_count; ++coordinate) {
+    const double relevance = relevances_[coordinate].value;
+    variogram_.smooth[coordinate] = Exp(parts_[kSmooth].value + relevance) / square_radius;
+    variogram_.rough[coordinate] =
+        Exp(parts_[kRough].value + relevance + roughnesses_[coordinate].value) / radius;
   }
   variogram_.linear = Exp(parts_[kLinear].value);
   variogram_.noise = Exp(parts_[kNoise].value);
@@ -138,9 +138,10 @@ void Kriging::Learn() {
   Ascend(parts_[kLinear], kPartPriors[kLinear], slopes.linear);
   Ascend(parts_[kRough], kPartPriors[kRough], SumOf(slopes.rough));
   Ascend(parts_[kNoise], kPartPriors[kNoise], slopes.noise);
-  for (const size_t axis : fit_.cells->varied_axes) {
-    Ascend(relevances_[axis], kRelevancePrior, slopes.smooth[axis] + slopes.rough[axis]);
-    Ascend(roughnesses_[axis], kRoughnessPrior, slopes.rough[axis]);
+  for (const size_t coordinate : fit_.cells->varied_coordinates) {
+    Ascend(relevances_[coordinate], kRelevancePrior,
+           slopes.smooth[coordinate] + slopes.rough[coordinate]);
+    Ascend(roughnesses_[coordinate], kRoughnessPrior, slopes.rough[coordinate]);
   }
 }
 

@@ -37,8 +37,8 @@ class Kriging {
 
   size_t fit_count() const { return fit_count_; }
 
-  // How much the output depends on an axis, beside the others. There must have been a fit.
-  double relevance(size_t axis) const { return variogram_.smooth[axis]; }
+  // How much the output depends on a coordinate, beside the others. There must have been a fit.
+  double relevance(size_t coordinate) const { return variogram_.smooth[coordinate]; }
 
  private:
   // The logarithm of a weight, with the state of the Adam optimiser.
@@ -83,7 +83,7 @@ class Kriging {
 
   const Tuning* tuning_;
   std::array<Parameter, kPartCount> parts_;
-  std::vector<Parameter> relevances_;   // Each multiplies both of its axis's weights,
+  std::vector<Parameter> relevances_;   // Each multiplies both of its coordinate's weights,
   std::vector<Parameter> roughnesses_;  // and this the rough one alone.
   size_t fit_count_ = 0;
   size_t lesson_count_ = 0;

@@ -18,13 +18,16 @@ double InnerProduct(const std::vector<double>& a, const std::vector<double>& b) 
 
 }  // namespace
 
-Plane::Plane(const SearchSpace& space, const SpatialMemory& memory)
-    : space_(space), memory_(memory), output_count_(space.objective_count + space.excess_count) {
-  for (const Axis& axis : space.grid) {
+Plane::Plane(const Knowledge& knowledge)
+    : space_(knowledge.space),
+      variables_(knowledge.variables),
+      memory_(knowledge.memory),
+      output_count_(space_.objective_count + space_.excess_count) {
+  for (const Axis& axis : space_.grid) {
     first_terms_.push_back(term_count_);
     term_count_ += axis.ordered ? 1 : std::min<size_t>(axis.levels, kMostTerms + 1);
   }
-  refuted_ = term_count_ > kMostTerms;
+  refuted_ = term_count_ > kMostTerms || !variables_.are_independent();
   if (refuted_) return;
   coefficients_.resize(term_count_ * output_count_);
   ranges_.resize(output_count_);
@@ -40,7 +43,7 @@ void Plane::Refute() {
 void Plane::AddChange(size_t axis, int64_t from, int64_t to, absl::Span<double> outputs) const {
   const double* terms = &coefficients_[first_terms_[axis] * output_count_];
   if (space_.grid[axis].ordered) {
-    const double step = static_cast<double>(to - from) / (space_.grid[axis].levels - 1);
+    const double step = variables_.at(axis).Difference(from, to);
     for (size_t i = 0; i < output_count_; ++i) outputs[i] += step * terms[i];
     return;
   }
@@ -57,7 +60,7 @@ void Plane::Difference(CellView cell) {
     if (cell[axis] == origin[axis]) continue;
     double* terms = &difference_[first_terms_[axis]];
     if (space_.grid[axis].ordered) {
-      *terms = static_cast<double>(cell[axis] - origin[axis]) / (space_.grid[axis].levels - 1);
+      *terms = variables_.at(axis).Difference(origin[axis], cell[axis]);
     } else {
       terms[cell[axis]] = 1;
       terms[origin[axis]] = -1;

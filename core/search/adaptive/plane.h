@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/search/spatial_memory.h"
+#include "core/search/strategy.h"
 
 namespace physarum::core::adaptive {
 
@@ -13,8 +13,8 @@ namespace physarum::core::adaptive {
 // That takes about one evaluation for each coefficient. The first cell that disagrees ends it.
 class Plane {
  public:
-  // The arguments must outlive it.
-  Plane(const SearchSpace& space, const SpatialMemory& memory);
+  // `knowledge` must outlive it.
+  explicit Plane(const Knowledge& knowledge);
 
   // The cell must have all its numbers.
   void Learn(CellId id);
@@ -30,6 +30,7 @@ class Plane {
   void Refute();
 
   const SearchSpace& space_;
+  const Variables& variables_;
   const SpatialMemory& memory_;
   const size_t output_count_;
   std::vector<size_t> first_terms_;  // An ordered axis has one term; others, one for each choice.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/search/adaptive/portable_math.h"
+#include "core/search/portable_math.h"
 
 namespace physarum::core::adaptive {
 namespace {
@@ -72,7 +72,7 @@ std::optional<PlaneWalk::Step> PlaneWalk::ChooseStep(size_t tournament, size_t l
   std::optional<Step> best;
   double best_worth = -kInfinity;
   for (size_t draw = 0; draw < tournament; ++draw) {
-    const size_t axis = moves.AnyAxis();
+    const size_t axis = moves.AnyAxis(position_);
     if (axis == last_axis) continue;
     const int64_t from = position_[axis];
     moves.Probe(position_, axis, Reach());

@@ -20,13 +20,13 @@ PHYSARUM_VECTORIZED void AddSquaredGaps(const float* places, float place, float 
 
 }  // namespace
 
-Pool::Pool(const SpatialMemory& memory, const Grid& grid, size_t capacity)
-    : memory_(memory), grid_(grid), capacity_(capacity) {}
+Pool::Pool(const SpatialMemory& memory, const Variables& variables, size_t capacity)
+    : memory_(memory), variables_(variables), capacity_(capacity) {}
 
 void Pool::Add(CellId id) {
   size_t slot = size();
   if (slot < capacity_) {
-    places_.resize(capacity_ * grid_.size());
+    places_.resize(capacity_ * variables_.coordinate_count());
     ids_.push_back(id);
     wanted_.push_back(false);
   } else {
@@ -34,9 +34,9 @@ void Pool::Add(CellId id) {
     slot = std::exchange(hand_, (hand_ + 1) % capacity_);
     ids_[slot] = id;
   }
-  const CellView cell = memory_.cell(id);
-  for (size_t axis = 0; axis < grid_.size(); ++axis) {
-    places_[axis * capacity_ + slot] = Place(grid_[axis], cell[axis]);
+  variables_.Locate(memory_.cell(id), located_);
+  for (size_t coordinate = 0; coordinate < located_.size(); ++coordinate) {
+    places_[coordinate * capacity_ + slot] = located_[coordinate];
   }
 }
 
@@ -45,8 +45,9 @@ void Pool::FindNearest(CellView cell, absl::Span<const double> weights, size_t c
   nearest.clear();
   if (ids_.empty()) return;
   distances_.assign(size(), 0);
-  for (size_t axis = 0; axis < grid_.size(); ++axis) {
-    AddSquaredGaps(&places_[axis * capacity_], Place(grid_[axis], cell[axis]), weights[axis],
+  variables_.Locate(cell, located_);
+  for (size_t coordinate = 0; coordinate < located_.size(); ++coordinate) {
+    AddSquaredGaps(&places_[coordinate * capacity_], located_[coordinate], weights[coordinate],
                    size(), distances_.data());
   }
   // The farthest of the nearest cells of `count` groups is a cheap bound on those that matter.
@@ -74,23 +75,26 @@ void Pool::FindNearest(CellView cell, absl::Span<const double> weights, size_t c
   }
 }
 
-void LayOut(const SpatialMemory& memory, const Grid& grid, Neighbourhood& neighbourhood) {
+void LayOut(const SpatialMemory& memory, const Variables& variables, Neighbourhood& neighbourhood) {
   const size_t size = neighbourhood.size();
   const size_t stride = neighbourhood.stride = RoundUpToLanes(size);
-  neighbourhood.places.assign(stride * grid.size(), 0);
-  neighbourhood.spreads.assign(grid.size(), 0);
+  const size_t coordinates = variables.coordinate_count();
+  std::vector<double> located;
+  neighbourhood.places.assign(stride * coordinates, 0);
+  neighbourhood.spreads.assign(coordinates, 0);
   for (size_t i = 0; i < size; ++i) {
-    const CellView cell = memory.cell(neighbourhood.ids[i]);
-    for (size_t axis = 0; axis < grid.size(); ++axis) {
-      double* column = &neighbourhood.places[axis * stride];
-      column[i] = Place(grid[axis], cell[axis]);
+    variables.Locate(memory.cell(neighbourhood.ids[i]), located);
+    for (size_t coordinate = 0; coordinate < coordinates; ++coordinate) {
+      double* column = &neighbourhood.places[coordinate * stride];
+      column[i] = located[coordinate];
       const double gap = column[i] - column[0];
-      neighbourhood.spreads[axis] += std::min(gap * gap, 1.0) / size;
+      neighbourhood.spreads[coordinate] += std::min(gap * gap, 1.0) / size;
     }
   }
-  neighbourhood.varied_axes.clear();
-  for (size_t axis = 0; axis < grid.size(); ++axis) {
-    if (neighbourhood.spreads[axis] > 0) neighbourhood.varied_axes.push_back(axis);
+  neighbourhood.varied_coordinates.clear();
+  for (size_t coordinate = 0; coordinate < coordinates; ++coordinate) {
+    if (neighbourhood.spreads[coordinate] > 0)
+      neighbourhood.varied_coordinates.push_back(coordinate);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/search/adaptive/lanes.h"
+#include "core/search/space/variables.h"
 #include "core/search/spatial_memory.h"
 
 namespace physarum::core::adaptive {
@@ -19,48 +20,44 @@ struct Neighbour {
 // Cells close to one another, as columns for the models to scan. The first is the anchor.
 struct Neighbourhood {
   size_t size() const { return ids.size(); }
-  const double* column(size_t axis) const { return &places[axis * stride]; }
+  const double* column(size_t coordinate) const { return &places[coordinate * stride]; }
 
   std::vector<CellId> ids;
-  size_t stride = 0;                // The size, rounded up to whole vectors.
-  Blocks places;                    // By axis, then cell.
-  std::vector<size_t> varied_axes;  // Those on which the cells are not all alike.
-  std::vector<double> spreads;      // For each axis, the mean squared gap from the anchor.
+  size_t stride = 0;                       // The size, rounded up to whole vectors.
+  Blocks places;                           // By coordinate, then cell.
+  std::vector<size_t> varied_coordinates;  // Those on which the cells are not all alike.
+  std::vector<double> spreads;  // For each coordinate, the mean squared gap from the anchor.
 };
-
-// Where a cell lies on an axis. The gap between two cells is the difference of their places, but
-// at most 1: so ordered axes span 1, and any two choices are 1 apart.
-inline double Place(const Axis& axis, int64_t index) {
-  return axis.ordered && axis.levels > 1 ? static_cast<double>(index) / (axis.levels - 1) : index;
-}
 
 // A bounded set of evaluated cells, in which to look for a cell's neighbours. When it is full, the
 // cell that has gone longest without being anyone's near neighbour makes room.
 class Pool {
  public:
-  // The memory and the grid must outlive it.
-  Pool(const SpatialMemory& memory, const Grid& grid, size_t capacity);
+  // The memory and the variables must outlive it.
+  Pool(const SpatialMemory& memory, const Variables& variables, size_t capacity);
 
   size_t size() const { return ids_.size(); }
   void Add(CellId id);
 
-  // Finds up to `count` cells, nearest first. Squared gaps are multiplied by the axes' `weights`.
+  // Finds up to `count` cells, nearest first. Squared gaps are multiplied by the coordinates'
+  // `weights`.
   void FindNearest(CellView cell, absl::Span<const double> weights, size_t count,
                    std::vector<Neighbour>& nearest);
 
  private:
   const SpatialMemory& memory_;
-  const Grid& grid_;
+  const Variables& variables_;
   const size_t capacity_;
   std::vector<CellId> ids_;
-  std::vector<float> places_;  // By axis, then slot.
+  std::vector<float> places_;  // By coordinate, then slot.
   std::vector<bool> wanted_;   // Since the hand last passed.
   size_t hand_ = 0;
   std::vector<float> distances_;  // Scratch space.
+  std::vector<double> located_;
   std::vector<uint64_t> keys_;
 };
 
 // Fills in the rest of a neighbourhood from its ids.
-void LayOut(const SpatialMemory& memory, const Grid& grid, Neighbourhood& neighbourhood);
+void LayOut(const SpatialMemory& memory, const Variables& variables, Neighbourhood& neighbourhood);
 
 }  // namespace physarum::core::adaptive

@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-
-#include "core/search/sampling.h"
 
 namespace physarum::core::adaptive {
 namespace {
@@ -16,18 +13,19 @@ constexpr size_t kMaxAxesInPass = 512;
 
 }  // namespace
 
-Repair::Repair(const SearchSpace& space, KnownConstraints& constraints, Random& random)
-    : grid_(space.grid),
+Repair::Repair(const Variables& variables, size_t excess_count, KnownConstraints& constraints,
+               Random& random)
+    : variables_(variables),
       constraints_(constraints),
       random_(random),
-      scales_(space.excess_count),
-      excesses_(space.excess_count),
-      trial_excesses_(space.excess_count) {
-  for (size_t axis = 0; axis < grid_.size(); ++axis) {
-    if (grid_[axis].levels > 1) axes_.push_back(axis);
+      scales_(excess_count),
+      excesses_(excess_count),
+      trial_excesses_(excess_count) {
+  for (size_t axis = 0; axis < variables.grid().size(); ++axis) {
+    if (variables.grid()[axis].levels > 1) axes_.push_back(axis);
   }
-  std::vector<std::vector<double>> samples(space.excess_count);
-  for (const Cell& cell : LatinHypercubeSample(grid_, kSampleSize, random)) {
+  std::vector<std::vector<double>> samples(excess_count);
+  for (const Cell& cell : variables.LatinHypercubeSample(kSampleSize, random)) {
     Check(cell, excesses_);
     for (size_t i = 0; i < samples.size(); ++i) {
       if (!std::isnan(excesses_[i])) samples[i].push_back(excesses_[i]);
@@ -80,37 +78,32 @@ bool Repair::Mend(Cell& cell, size_t passes, CellView parent) {
 }
 
 void Repair::Adjust(Cell& cell, size_t axis) {
-  const int64_t last = grid_[axis].levels - 1;
-  const int64_t start = cell[axis];
-  if (last == 1) {
-    Try(cell, axis, 1 - start);
-    return;
+  if (cell[axis] == kInactive) return;
+  cell_ = &cell;
+  axis_ = axis;
+  entry_before_ = cell[axis];
+  if (variables_.decides(axis)) cell_before_ = cell;
+  variables_.at(axis).Mend(cell[axis], *this, random_);
+}
+
+void Repair::Put(int64_t entry) {
+  variables_.at(axis_).Put(*cell_, axis_, entry);
+  if (variables_.decides(axis_)) variables_.ApplyConditions(*cell_, random_);
+}
+
+void Repair::Undo() {
+  if (variables_.decides(axis_)) {
+    *cell_ = cell_before_;
+  } else {
+    variables_.at(axis_).Put(*cell_, axis_, entry_before_);
   }
-  double step = 0;
-  if (grid_[axis].ordered) {
-    // One level of a very fine axis may be lost in rounding.
-    const int64_t probe = (start > last / 2 ? -1 : 1) * (1 + (last >> 30));
-    cell[axis] += probe;
-    Check(cell, trial_excesses_);
-    cell[axis] = start;
-    step = BestStep(probe);
-  }
-  if (!std::isnormal(step)) {  // No slope to follow.
-    Try(cell, axis, random_.Below(last + 1));
-    return;
-  }
-  const auto after = [&](double length) {
-    const auto levels = static_cast<int64_t>(std::min<double>(length, last));
-    return std::clamp<int64_t>(step > 0 ? start + levels : start - levels, 0, last);
-  };
-  // Exact steps only creep towards a corner of several constraints; longer ones get inside it.
-  const double length = std::abs(step) * (1 - 1e-9);
-  if (random_.Chance(0.5) && Try(cell, axis, after(length * (1 + random_.Uniform()) + 1))) return;
-  if (!Try(cell, axis, after(length + 1))) Try(cell, axis, after(length * random_.Uniform()));
 }
 
 // The step that minimises the penalty if every excess is linear, by Newton's method.
-double Repair::BestStep(double probe_step) const {
+double Repair::BestStep(int64_t probe, double probe_step) {
+  Put(probe);
+  Check(*cell_, trial_excesses_);
+  Undo();
   double step = 0;
   for (int iteration = 0; iteration < 3; ++iteration) {
     double gradient = 0;
@@ -130,11 +123,10 @@ double Repair::BestStep(double probe_step) const {
 
 // Keeps the change unless it makes things worse. One that makes no difference is kept now and
 // then: always would scramble the variables that the broken constraints do not involve.
-bool Repair::Try(Cell& cell, size_t axis, int64_t index) {
-  const int64_t start = cell[axis];
-  if (index == start) return false;
-  cell[axis] = index;
-  mended_ = Check(cell, trial_excesses_);
+bool Repair::Try(int64_t entry) {
+  if (entry == entry_before_) return false;
+  Put(entry);
+  mended_ = Check(*cell_, trial_excesses_);
   const double penalty = Penalty(trial_excesses_);
   const auto changes_a_broken_one = [&] {
     return !std::ranges::equal(excesses_, trial_excesses_, [](double before, double after) {
@@ -147,7 +139,7 @@ bool Repair::Try(Cell& cell, size_t axis, int64_t index) {
     excesses_.swap(trial_excesses_);
     return true;
   }
-  cell[axis] = start;
+  Undo();
   return false;
 }
 

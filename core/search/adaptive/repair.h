@@ -6,15 +6,17 @@
 
 #include "core/problem/search_space.h"
 #include "core/random.h"
+#include "core/search/space/variables.h"
 
 namespace physarum::core::adaptive {
 
 // Moves a cell, one axis at a time, until it meets the constraints that have a formula. It only
 // calls the formulas, so sums, orderings, capacities and any mix of them are treated alike.
-class Repair {
+class Repair final : private Mender {
  public:
   // The arguments must outlive it.
-  Repair(const SearchSpace& space, KnownConstraints& constraints, Random& random);
+  Repair(const Variables& variables, size_t excess_count, KnownConstraints& constraints,
+         Random& random);
 
   // Whether a formula gives this excess.
   bool knows(size_t excess) const { return scales_[excess] > 0; }
@@ -25,16 +27,18 @@ class Repair {
   bool Mend(Cell& cell, size_t passes, CellView parent = {});
 
   // So far, in the units of Allowance.
-  double work() const { return check_count_ * (0.1 + 0.005 * grid_.size()); }
+  double work() const { return check_count_ * (0.1 + 0.005 * variables_.grid().size()); }
 
  private:
   bool Check(CellView cell, std::vector<double>& excesses);
   double Penalty(const std::vector<double>& excesses) const;
   void Adjust(Cell& cell, size_t axis);
-  double BestStep(double probe_step) const;
-  bool Try(Cell& cell, size_t axis, int64_t index);
+  double BestStep(int64_t probe, double probe_step) override;
+  bool Try(int64_t entry) override;
+  void Put(int64_t entry);
+  void Undo();
 
-  const Grid& grid_;
+  const Variables& variables_;
   KnownConstraints& constraints_;
   Random& random_;
   std::vector<size_t> axes_;
@@ -47,6 +51,12 @@ class Repair {
   std::vector<double> trial_excesses_;
   double penalty_ = 0;
   bool mended_ = false;
+
+  // The state of one Adjust.
+  Cell* cell_ = nullptr;
+  size_t axis_ = 0;
+  int64_t entry_before_ = 0;
+  Cell cell_before_;  // Kept only if a condition reads the axis.
 };
 
 }  // namespace physarum::core::adaptive

@@ -22,12 +22,14 @@ constexpr double kWorkPerHope = 1;
 constexpr double kWorkPerChange = 0.03;
 constexpr double kWorkPerSniffedAxis = 0.004;
 
-size_t PoolCapacity(const Grid& grid, const Tuning& tuning) {
-  return std::clamp<size_t>(32 * tuning.pool_capacity / grid.size(), 256, tuning.pool_capacity);
+size_t PoolCapacity(const Variables& variables, const Tuning& tuning) {
+  return std::clamp<size_t>(32 * tuning.pool_capacity / variables.coordinate_count(), 256,
+                            tuning.pool_capacity);
 }
 
-size_t NeighbourCount(const Grid& grid, const Tuning& tuning) {
-  return std::min(RoundUpToLanes(tuning.base_neighbours + tuning.neighbours_per_axis * grid.size()),
+size_t NeighbourCount(const Variables& variables, const Tuning& tuning) {
+  return std::min(RoundUpToLanes(tuning.base_neighbours +
+                                 tuning.neighbours_per_axis * variables.coordinate_count()),
                   tuning.max_neighbours);
 }
 
@@ -36,17 +38,17 @@ size_t NeighbourCount(const Grid& grid, const Tuning& tuning) {
 ScentField::ScentField(const Knowledge& knowledge, std::vector<bool> known, const Scales& scales,
                        const Tuning& tuning)
     : memory_(knowledge.memory),
-      grid_(knowledge.space.grid),
+      variables_(knowledge.variables),
       known_(std::move(known)),
       scales_(scales),
       tuning_(tuning),
-      neighbour_count_(NeighbourCount(grid_, tuning)),
-      measured_(memory_, grid_, PoolCapacity(grid_, tuning)),
-      walls_(memory_, grid_, PoolCapacity(grid_, tuning)),
+      neighbour_count_(NeighbourCount(variables_, tuning)),
+      measured_(memory_, variables_, PoolCapacity(variables_, tuning)),
+      walls_(memory_, variables_, PoolCapacity(variables_, tuning)),
       objective_models_{std::vector(knowledge.space.objective_count, Kriging(tuning))},
       excess_models_(knowledge.space.excess_count, Kriging(tuning)),
       wall_model_(tuning),
-      axis_weights_(grid_.size(), 1) {}
+      coordinate_weights_(variables_.coordinate_count(), 1) {}
 
 bool ScentField::IsMeasured(CellId id) const { return AllFinite(memory_.outputs(id)); }
 
@@ -75,23 +77,23 @@ bool ScentField::Focus(CellView parent, Span span) {
 }
 
 // Halfway, on a logarithmic scale, between equal weights and the objectives' mean relevance.
-void ScentField::WeighAxes() {
+void ScentField::WeighCoordinates() {
   if (objective_models()[0].fit_count() == 0) return;
-  std::ranges::fill(axis_weights_, 0);
+  std::ranges::fill(coordinate_weights_, 0);
   for (const Kriging& model : objective_models()) {
     double sum = 0;
-    for (size_t axis = 0; axis < grid_.size(); ++axis) sum += model.relevance(axis);
-    for (size_t axis = 0; axis < grid_.size(); ++axis) {
-      axis_weights_[axis] += model.relevance(axis) / sum;
+    for (size_t i = 0; i < variables_.coordinate_count(); ++i) sum += model.relevance(i);
+    for (size_t i = 0; i < variables_.coordinate_count(); ++i) {
+      coordinate_weights_[i] += model.relevance(i) / sum;
     }
   }
-  for (double& weight : axis_weights_) weight = std::sqrt(weight);
+  for (double& weight : coordinate_weights_) weight = std::sqrt(weight);
 }
 
 void ScentField::FindNeighbours(CellView parent) {
-  WeighAxes();
+  WeighCoordinates();
   const size_t count = std::min(neighbour_count_, measured_.size());
-  measured_.FindNearest(parent, axis_weights_,
+  measured_.FindNearest(parent, coordinate_weights_,
                         count * (span_ == Span::kWide ? tuning_.wide_factor : 1), nearest_);
   const size_t spare = nearest_.size() - count;
   neighbours_.ids.clear();
@@ -100,7 +102,7 @@ void ScentField::FindNeighbours(CellView parent) {
     neighbours_.ids.push_back(nearest_[i].id);
   }
   nearest_.resize(count);
-  LayOut(memory_, grid_, neighbours_);
+  LayOut(memory_, variables_, neighbours_);
 }
 
 template <typename ValueOf>
@@ -111,8 +113,8 @@ void ScentField::Fit(Kriging& model, const Neighbourhood& cells, ValueOf value_o
   const bool learn = model.fit_count() <= kEagerFits || model.fit_count() % kFitsPerLesson == 0;
   if (learn) model.Learn();
   const double size = cells.size();
-  work_ +=
-      kWorkPerPairAndAxis * (learn ? 3 : 1) * size * size * (cells.varied_axes.size() + size / 2);
+  work_ += kWorkPerPairAndAxis * (learn ? 3 : 1) * size * size *
+           (cells.varied_coordinates.size() + size / 2);
 }
 
 // Only the constraints that are most often broken here get a model.
@@ -138,27 +140,25 @@ void ScentField::FocusOnConstraints() {
 void ScentField::FocusOnWalls(CellView parent) {
   neighbours_and_walls_.ids.clear();
   std::vector<Neighbour> both;
-  walls_.FindNearest(parent, axis_weights_, neighbour_count_ / 2, both);
+  walls_.FindNearest(parent, coordinate_weights_, neighbour_count_ / 2, both);
   if (both.empty()) return;
   if (nearest_.size() == neighbour_count_ && both.front() > nearest_.back()) return;
   both.insert(both.end(), nearest_.begin(), nearest_.end());
   std::ranges::sort(both);
   both.resize(std::min(both.size(), neighbour_count_));
   for (const Neighbour& neighbour : both) neighbours_and_walls_.ids.push_back(neighbour.id);
-  LayOut(memory_, grid_, neighbours_and_walls_);
+  LayOut(memory_, variables_, neighbours_and_walls_);
   Fit(wall_model_, neighbours_and_walls_, [&](CellId id) { return IsMeasured(id) ? -1 : 1; });
 }
 
-double ScentField::radius(size_t axis) const { return std::sqrt(neighbours_.spreads[axis]); }
+double ScentField::Radius(CellView cell, size_t axis) const {
+  if (cell[axis] == kInactive) return 0;
+  return std::sqrt(neighbours_.spreads[variables_.CoordinateAt(cell, axis)]);
+}
 
 void ScentField::FindChanges(const Neighbourhood& cells, CellView cell,
                              std::vector<Change>& changes) const {
-  changes.clear();
-  if (cells.ids.empty()) return;
-  const CellView anchor = memory_.cell(cells.ids[0]);
-  for (size_t axis = 0; axis < cell.size(); ++axis) {
-    if (cell[axis] != anchor[axis]) changes.push_back({axis, Place(grid_[axis], cell[axis])});
-  }
+  if (!cells.ids.empty()) variables_.FindChanges(memory_.cell(cells.ids[0]), cell, changes);
 }
 
 void ScentField::Sniff(CellView cell) {

@@ -32,8 +32,9 @@ class ScentField {
   // Fits the models around a cell. Returns false if too little is known for that.
   bool Focus(CellView parent, Span span);
 
-  // The root of the mean squared gap between the parent and its neighbours.
-  double radius(size_t axis) const;
+  // The root of the mean squared gap between the parent and its neighbours, in what the cell holds
+  // at the axis.
+  double Radius(CellView cell, size_t axis) const;
 
   // The predictions are for the cell last sniffed.
   void Sniff(CellView cell);
@@ -46,7 +47,7 @@ class ScentField {
  private:
   std::vector<Kriging>& objective_models() { return objective_models_[static_cast<size_t>(span_)]; }
   bool IsMeasured(CellId id) const;
-  void WeighAxes();
+  void WeighCoordinates();
   void FindNeighbours(CellView parent);
   void FocusOnConstraints();
   void FocusOnWalls(CellView parent);
@@ -56,7 +57,7 @@ class ScentField {
   void FindChanges(const Neighbourhood& cells, CellView cell, std::vector<Change>& changes) const;
 
   const SpatialMemory& memory_;
-  const Grid& grid_;
+  const Variables& variables_;
   const std::vector<bool> known_;
   const Scales& scales_;
   const Tuning& tuning_;
@@ -70,7 +71,7 @@ class ScentField {
 
   // The present focus.
   Span span_ = Span::kClose;
-  std::vector<double> axis_weights_;
+  std::vector<double> coordinate_weights_;
   std::vector<Neighbour> nearest_;
   Neighbourhood neighbours_;
   Neighbourhood neighbours_and_walls_;  // Empty if no wall is near.

@@ -2,40 +2,34 @@
 
 #include <utility>
 
-#include "core/search/sampling.h"
-
 namespace physarum::core::adaptive {
 
-Sower::Sower(const Grid& grid, const Tuning& tuning, Random& random)
-    : grid_(grid),
+Sower::Sower(const Variables& variables, const Tuning& tuning, Random& random)
+    : variables_(variables),
       tuning_(tuning),
       random_(random),
-      seeds_(LatinHypercubeSample(grid, tuning.first_cells, random)),
-      cursor_(grid.size()) {
+      seeds_(variables.LatinHypercubeSample(tuning.first_cells, random)),
+      sweep_(variables, Enumeration::Order::kCounting) {
   if (!tuning.start_at_centre) return;
-  for (size_t axis = 0; axis < grid.size(); ++axis) {
-    // An even number of levels has two middles.
-    if (grid[axis].ordered) seeds_.back()[axis] = (grid[axis].levels - random.Below(2)) / 2;
-  }
+  for (const auto& variable : variables.all()) variable->Centre(seeds_.back(), random);
+  variables.ApplyConditions(seeds_.back(), random);
 }
 
 void Sower::Sow(Cell& cell) {
-  if (seeds_.empty()) seeds_ = LatinHypercubeSample(grid_, tuning_.first_cells, random_);
+  if (seeds_.empty()) seeds_ = variables_.LatinHypercubeSample(tuning_.first_cells, random_);
   cell = std::move(seeds_.back());
   seeds_.pop_back();
 }
 
-void Sower::Glean(const SpatialMemory& memory, Cell& cell) {
-  cell.resize(grid_.size());
+bool Sower::Glean(const SpatialMemory& memory, Cell& cell) {
   for (int attempt = 0; attempt < 4; ++attempt) {
-    for (size_t axis = 0; axis < cell.size(); ++axis)
-      cell[axis] = random_.Below(grid_[axis].levels);
-    if (!memory.Contains(cell)) return;
+    variables_.Sample(cell, random_);
+    if (!memory.Contains(cell)) return true;
   }
-  while (memory.Contains(cursor_)) {
-    for (size_t axis = 0; ++cursor_[axis] == grid_[axis].levels; ++axis) cursor_[axis] = 0;
+  while (sweep_.Next(cell)) {
+    if (!memory.Contains(cell)) return true;
   }
-  cell = cursor_;
+  return false;
 }
 
 }  // namespace physarum::core::adaptive

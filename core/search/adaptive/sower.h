@@ -4,6 +4,7 @@
 
 #include "core/random.h"
 #include "core/search/adaptive/tuning.h"
+#include "core/search/space/enumeration.h"
 #include "core/search/spatial_memory.h"
 
 namespace physarum::core::adaptive {
@@ -12,20 +13,20 @@ namespace physarum::core::adaptive {
 class Sower {
  public:
   // The arguments must outlive it.
-  Sower(const Grid& grid, const Tuning& tuning, Random& random);
+  Sower(const Variables& variables, const Tuning& tuning, Random& random);
 
   // The centre of the grid, and then one Latin hypercube after another. It may repeat a cell.
   void Sow(Cell& cell);
 
-  // A cell that is not in `memory`. There must be one.
-  void Glean(const SpatialMemory& memory, Cell& cell);
+  // A cell that is not in `memory`. False if there is none.
+  bool Glean(const SpatialMemory& memory, Cell& cell);
 
  private:
-  const Grid& grid_;
+  const Variables& variables_;
   const Tuning& tuning_;
   Random& random_;
   std::vector<Cell> seeds_;
-  Cell cursor_;  // Every cell before it has been visited.
+  Enumeration sweep_;  // Every cell that it has given has been visited.
 };
 
 }  // namespace physarum::core::adaptive

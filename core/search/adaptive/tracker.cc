@@ -21,7 +21,7 @@ Tracker::Tracker(const Knowledge& knowledge, const Plasmodium& plasmodium, Growt
       tuning_(tuning),
       random_(random),
       field_(knowledge, KnownExcesses(knowledge.space, growth), plasmodium.scales(), tuning),
-      plane_(knowledge.space, memory_),
+      plane_(knowledge),
       plane_walk_(knowledge, plane_, plasmodium, growth, random),
       rivals_(knowledge.space.objective_count) {}
 
@@ -88,9 +88,9 @@ void Tracker::Climb(CellId parent, Cell& cell) {
       moves.Exchange(trial_, {0, 0.5});
     } else {
       do {
-        const size_t axis = moves.AnyAxis();
+        const size_t axis = moves.AnyAxis(trial_);
         const double draw = random_.Uniform();
-        moves.Nudge(trial_, axis, 2 * draw * draw * field_.radius(axis));
+        moves.Nudge(trial_, axis, 2 * draw * draw * field_.Radius(trial_, axis));
       } while (random_.Chance(0.4));
     }
     if (trial_ != cell && growth_.Admit(trial_, parent)) Consider(cell);

@@ -27,10 +27,10 @@ PHYSARUM_VECTORIZED void SumPairs(const Variogram& variogram, const Neighbourhoo
     for (size_t block = BlockOf(top); block < stride; block += kLanes) {
       double square_sums[kRows][kLanes] = {};
       double gap_sums[kRows][kLanes] = {};
-      for (const size_t axis : cells.varied_axes) {
-        const double* column = cells.column(axis);
-        const double smooth = variogram.smooth[axis];
-        const double rough = variogram.rough[axis];
+      for (const size_t coordinate : cells.varied_coordinates) {
+        const double* column = cells.column(coordinate);
+        const double smooth = variogram.smooth[coordinate];
+        const double rough = variogram.rough[coordinate];
 #pragma GCC unroll 4
         for (size_t r = 0; r < kRows; ++r) {
           const double place = column[top + r];
@@ -77,7 +77,7 @@ PHYSARUM_VECTORIZED void Covariances(const Variogram& variogram, const Neighbour
 }
 
 // Calls take(block, lane, value) with the variogram from each cell to the changed anchor. It starts
-// from the anchor's sums, so the cost is in the axes changed and not in all of them.
+// from the anchor's sums, so the cost is in the coordinates changed and not in all of them.
 template <typename Take>
 [[gnu::always_inline]] inline void Reckon(const Variogram& variogram, const Neighbourhood& cells,
                                           const PairSums& sums, absl::Span<const Change> changes,
@@ -93,9 +93,9 @@ template <typename Take>
       gaps[lane] = anchor_gaps[block + lane];
     });
     for (const Change& change : changes) {
-      const double* column = cells.column(change.axis);
-      const double smooth = variogram.smooth[change.axis];
-      const double rough = variogram.rough[change.axis];
+      const double* column = cells.column(change.coordinate);
+      const double smooth = variogram.smooth[change.coordinate];
+      const double rough = variogram.rough[change.coordinate];
       const double old_place = column[0];
       const double new_place = change.place;
       ForLanes([&](size_t lane) {
@@ -146,8 +146,8 @@ PHYSARUM_VECTORIZED void Slopes(const Variogram& variogram, const Neighbourhood&
   }
   slopes.linear = linear * Total(linear_sums);
   slopes.noise = variogram.noise * Total(noise_sums);
-  for (const size_t axis : cells.varied_axes) {
-    const double* column = cells.column(axis);
+  for (const size_t coordinate : cells.varied_coordinates) {
+    const double* column = cells.column(coordinate);
     double smooth_sums[kLanes] = {};
     double rough_sums[kLanes] = {};
     for (size_t i = 0; i < cells.size(); ++i) {
@@ -161,8 +161,8 @@ PHYSARUM_VECTORIZED void Slopes(const Variogram& variogram, const Neighbourhood&
         });
       }
     }
-    slopes.smooth[axis] = variogram.smooth[axis] * Total(smooth_sums);
-    slopes.rough[axis] = variogram.rough[axis] * Total(rough_sums);
+    slopes.smooth[coordinate] = variogram.smooth[coordinate] * Total(smooth_sums);
+    slopes.rough[coordinate] = variogram.rough[coordinate] * Total(rough_sums);
   }
 }
 

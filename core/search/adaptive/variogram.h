@@ -7,17 +7,11 @@
 
 namespace physarum::core::adaptive {
 
-// How a cell differs from a neighbourhood's anchor, on one axis.
-struct Change {
-  size_t axis;
-  double place;
-};
-
-// Sums over the axes for each pair of a neighbourhood's cells. Like every matrix here, each is
-// square, has rows of the neighbourhood's stride, and is filled above the diagonal.
+// Sums over the coordinates for each pair of a neighbourhood's cells. Like every matrix here, each
+// is square, has rows of the neighbourhood's stride, and is filled above the diagonal.
 struct PairSums {
-  Blocks squares;  // Of squared gaps, each times the axis's smooth weight.
-  Blocks gaps;     // Of gaps, each times the axis's rough weight.
+  Blocks squares;  // Of squared gaps, each times the coordinate's smooth weight.
+  Blocks gaps;     // Of gaps, each times the coordinate's rough weight.
 };
 
 // The expected squared difference between an output's values at two distinct cells:
@@ -25,10 +19,10 @@ struct PairSums {
 //   squares / (1 + squares) + linear * squares + gaps + noise
 //
 // The first term is a smooth surface, the second a plane, and the third a sum of one rough function
-// of each axis. So it suits curved valleys, knapsacks and separate ridges alike.
+// of each coordinate. So it suits curved valleys, knapsacks and separate ridges alike.
 struct Variogram {
-  Blocks smooth;  // For each axis.
-  Blocks rough;   // For each axis.
+  Blocks smooth;  // For each coordinate.
+  Blocks rough;   // For each coordinate.
   double linear = 0;
   double noise = 0;
 };

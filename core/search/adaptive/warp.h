@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/search/adaptive/portable_math.h"
+#include "core/search/portable_math.h"
 
 namespace physarum::core::adaptive {
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/search/sampling.h"
-
 namespace physarum::core {
 namespace {
 
@@ -56,8 +54,9 @@ Proposal Pca::Deploy(Cell& cell) {
   const int64_t missing = options_.colonies - std::ssize(founders_);
   if (missing > 0 && (founders_.empty() || deployment_rounds_ < kMostDeploymentRounds)) {
     deployment_rounds_ = std::min(deployment_rounds_ + 1, kMostDeploymentRounds);
-    const auto sample = variant_.latin_hypercube ? LatinHypercubeSample : MonteCarloSample;
-    landing_sites_ = sample(knowledge_.space.grid, missing, random_);
+    landing_sites_ = variant_.latin_hypercube
+                         ? knowledge_.variables.LatinHypercubeSample(missing, random_)
+                         : knowledge_.variables.MonteCarloSample(missing, random_);
     return Proposal::kBusy;
   }
   for (const CellId id : founders_) dish_.Inoculate(id, options_.initial_mass);

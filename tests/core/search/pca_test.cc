@@ -1,6 +1,5 @@
 #include "core/search/pca/pca.h"
 
-#include "core/search/sampling.h"
 #include "tests/core/support.h"
 
 namespace physarum::core {
@@ -81,7 +80,8 @@ TEST(Sampling, ALatinHypercubeHasOneCellInEachBand) {
   Random random(5);
   std::set<int64_t> rows;
   std::set<int64_t> columns;
-  for (const Cell& cell : LatinHypercubeSample({{100}, {10}}, 10, random)) {
+  const Grid grid = {{100}, {10}};
+  for (const Cell& cell : Variables(grid).LatinHypercubeSample(10, random)) {
     rows.insert(cell[0] / 10);
     columns.insert(cell[1]);
   }

@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "core/search/adaptive/moves.h"
-#include "core/search/adaptive/portable_math.h"
 #include "core/search/adaptive/repair.h"
 #include "core/search/adaptive/shares.h"
 #include "core/search/adaptive/sower.h"
+#include "core/search/portable_math.h"
 #include "tests/core/search/adaptive/support.h"
 
 namespace physarum::core::adaptive {
@@ -37,7 +37,7 @@ TEST(Shares, FollowTheGainButStarveNoOption) {
 TEST(Moves, StayOnTheGrid) {
   Workbench bench({{{1}, {2}, {7, false}, {7, false}, {101}, {kMaxLevels}}, 1});
   const Grid& grid = bench.knowledge.space.grid;
-  Moves moves(grid, bench.random);
+  Moves moves(bench.knowledge.variables, bench.random);
   Cell cell = bench.AnyCell();
   for (int i = 0; i < 3000; ++i) {
     if (i % 6 == 0) moves.Probe(cell, Reach());
@@ -45,7 +45,7 @@ TEST(Moves, StayOnTheGrid) {
     if (i % 6 == 2) moves.Exchange(cell, Reach());
     if (i % 6 == 3) moves.Shift(cell, bench.AnyCell(), bench.AnyCell(), 2);
     if (i % 6 == 4) moves.Graft(cell, bench.AnyCell(), bench.AnyCell(), 0.5);
-    if (i % 6 == 5) moves.Nudge(cell, moves.AnyAxis(), 2);
+    if (i % 6 == 5) moves.Nudge(cell, moves.AnyAxis(cell), 2);
     for (size_t axis = 0; axis < grid.size(); ++axis) {
       ASSERT_TRUE(cell[axis] >= 0 && cell[axis] < grid[axis].levels);
     }
@@ -55,7 +55,8 @@ TEST(Moves, StayOnTheGrid) {
 TEST(Moves, ReadNoOrderIntoChoices) {
   const Grid grid = {{9, false}};
   Random random(2);
-  Moves moves(grid, random);
+  const Variables variables(grid);
+  Moves moves(variables, random);
   std::vector<int> counts(9);
   for (int i = 0; i < 4000; ++i) {
     Cell cell = {4};
@@ -71,7 +72,8 @@ TEST(Moves, ReadNoOrderIntoChoices) {
 TEST(Moves, AnExchangeKeepsTheTotal) {
   const Grid grid(5, {20});
   Random random(3);
-  Moves moves(grid, random);
+  const Variables variables(grid);
+  Moves moves(variables, random);
   Cell cell = {0, 19, 4, 7, 10};
   for (int i = 0; i < 200; ++i) {
     const Cell before = cell;
@@ -99,7 +101,7 @@ TEST(Growth, AGraftBringsSeparateGainsTogether) {
 
 TEST(Sower, StartsAtTheCentreAndGleansEveryCell) {
   Workbench bench({{{5}, {9}, {1}}, 1});
-  Sower sower(bench.knowledge.space.grid, bench.tuning, bench.random);
+  Sower sower(bench.knowledge.variables, bench.tuning, bench.random);
   Cell cell;
   sower.Sow(cell);
   EXPECT_EQ(cell, (Cell{2, 4, 0}));
@@ -115,7 +117,7 @@ int MendedOfAHundred(const VariableSpec& variable, const std::vector<ConstraintS
       MakeProblem({.variables = {variable}, .objectives = {{"f"}}, .constraints = constraints});
   FormulaConstraints formulas(*problem);
   Workbench bench(problem->space());
-  Repair repair(problem->space(), formulas, bench.random);
+  Repair repair(bench.knowledge.variables, problem->space().excess_count, formulas, bench.random);
   std::vector<double> excesses(problem->space().excess_count);
   int mended = 0;
   for (int i = 0; i < 100; ++i) {

@@ -34,7 +34,7 @@ TEST(Cholesky, SolvesAndInverts) {
 
 TEST(Pool, FindsTheNearestAndForgetsTheUnwanted) {
   Workbench bench({{{1001}, {5, false}}, 1});
-  Pool pool(bench.knowledge.memory, bench.knowledge.space.grid, /*capacity=*/100);
+  Pool pool(bench.knowledge.memory, bench.knowledge.variables, /*capacity=*/100);
   std::vector<Neighbour> nearest;
   const auto three_nearest = [&](const Cell& cell) {
     pool.FindNearest(cell, {1, 1e-3}, 3, nearest);
@@ -151,7 +151,7 @@ TEST(ScentField, PredictsBrokenConstraintsAndWalls) {
 
 TEST(Plane, RecoversALinearProblemAndDropsItAtTheFirstSurprise) {
   Workbench bench({{{2}, {1}, {1000}, {4, false}, {2}, {3, false}}, 1, 1});
-  Plane plane(bench.knowledge.space, bench.knowledge.memory);
+  Plane plane(bench.knowledge);
   const auto record = [&](const Cell& x, double surprise) {
     plane.Learn(bench.Record(x, {7.0 * x[0] - 0.3 * x[2] + x[3] * x[3] + surprise},
                              {x[2] + 5.0 * x[4] - (x[5] == 1) - 2000}));

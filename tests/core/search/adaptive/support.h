@@ -27,7 +27,7 @@ struct Workbench {
 
   Cell AnyCell() {
     Cell cell;
-    for (const Axis& axis : knowledge.space.grid) cell.push_back(random.Below(axis.levels));
+    knowledge.variables.Sample(cell, random);
     return cell;
   }
 

@@ -7,7 +7,7 @@
 
 // The C library's exp and log may round differently from one processor or release to the next, and
 // one bit changes a whole run. These use basic arithmetic alone, and are good to 12 digits.
-namespace physarum::core::adaptive {
+namespace physarum::core {
 
 // Saturates beyond about 1e304 and 1e-304.
 inline double Exp(double x) {
@@ -32,4 +32,4 @@ inline double Log(double x) {
   return 2 * ratio * series + static_cast<double>(power) * std::numbers::ln2;
 }
 
-}  // namespace physarum::core::adaptive
+}  // namespace physarum::core
