@@ -27,6 +27,9 @@ add_library(physarum_core STATIC
   benchmarks/survey.cc
   benchmarks/true_front.cc
   benchmarks/zdt.cc
+  noise/estimator.cc
+  noise/gaussian_process.cc
+  noise/noisy_proposer.cc
   problem/conditions.cc
   problem/decimal.cc
   problem/domain.cc

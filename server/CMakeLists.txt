@@ -51,6 +51,7 @@ add_library(physarum_record STATIC
   record/candidate_id.cc
   record/front_feed.cc
   record/ledger.cc
+  record/noisy_front.cc
   record/standing.cc
   record/story.cc
 )

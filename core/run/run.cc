@@ -1,6 +1,7 @@
 #include "core/run/run.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 namespace physarum::core {
@@ -20,6 +21,20 @@ SearchOptions WithCost(SearchOptions options, bool is_black_box) {
   return options;
 }
 
+SearchSpace SpaceOf(const Problem& problem, const RunOptions& options) {
+  SearchSpace space = problem.space();
+  if (options.thresholds) space.thresholds = *options.thresholds;
+  return space;
+}
+
+// An algorithm that was asked for by name still chooses every new cell.
+NoisyProposer::Role RoleBeside(const SearchOptions& options) {
+  using enum NoisyProposer::Role;
+  return options.algorithm == kDefaultAlgorithm ? kLeads
+         : options.algorithm == "exhaustive"    ? kWaits
+                                                : kRepeats;
+}
+
 }  // namespace
 
 Run::Run(const Problem& problem, const RunOptions& options, Listener& listener)
@@ -32,14 +47,20 @@ Run::Run(const Problem& problem, const RunOptions& options, Listener& listener)
       known_constraints_(problem.has_formula_constraints()
                              ? std::make_unique<FormulaConstraints>(problem)
                              : nullptr),
-      search_(problem.space(), WithCost(options.search, is_black_box_), known_constraints_.get()) {
+      search_(SpaceOf(problem, options), WithCost(options.search, is_black_box_),
+              known_constraints_.get()) {
   if (options.stall) stall_watch_.emplace(search_, *options.stall);
+  if (options.noisy) {
+    noise_ = std::make_unique<NoisyProposer>(problem, SpaceOf(problem, options), search_.memory(),
+                                             RoleBeside(options.search), options.search.seed);
+  }
 }
 
-void Run::Adopt(const Evaluation& evaluation) {
+void Run::Adopt(const Evaluation& evaluation, std::vector<double> standard_errors) {
   last_number_ = std::max(last_number_, evaluation.number);
   const CellId id = search_.Open(evaluation.cell);
-  if (id == kNoCell) return;
+  if (id == kNoCell && !noise_) return;
+  if (noise_) noise_->estimator().Add(evaluation, std::move(standard_errors));
   if (evaluation.imported) {
     ++counts_.imported;
     if (is_black_box_ && evaluation.status == EvaluationStatus::kFailed) ++counts_.imported_failed;
@@ -47,11 +68,15 @@ void Run::Adopt(const Evaluation& evaluation) {
     ++paid_;
     Count(evaluation);
   }
-  Tell(id, evaluation);
+  if (id != kNoCell) Tell(id, evaluation);
 }
 
 void Run::Reopen(const Cell& cell) {
-  if (const CellId id = search_.Open(cell); id != kNoCell) Offer(id, cell);
+  if (const CellId id = search_.Open(cell); id != kNoCell) {
+    Offer(id, cell);
+  } else if (noise_) {
+    Offer(search_.memory().Find(cell), cell, /*is_repeat=*/true);
+  }
 }
 
 bool Run::ChangeBudget(uint64_t max_evaluations) {
@@ -66,8 +91,8 @@ Run::State Run::Step() {
     return State::kWorking;
   }
   if (open_.empty()) {
-    end_reason_ = search_.visited_every_cell() ? EndReason::kSpaceExhausted
-                                               : stop_.value_or(EndReason::kBudget);
+    end_reason_ = search_.visited_every_cell() && !noise_ ? EndReason::kSpaceExhausted
+                                                          : stop_.value_or(EndReason::kBudget);
     return State::kEnded;
   }
   if (telling_order_.empty()) return State::kWaiting;
@@ -77,7 +102,7 @@ Run::State Run::Step() {
   const bool failed = is_black_box_ && result.status == EvaluationStatus::kFailed;
   failure_streak_ = failed ? failure_streak_ + 1 : 0;
   has_succeeded_ = has_succeeded_ || !failed;
-  Tell(oldest->second.id, result);
+  Hear(oldest->second);
   open_.erase(oldest);
   telling_order_.pop_front();
   search_waits_ = false;
@@ -89,16 +114,19 @@ Run::State Run::Step() {
 bool Run::CanAsk() const { return !stop_ && !search_waits_ && paid_ < options_.max_evaluations; }
 
 bool Run::is_window_full() const {
-  return CanAsk() && !search_.visited_every_cell() && open_.size() >= options_.parallelism;
+  return CanAsk() && (noise_ || !search_.visited_every_cell()) &&
+         open_.size() >= options_.parallelism;
 }
 
 void Run::Ask() {
   if (!queue_.empty()) {
-    Reopen(queue_.front());
+    if (!search_.memory().Contains(queue_.front())) Reopen(queue_.front());
     queue_.pop_front();
     return;
   }
+  if (noise_ && AskForAMeasurement()) return;
   if (known_constraints_) known_constraints_->RenewAllowance();
+  std::optional<EndReason>& end = noise_ ? search_end_ : stop_;
   switch (search_.Ask()) {
     case Proposal::kCell:
       Offer(search_.id(), search_.cell());
@@ -109,22 +137,41 @@ void Run::Ask() {
     case Proposal::kBusy:
       break;
     case Proposal::kSpaceExhausted:
-      stop_ = EndReason::kSpaceExhausted;
+      end = EndReason::kSpaceExhausted;
       break;
     case Proposal::kMassExhausted:
-      stop_ = EndReason::kMassExhausted;
+      end = EndReason::kMassExhausted;
       break;
     case Proposal::kIterationLimit:
-      stop_ = EndReason::kIterations;
+      end = EndReason::kIterations;
       break;
   }
 }
 
-void Run::Offer(CellId id, const Cell& cell) {
+// Returns false if it is the search's turn.
+bool Run::AskForAMeasurement() {
+  std::map<uint64_t, CellId> by_number;
+  for (const auto& [number, open] : open_) by_number[number] = open.id;
+  std::vector<Cell> pending;
+  for (const auto& [number, id] : by_number) {
+    pending.emplace_back(search_.memory().cell(id).begin(), search_.memory().cell(id).end());
+  }
+  if (const std::optional<Cell> cell = noise_->Propose(pending, search_end_.has_value())) {
+    Reopen(*cell);
+    return true;
+  }
+  if (!search_end_) return false;
+  if (open_.empty()) stop_ = search_end_;
+  search_waits_ = true;
+  return true;
+}
+
+void Run::Offer(CellId id, const Cell& cell, bool is_repeat) {
   candidate_.number = 0;
   candidate_.cell = cell;
   if (screen_) screen_->Evaluate(candidate_);
   if (candidate_.status != EvaluationStatus::kOk) {
+    if (is_repeat) return;
     ++(candidate_.status == EvaluationStatus::kFailed ? counts_.undefined : counts_.screened);
     Tell(id, candidate_);
     if (++screened_in_a_row_ >= screening_patience_) stop_ = EndReason::kNothingAdmitted;
@@ -133,12 +180,12 @@ void Run::Offer(CellId id, const Cell& cell) {
   screened_in_a_row_ = 0;
   ++paid_;
   candidate_.number = ++last_number_;
-  open_[candidate_.number].id = id;
+  open_[candidate_.number] = {id, is_repeat};
   if (!options_.unordered) telling_order_.push_back(candidate_.number);
   listener_.OnOpened(candidate_);
 }
 
-bool Run::Resolve(Evaluation evaluation) {
+bool Run::Resolve(Evaluation evaluation, std::vector<double> standard_errors) {
   const auto open = open_.find(evaluation.number);
   if (open == open_.end() || open->second.result ||
       search_.memory().cell(open->second.id) != CellView(evaluation.cell)) {
@@ -147,15 +194,20 @@ bool Run::Resolve(Evaluation evaluation) {
   Count(evaluation);
   if (options_.unordered) telling_order_.push_back(evaluation.number);
   open->second.result = std::move(evaluation);
+  open->second.standard_errors = std::move(standard_errors);
   return true;
 }
 
 void Run::Flush() {
   for (const uint64_t number : std::exchange(telling_order_, {})) {
-    const OpenCell& open = open_[number];
-    if (open.result) Tell(open.id, *open.result);
+    if (OpenCell& open = open_[number]; open.result) Hear(open);
   }
   open_.clear();
+}
+
+void Run::Hear(OpenCell& open) {
+  if (noise_) noise_->estimator().Add(*open.result, std::move(open.standard_errors));
+  if (!open.is_repeat) Tell(open.id, *open.result);
 }
 
 void Run::Count(const Evaluation& evaluation) {

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/noise/noisy_proposer.h"
 #include "core/problem/evaluation.h"
 #include "core/problem/formula/formulas.h"
 #include "core/problem/problem.h"
@@ -23,6 +24,8 @@ struct RunOptions {
   size_t parallelism = 8;  // The most cells that are open at once.
   bool unordered = false;  // Tell results as they come, not in the order they were proposed.
   std::optional<StallOptions> stall;
+  bool noisy = false;                             // A worker's answers vary, so cells are repeated.
+  std::optional<std::vector<double>> thresholds;  // In place of those of the problem's space.
 };
 
 enum class EndReason {
@@ -71,7 +74,7 @@ class Run {
 
   // Takes in a result that this run did not ask for. It is paid for unless it is imported. Call it
   // before the first Step.
-  void Adopt(const Evaluation& evaluation);
+  void Adopt(const Evaluation& evaluation, std::vector<double> standard_errors = {});
 
   // Has the cell opened before any that the search chooses, unless it is visited by then.
   void Enqueue(Cell cell) { queue_.push_back(std::move(cell)); }
@@ -87,8 +90,8 @@ class Run {
   State Step();
 
   // Gives an open cell its result. Returns false, and changes nothing, unless that very cell is
-  // open under that number and still without one.
-  bool Resolve(Evaluation evaluation);
+  // open under that number and still without one. For `standard_errors`, see Estimator::Add.
+  bool Resolve(Evaluation evaluation, std::vector<double> standard_errors = {});
 
   // Tells the search the results that wait behind an open cell, for a run that is cut short.
   void Flush();
@@ -110,12 +113,16 @@ class Run {
  private:
   struct OpenCell {
     CellId id = kNoCell;
+    bool is_repeat = false;  // The search has had its first result, and hears of no other.
     std::optional<Evaluation> result;
+    std::vector<double> standard_errors;
   };
 
   bool CanAsk() const;
   void Ask();
-  void Offer(CellId id, const Cell& cell);
+  bool AskForAMeasurement();
+  void Offer(CellId id, const Cell& cell, bool is_repeat = false);
+  void Hear(OpenCell& open);
   void Count(const Evaluation& evaluation);
   void Tell(CellId id, const Evaluation& evaluation);
 
@@ -127,6 +134,8 @@ class Run {
   std::unique_ptr<Formulas> screen_;  // For a black-box job.
   std::unique_ptr<FormulaConstraints> known_constraints_;
   Search search_;
+  std::unique_ptr<NoisyProposer> noise_;
+  std::optional<EndReason> search_end_;  // In a noisy run, which goes on with repeats.
 
   uint64_t last_number_ = 0;
   uint64_t paid_ = 0;

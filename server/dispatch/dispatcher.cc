@@ -120,7 +120,7 @@ Dispatcher::Backlog Dispatcher::BeginReplay() {
   return {ledger_.result_count(), ledger_.paid_count() + board_.open_count()};
 }
 
-std::vector<core::Evaluation> Dispatcher::TakeResults() {
+std::vector<Fact> Dispatcher::TakeResults() {
   const std::lock_guard lock(mutex_);
   return std::exchange(results_, {});
 }

@@ -97,7 +97,7 @@ class Dispatcher {
 
   // TakeResults then gives the results that are committed after those of the backlog, in order.
   Backlog BeginReplay();
-  std::vector<core::Evaluation> TakeResults();
+  std::vector<Fact> TakeResults();
   void Offer(std::vector<core::Evaluation> candidates);
   // The search has offered all that it can. Returns false if it has missed a cell that is on lease.
   bool OnSearchWaiting();
@@ -203,7 +203,7 @@ class Dispatcher {
   Holder last_attached_ = 0;
   Holder last_fed_ = 0;
   int commits_in_flight_ = 0;
-  std::vector<core::Evaluation> results_;
+  std::vector<Fact> results_;
   std::string last_error_;
   absl::Status store_error_;  // Of the latest commit.
 };

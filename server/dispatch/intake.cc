@@ -232,7 +232,7 @@ void Dispatcher::Settle(const absl::Status& status, Change change, Batch& batch)
     if (status.ok()) {
       Absorb(fact);
       has_results = has_results || is_result || fact.kind == Fact::Kind::kAmendment;
-      if (is_result && !has_ended()) results_.push_back(std::move(fact.evaluation));
+      if (is_result && !has_ended()) results_.push_back(std::move(fact));
     } else if (Slot* slot = board_.Find(fact.key)) {
       if (is_result) board_.SetCommitting(*slot, false);
       if (!slot->is_recorded) unrecorded_.push_back(slot->key);

@@ -10,6 +10,7 @@ namespace {
 constexpr char kWithdrawn[] = "withdrawn";
 
 std::string Explain(const v1::Job& job) {
+  if (job.other_end_reason() == TargetsMet().other_reason) return "a solution meets every target";
   if (job.other_end_reason() == kWithdrawn) {
     return "space exhausted, but a result was then withdrawn";
   }
@@ -23,6 +24,7 @@ std::string Explain(const v1::Job& job) {
     case v1::END_REASON_MASS_EXHAUSTED:
       return "mass exhausted: no colony can spread further";
     case v1::END_REASON_SPACE_EXHAUSTED:
+      if (job.search().noisy()) return "space exhausted, and more repeats would not move the front";
       return job.exact() ? "space exhausted: the front is exact"
                          : "space exhausted, but some evaluations failed";
     case v1::END_REASON_STALLED:
@@ -44,7 +46,7 @@ void SetReason(const Ending& ending, v1::Job& status) {
   const v1::Progress& progress = status.progress();
   status.set_end_reason(ending.reason);
   status.set_other_end_reason(ending.other_reason);
-  status.set_exact(ending.reason == v1::END_REASON_SPACE_EXHAUSTED &&
+  status.set_exact(ending.reason == v1::END_REASON_SPACE_EXHAUSTED && !status.search().noisy() &&
                    progress.failed() + progress.imported_failed() == 0);
   status.set_detail(Explain(status));
 }
@@ -108,6 +110,7 @@ absl::Status MarkResumed(const v1::ResumeJobRequest& request, v1::Job& status) {
     return Error(kCannot, "the job has run for {:.1f} s; give a max_seconds above that",
                  status.progress().elapsed_seconds());
   }
+  if (status.other_end_reason() == TargetsMet().other_reason) status.clear_targets();
   status.set_state(v1::JOB_STATE_RUNNING);
   status.clear_end_reason();
   status.clear_other_end_reason();

@@ -14,6 +14,9 @@ struct Ending {
   std::string other_reason;  // See Job.other_end_reason.
 };
 
+// Release 1's clients are told the nearest reason that they know: it has done what it was to do.
+inline Ending TargetsMet() { return {v1::END_REASON_BUDGET, "target"}; }
+
 // `status` must have its final counts.
 void MarkEnded(const Ending& ending, v1::Job& status);
 

@@ -36,7 +36,7 @@ Job::Job(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
       problem_(std::move(problem)),
       context_(context),
       feed_(status, problem_),
-      standing_(*problem_, feed_),
+      standing_(*problem_, status.search().noisy(), feed_),
       dispatcher_(status, {*problem_, standing_, context.store, context.committer}),
       status_(status),
       was_running_(was_running),
@@ -73,6 +73,7 @@ absl::StatusOr<bool> Job::Advance() {
   if (unread_ && (status_.black_box() || !has_ended())) return Load();
   if (!is_open_) RETURN_IF_ERROR(Open());
   ServeOrders();
+  standing_.Estimate();
   if (unread_) return !has_ended();
   if (ending_) RETURN_IF_ERROR(End());
   if (!has_ended()) return Search();
@@ -117,6 +118,7 @@ absl::Status Job::Open() {
   if (!status_.black_box() && has_ended()) {
     feed_.Publish({.entered = std::move(saved_front)});
   } else {
+    standing_.Estimate();
     standing_.Publish();
   }
   is_open_ = true;
@@ -159,6 +161,9 @@ absl::StatusOr<bool> Job::Search() {
 
 std::optional<Ending> Job::FindEnd(bool is_search_waiting) {
   const v1::SearchOptions& search = status_.search();
+  if (runner_->run().end_reason() != core::EndReason::kSpaceExhausted && HasMetTargets()) {
+    return TargetsMet();
+  }
   if (runner_->run().end_reason()) return Ending{ToMessage(*runner_->run().end_reason())};
   if (runner_->is_failing()) return Ending{v1::END_REASON_TOO_MANY_FAILURES};
   // It waits for cells that the budget no longer pays for.
@@ -173,6 +178,15 @@ std::optional<Ending> Job::FindEnd(bool is_search_waiting) {
     return Ending{v1::END_REASON_MEMORY};
   }
   return std::nullopt;
+}
+
+// Whatever meets them is on the front, or is beaten by a solution that does.
+bool Job::HasMetTargets() const {
+  const Targets targets(status_, *problem_);
+  return !targets.empty() && std::ranges::any_of(feed_.Solutions(), [&](const Solution& solution) {
+    const bool may_be_lucky = solution->uncertainty && solution->uncertainty->measurements() < 2;
+    return !may_be_lucky && targets.AreMetBy(solution->evaluation);
+  });
 }
 
 void Job::UpdateStatus(bool is_final) {
@@ -247,6 +261,7 @@ absl::Status Job::End() {
     runner_->Resolve(dispatcher_.TakeResults());
     screened_ = runner_->Conclude();
   }
+  standing_.Estimate();
   standing_.Publish();
   UpdateStatus(/*is_final=*/true);
   v1::Job ended = status_;
@@ -283,6 +298,7 @@ absl::Status Job::CountLateResults() {
       status_.progress().withdrawn() == saved.progress().withdrawn() && !has_unsaved_amendments_) {
     return absl::OkStatus();
   }
+  standing_.Estimate();
   UpdateStatus(/*is_final=*/true);
   v1::Job revised = std::exchange(status_, saved);
   ReviseEnding(saved.progress(), revised);

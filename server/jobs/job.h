@@ -84,6 +84,7 @@ class Job final : public TurnTaker, public Dispatcher::Owner {
   absl::Status Open();
   absl::StatusOr<bool> Search();  // Likewise.
   std::optional<Ending> FindEnd(bool is_search_waiting);
+  bool HasMetTargets() const;
   void UpdateStatus(bool is_final = false);
   void Show(v1::Job status);
   absl::Status SaveProgress();

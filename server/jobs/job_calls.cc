@@ -51,13 +51,13 @@ void Job::AwaitSearchBriefly(const std::function<bool()>& has_enough) {
   AwaitTurns(is_near ? kWaitForMoreCandidates : kWaitDuringALongReplay, has_enough).IgnoreError();
 }
 
-// So that whoever gave the last result sees that the job has ended. Others need not wait.
+// So that whoever gave the last result sees that the job has ended, or in a noisy job, the new
+// estimates. Others need not wait.
 void Job::AwaitEndIfNear() {
   const v1::Job now = status();
-  if (dispatcher_.has_work_under_way() && now.progress().failed() == 0 && now.targets().empty()) {
-    return;
-  }
-  AwaitSearchBriefly();
+  const bool needs_a_turn =
+      now.progress().failed() > 0 || !now.targets().empty() || now.search().noisy();
+  if (needs_a_turn || !dispatcher_.has_work_under_way()) AwaitSearchBriefly();
 }
 
 absl::Status Job::Cancel() {

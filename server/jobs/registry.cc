@@ -8,6 +8,7 @@
 #include "google/protobuf/util/message_differencer.h"
 #include "google/protobuf/util/time_util.h"
 #include "server/jobs/reference.h"
+#include "server/jobs/settings.h"
 #include "server/log.h"
 #include "server/problem/convert.h"
 #include "server/warm_start/sources.h"
@@ -30,6 +31,7 @@ v1::Job Describe(const Plan& plan, const WarmStart& warm_start) {
   job.set_name(plan.message.name());
   job.set_black_box(plan.problem->is_black_box());
   *job.mutable_search() = plan.message.search();
+  SetGoals(*plan.problem, job);
   job.mutable_progress()->set_imported(std::ssize(warm_start.results));
   return job;
 }
@@ -215,6 +217,13 @@ absl::StatusOr<v1::GetJobResponse> Registry::Get(const std::string& tenant,
   if (request.include_problem()) {
     ASSIGN_OR_RETURN(*response.mutable_problem(), store().ReadProblem(job->id()));
     *response.mutable_problem()->mutable_search() = response.job().search();
+    for (int j = 0; j < response.problem().objectives_size(); ++j) {
+      const v1::Objective& in_force = response.job().columns().objectives(j);
+      v1::Objective& objective = *response.mutable_problem()->mutable_objectives(j);
+      in_force.has_threshold() ? objective.set_threshold(in_force.threshold())
+                               : objective.clear_threshold();
+      if (!in_force.has_target()) objective.clear_target();
+    }
   }
   return response;
 }

@@ -15,8 +15,11 @@ constexpr int kFailuresBeforeAnySuccess = 16;
 constexpr int kFailuresAfterASuccess = 100;
 
 // A budget that was lowered must still let the search repeat all that the record holds.
-core::RunOptions OptionsToReplay(const v1::Job& job, const Dispatcher::Backlog& backlog) {
+core::RunOptions OptionsToReplay(const v1::Job& job, const core::Problem& problem,
+                                 const Dispatcher::Backlog& backlog) {
   core::RunOptions options = ToRunOptions(job.search());
+  options.noisy = job.search().noisy();
+  options.thresholds = ThresholdsOf(job, problem);
   options.max_evaluations = std::max({options.max_evaluations, backlog.paid_or_open,
                                       static_cast<uint64_t>(job.progress().evaluations())});
   return options;
@@ -26,19 +29,19 @@ core::RunOptions OptionsToReplay(const v1::Job& job, const Dispatcher::Backlog& 
 
 void Recap::Note(const Fact& fact) {
   if (fact.kind == Fact::Kind::kFreshStart) ++fresh_starts;
-  if (fact.kind != Fact::Kind::kAmendment) return;
-  amended[fact.evaluation.number] = fact.withdrawn ? std::nullopt : std::optional(fact.evaluation);
+  if (fact.kind == Fact::Kind::kAmendment) amended[fact.evaluation.number] = fact;
 }
 
 Runner::Runner(const v1::Job& job, const core::Problem& problem, const JobContext& context,
                Standing& standing, Recap recap, Dispatcher::Backlog backlog)
     : job_id_(job.id()),
       search_(job.search()),
+      targets_(job, problem),
       problem_(problem),
       store_(context.store),
       standing_(standing),
       recap_(std::move(recap)),
-      run_(problem, OptionsToReplay(job, backlog), *this),
+      run_(problem, OptionsToReplay(job, problem, backlog), *this),
       record_(context.store, job.id()),
       results_to_skip_(-static_cast<int64_t>(backlog.results)) {
   if (!problem.is_black_box()) formulas_.emplace(problem, context.scheduler);
@@ -52,7 +55,7 @@ absl::StatusOr<core::Run::State> Runner::Work(absl::Time deadline) {
       RETURN_IF_ERROR(AdoptOne());
       continue;
     }
-    if (phase_ == Phase::kLive && is_failing()) return kEnded;
+    if (phase_ == Phase::kLive && (is_failing() || has_met_targets_)) return kEnded;
     const core::Run::State state = run_.Step();
     if (state == kWorking) continue;
     if (phase_ == Phase::kReplaying) {
@@ -92,11 +95,8 @@ absl::Status Runner::AdoptOne() {
   Track(fact);
   if (fact.kind != Fact::Kind::kResult) return absl::OkStatus();
   const auto amended = recap_.amended.find(fact.evaluation.number);
-  if (amended == recap_.amended.end()) {
-    run_.Adopt(fact.evaluation);
-  } else if (amended->second) {
-    run_.Adopt(*amended->second);
-  }
+  const Fact& result = amended == recap_.amended.end() ? fact : amended->second;
+  if (!result.withdrawn) run_.Adopt(result.evaluation, ErrorsOf(result));
   return absl::OkStatus();
 }
 
@@ -125,7 +125,7 @@ absl::Status Runner::ReplayOne(bool is_waiting) {
   Fact& fact = facts[0];
   record_.Take(1);
   Track(fact);
-  if (fact.kind == Fact::Kind::kResult && !ResolveOne(std::move(fact.evaluation))) {
+  if (fact.kind == Fact::Kind::kResult && !ResolveOne(std::move(fact))) {
     phase_ = Phase::kDiverged;
   }
   return absl::OkStatus();
@@ -152,18 +152,24 @@ void Runner::OnOpened(const core::Evaluation& candidate) {
   if (!formulas_) awaited_[KeyOf(candidate.cell)] = candidate.number;
 }
 
-bool Runner::ResolveOne(core::Evaluation result) {
-  if (!formulas_) {
-    const auto awaited = awaited_.extract(KeyOf(result.cell));
-    if (!awaited) return false;
-    result.number = awaited.mapped();
-  }
-  Forget(result.number);
-  return run_.Resolve(std::move(result));
+std::vector<double> Runner::ErrorsOf(const Fact& result) const {
+  return search_.noisy() ? StandardErrorsOf(problem_, result) : std::vector<double>();
 }
 
-void Runner::Resolve(std::vector<core::Evaluation> results) {
-  for (core::Evaluation& result : results) {
+bool Runner::ResolveOne(Fact result) {
+  core::Evaluation& evaluation = result.evaluation;
+  if (!formulas_) {
+    const auto awaited = awaited_.extract(KeyOf(evaluation.cell));
+    if (!awaited) return false;
+    evaluation.number = awaited.mapped();
+  }
+  Forget(evaluation.number);
+  std::vector<double> errors = ErrorsOf(result);
+  return run_.Resolve(std::move(evaluation), std::move(errors));
+}
+
+void Runner::Resolve(std::vector<Fact> results) {
+  for (Fact& result : results) {
     if (results_to_skip_ > 0) {
       --results_to_skip_;
     } else if (!ResolveOne(std::move(result))) {
@@ -187,7 +193,9 @@ void Runner::EvaluateFormulas() {
 // What the search's own front turns away cannot be on the job's, and that is most results.
 void Runner::OnEnteredFront(core::CellId /*id*/, const core::Evaluation& evaluation,
                             absl::Span<const core::CellId> /*displaced*/) {
-  if (formulas_ && phase_ == Phase::kLive && evaluation.number > last_stored_number_) {
+  if (!formulas_) return;
+  has_met_targets_ = has_met_targets_ || targets_.AreMetBy(evaluation);
+  if (phase_ == Phase::kLive && evaluation.number > last_stored_number_) {
     standing_.Consider({.evaluation = evaluation});
   }
 }

@@ -12,6 +12,7 @@
 #include "server/jobs/context.h"
 #include "server/jobs/formula_team.h"
 #include "server/jobs/record_reader.h"
+#include "server/jobs/settings.h"
 
 namespace physarum::server {
 
@@ -21,7 +22,7 @@ struct Recap {
 
   uint64_t fresh_starts = 0;
   // By number, as they now stand. Each amendment comes before the last fresh start.
-  std::map<uint64_t, std::optional<core::Evaluation>> amended;
+  std::map<uint64_t, Fact> amended;
 };
 
 // The computing half of a job, for every algorithm and both kinds of evaluation. Not thread-safe.
@@ -49,7 +50,7 @@ class Runner final : private core::Run::Listener {
 
   // For a black-box job that is live.
   std::vector<core::Evaluation> TakeCandidates();
-  void Resolve(std::vector<core::Evaluation> results);
+  void Resolve(std::vector<Fact> results);
   bool is_failing() const;
 
   // For a formula job: results that are yet to be stored.
@@ -72,11 +73,13 @@ class Runner final : private core::Run::Listener {
   absl::Status ReplayOne(bool is_waiting);
   bool ClaimRecordedCandidates();
   void Forget(uint64_t run_number);
-  bool ResolveOne(core::Evaluation result);
+  bool ResolveOne(Fact result);
+  std::vector<double> ErrorsOf(const Fact& result) const;
   void EvaluateFormulas();
 
   const std::string job_id_;
   const v1::SearchOptions search_;
+  const Targets targets_;
   const core::Problem& problem_;
   Store& store_;
   Standing& standing_;
@@ -86,6 +89,7 @@ class Runner final : private core::Run::Listener {
 
   Phase phase_ = Phase::kAdopting;
   bool forgives_failures_ = false;
+  bool has_met_targets_ = false;  // A formula job stops at that very result, so that it repeats.
   RecordReader record_;
   uint64_t last_stored_number_ = 0;
   // Results that were committed during the replay come both from the store and through Resolve.

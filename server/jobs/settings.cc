@@ -1,5 +1,6 @@
 #include "server/jobs/settings.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -36,6 +37,10 @@ absl::Status ApplyThresholds(const v1::UpdateJobRequest& request, const core::Pr
   return absl::OkStatus();
 }
 
+double SignOf(const core::ObjectiveSpec& objective) {
+  return objective.goal == core::Goal::kMaximize ? -1 : 1;
+}
+
 }  // namespace
 
 absl::StatusOr<SettingsChange> ApplySettings(const v1::UpdateJobRequest& request,
@@ -54,6 +59,39 @@ absl::StatusOr<SettingsChange> ApplySettings(const v1::UpdateJobRequest& request
   const bool is_same = search.max_evaluations() == before.search().max_evaluations() &&
                        search.max_seconds() == before.search().max_seconds();
   return is_same ? SettingsChange::kNone : SettingsChange::kLimits;
+}
+
+void SetGoals(const core::Problem& problem, v1::Job& status) {
+  for (const core::ObjectiveSpec& objective : problem.spec().objectives) {
+    if (objective.threshold) (*status.mutable_thresholds())[objective.name] = *objective.threshold;
+    if (objective.target) (*status.mutable_targets())[objective.name] = *objective.target;
+  }
+}
+
+std::vector<double> ThresholdsOf(const v1::Job& status, const core::Problem& problem) {
+  if (status.thresholds().empty()) return {};
+  std::vector<double> thresholds;
+  for (const core::ObjectiveSpec& objective : problem.spec().objectives) {
+    const auto given = status.thresholds().find(objective.name);
+    thresholds.push_back(given == status.thresholds().end() ? INFINITY
+                                                            : SignOf(objective) * given->second);
+  }
+  return thresholds;
+}
+
+Targets::Targets(const v1::Job& status, const core::Problem& problem) {
+  const std::vector<core::ObjectiveSpec>& objectives = problem.spec().objectives;
+  for (size_t j = 0; j < objectives.size(); ++j) {
+    const auto given = status.targets().find(objectives[j].name);
+    if (given != status.targets().end())
+      targets_.push_back({j, SignOf(objectives[j]), given->second});
+  }
+}
+
+bool Targets::AreMetBy(const core::Evaluation& solution) const {
+  return !empty() && std::ranges::all_of(targets_, [&](const Target& target) {
+    return target.sign * solution.outputs[target.objective] <= target.sign * target.value;
+  });
 }
 
 }  // namespace physarum::server

@@ -2,15 +2,24 @@
 
 #include <utility>
 
+#include "server/record/noisy_front.h"
+
 namespace physarum::server {
 
-Standing::Standing(const core::Problem& problem, FrontFeed& feed)
-    : problem_(problem), feed_(feed), front_(problem.space().objective_count) {}
+Standing::Standing(const core::Problem& problem, bool is_noisy, FrontFeed& feed)
+    : problem_(problem),
+      feed_(feed),
+      front_(problem.space().objective_count),
+      is_whole_(!is_noisy) {
+  if (is_noisy) estimator_.emplace(problem);
+}
 
 void Standing::Add(const Fact& result) {
   const std::lock_guard lock(mutex_);
   CountOne(result.evaluation);
-  ConsiderOne(result);
+  if (!estimator_) return ConsiderOne(result);
+  measurements_[result.evaluation.number] = std::make_shared<const Fact>(result);
+  has_new_measurements_ = true;
 }
 
 void Standing::Count(absl::Span<const core::Evaluation> results) {
@@ -60,23 +69,41 @@ void Standing::Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended,
   front_ = core::Archive(problem_.space().objective_count);
   least_violating_ = {};
   newly_left_.clear();
-  is_whole_ = true;
+  is_whole_ = !estimator_;
   for (uint64_t number = 1; number < ledger.end_number(); ++number) {
     if (ledger.state(number) == Ledger::State::kWithdrawn) ++tally_.withdrawn;
     if (ledger.state(number) != Ledger::State::kStanding) continue;
     const core::Evaluation result = ledger.evaluation(number);
     CountOne(result);
-    Enter(result);
+    if (!estimator_) Enter(result);
   }
-  for (const uint64_t number : front_.Members()) {
-    if (known.contains(number) && !amended.contains(number)) {
-      newly_entered_[number] = known[number];
-      continue;
-    }
-    // A store that cannot be read costs a solution its details, and not its place.
-    newly_entered_[number] = std::make_shared<const Fact>(fetch(number).value_or(
+  const auto read = [&](uint64_t number) {
+    // A store that cannot be read costs a result its details, and not its place.
+    return std::make_shared<const Fact>(fetch(number).value_or(
         Fact{.evaluation = ledger.evaluation(number), .key = ledger.key(number)}));
+  };
+  for (const uint64_t number : front_.Members()) {
+    const bool is_known = known.contains(number) && !amended.contains(number);
+    newly_entered_[number] = is_known ? known[number] : read(number);
   }
+  if (!estimator_) return;
+  for (const uint64_t number : amended) {
+    measurements_.erase(number);
+    if (ledger.state(number) == Ledger::State::kStanding) measurements_[number] = read(number);
+  }
+  has_new_measurements_ = true;
+}
+
+void Standing::Estimate() {
+  std::unique_lock lock(mutex_);
+  if (!std::exchange(has_new_measurements_, false)) return;
+  const std::map<uint64_t, Solution> measurements = measurements_;
+  lock.unlock();
+  FrontChange change{.entered = EstimateFront(problem_, measurements, *estimator_),
+                     .is_whole = true};
+  lock.lock();
+  change.tally = tally_;
+  feed_.Publish(change);
 }
 
 void Standing::Publish() {
@@ -91,7 +118,7 @@ void Standing::Publish() {
 
 std::vector<Solution> Standing::LeastViolating(absl::Span<const core::Evaluation> others) {
   const std::lock_guard lock(mutex_);
-  if (!front_.empty()) return {};
+  if (!feed_.Solutions(0, 1).empty()) return {};
   core::LeastViolating nearest = least_violating_;
   for (const core::Evaluation& other : others) nearest.Consider(other, ViolationOf(other));
   std::vector<Solution> cells;

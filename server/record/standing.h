@@ -4,9 +4,11 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <vector>
 
+#include "core/noise/estimator.h"
 #include "core/pareto/archive.h"
 #include "core/run/least_violating.h"
 #include "server/record/front_feed.h"
@@ -21,8 +23,8 @@ class Standing {
   // Reads a result, with its details, from the store.
   using Fetch = std::function<absl::StatusOr<Fact>(uint64_t number)>;
 
-  // Both must outlive it.
-  Standing(const core::Problem& problem, FrontFeed& feed);
+  // The problem and the feed must outlive it.
+  Standing(const core::Problem& problem, bool is_noisy, FrontFeed& feed);
 
   void Add(const Fact& result);
 
@@ -32,6 +34,10 @@ class Standing {
 
   // Starts again from the ledger, in which the results numbered `amended` have changed.
   void Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended, const Fetch& fetch);
+
+  // For a noisy job, whose front is too slow to find with each result: finds and shows it, if any
+  // result has changed. One thread at a time may call this.
+  void Estimate();
 
   // Shows readers all that has changed.
   void Publish();
@@ -48,6 +54,7 @@ class Standing {
 
   const core::Problem& problem_;
   FrontFeed& feed_;
+  std::optional<core::Estimator> estimator_;  // For a noisy job. Only Estimate uses it.
 
   std::mutex mutex_;  // Guards all below.
   Tally tally_;
@@ -55,7 +62,9 @@ class Standing {
   core::LeastViolating least_violating_;
   std::map<uint64_t, Solution> newly_entered_;
   std::vector<uint64_t> newly_left_;
-  bool is_whole_ = true;  // The feed has none of this front yet.
+  bool is_whole_ = true;                       // The feed has none of this front yet.
+  std::map<uint64_t, Solution> measurements_;  // Of a noisy job, by number.
+  bool has_new_measurements_ = false;
 
   core::Outcome outcome_;  // Scratch space.
   std::vector<core::Archive::Id> displaced_;

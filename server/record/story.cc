@@ -35,19 +35,20 @@ bool IsAVariable(const core::Problem& problem, const std::string& name) {
   return std::ranges::count(problem.variables(), name, &core::Problem::Variable::name) > 0;
 }
 
+double NumberIn(const v1::Value& value) {
+  return value.real() + static_cast<double>(value.integer()) + (value.flag() ? 1 : 0);
+}
+
 // Evaluators often echo their input, and may have kept it in single precision.
 bool IsAnEcho(const v1::Value& given, const v1::Value& proposed) {
-  const auto number_in = [](const v1::Value& value) {
-    return value.real() + static_cast<double>(value.integer()) + (value.flag() ? 1 : 0);
-  };
   if (given.kind_case() == v1::Value::KIND_NOT_SET || TextOf(given) == TextOf(proposed))
     return true;
   if (given.has_label()) return false;
   if (double labelled = 0; proposed.has_label()) {
-    return absl::SimpleAtod(proposed.label(), &labelled) && labelled == number_in(given);
+    return absl::SimpleAtod(proposed.label(), &labelled) && labelled == NumberIn(given);
   }
   const double slack = proposed.has_real() ? 1e-6 * std::abs(proposed.real()) : 0;
-  return std::abs(number_in(given) - number_in(proposed)) <= slack;
+  return std::abs(NumberIn(given) - NumberIn(proposed)) <= slack;
 }
 
 std::vector<Extra> ExtrasOf(const core::Problem& problem, core::CellView cell,
@@ -163,18 +164,39 @@ google::protobuf::Timestamp ToTimestamp(absl::Time time) {
 std::string DescribeCell(const core::Problem& problem, core::CellView cell) {
   std::string text;
   for (size_t axis = 0; axis < cell.size() && text.size() <= kLongestCellDescription; ++axis) {
+    if (cell[axis] == core::kInactive) continue;
     text += (text.empty() ? "" : ", ") + problem.variables()[axis].name + "=" +
             core::FormatValue(problem.domain(axis).ValueAt(cell[axis]));
   }
   return Abridge(text, kLongestCellDescription);
 }
 
-v1::Columns ColumnsOf(const core::Problem& problem, const v1::Job& /*job*/) {
-  return ToColumns(problem);
+std::vector<double> StandardErrorsOf(const core::Problem& problem, const Fact& result) {
+  if (!result.details || result.details->extras().empty()) return {};
+  std::vector<double> errors;
+  for (const core::Problem::Output& output : problem.outputs()) {
+    const auto extra = result.details->extras().find(output.name + "_se");
+    const bool is_given = extra != result.details->extras().end() &&
+                          (extra->second.has_real() || extra->second.has_integer());
+    errors.push_back(is_given ? NumberIn(extra->second) : NAN);
+  }
+  return errors;
+}
+
+v1::Columns ColumnsOf(const core::Problem& problem, const v1::Job& job) {
+  v1::Columns columns = ToColumns(problem);
+  for (v1::Objective& objective : *columns.mutable_objectives()) {
+    const auto threshold = job.thresholds().find(objective.name());
+    objective.clear_threshold();
+    if (threshold != job.thresholds().end()) objective.set_threshold(threshold->second);
+    if (job.targets().count(objective.name()) == 0) objective.clear_target();
+  }
+  return columns;
 }
 
 v1::Evaluation RowWriter::operator()(const Fact& result) const {
   v1::Evaluation row = ToMessage(problem, result.evaluation);
+  if (result.uncertainty) *row.mutable_uncertainty() = *result.uncertainty;
   if (result.withdrawn) {
     row.set_withdrawn(true);
     row.set_status(v1::EVALUATION_STATUS_FAILED);

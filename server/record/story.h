@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <string>
+#include <vector>
 
 #include "absl/time/time.h"
 #include "core/problem/problem.h"
@@ -38,6 +39,9 @@ google::protobuf::Timestamp ToTimestamp(absl::Time time);
 
 // "a=1, b=steel", cut short when there are many.
 std::string DescribeCell(const core::Problem& problem, core::CellView cell);
+
+// For each output, the extra that is called like it with "_se" after, or else NaN.
+std::vector<double> StandardErrorsOf(const core::Problem& problem, const Fact& result);
 
 // With the thresholds and targets that `job` has in force.
 v1::Columns ColumnsOf(const core::Problem& problem, const v1::Job& job);

@@ -27,6 +27,8 @@ struct Fact {
   bool withdrawn = false;       // Then `evaluation` is as it was before.
   std::shared_ptr<const v1::EvaluationDetails> details;
   std::shared_ptr<const v1::UpdateJobRequest> settings;
+  // Only on a noisy job's front, where the outputs are estimates. It is never stored.
+  std::shared_ptr<const v1::Uncertainty> uncertainty;
 };
 
 }  // namespace physarum::server

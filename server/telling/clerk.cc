@@ -25,9 +25,8 @@ bool IsSameButForRounding(double a, double b) {
 
 std::string PlaceOf(size_t row) { return row == 0 ? "" : fmt::format("row {}: ", row); }
 
-bool MayRepeat(const v1::Job& /*job*/) { return false; }
-
 bool IsSameEntry(const core::Domain& domain, int64_t told, int64_t known) {
+  if (known == core::kInactive) return false;
   const core::Value a = domain.ValueAt(told);
   const core::Value b = domain.ValueAt(known);
   return told == known || (std::holds_alternative<double>(a) && std::holds_alternative<double>(b) &&
@@ -90,16 +89,15 @@ absl::StatusOr<uint64_t> Clerk::Identify(uint64_t number, const std::string& can
 }
 
 absl::StatusOr<core::Cell> Clerk::CellOf(const Statement& statement, uint64_t number) const {
-  core::Cell cell = number == 0 ? core::Cell(statement.entries.size()) : EvaluationOf(number).cell;
+  core::Cell cell = number == 0 ? core::Cell(statement.entries.size(), core::kInactive)
+                                : EvaluationOf(number).cell;
   for (size_t axis = 0; axis < cell.size(); ++axis) {
-    const std::optional<int64_t>& entry = statement.entries[axis];
-    if (!entry && number == 0) {
-      return Invalid("{} has no value", Quote(problem_.variables()[axis].name));
-    }
-    if (entry && (number == 0 || !IsSameEntry(problem_.domain(axis), *entry, cell[axis]))) {
-      cell[axis] = *entry;
+    const int64_t entry = statement.entries[axis];
+    if (entry != core::kInactive && !IsSameEntry(problem_.domain(axis), entry, cell[axis])) {
+      cell[axis] = entry;
     }
   }
+  RETURN_IF_ERROR(problem_.Canonicalize(cell));
   return cell;
 }
 
@@ -216,7 +214,7 @@ absl::StatusOr<Clerk::Effect> Clerk::TellOfAnotherDesign(uint64_t number, Answer
     }
   }
   const std::vector<uint64_t> standing = NumbersOf(cell, State::kStanding);
-  if (!standing.empty() && !MayRepeat(job_)) {
+  if (!standing.empty() && !job_.search().noisy()) {
     if (number == 0) return Restate(standing[0], std::move(told));
     return Invalid("that design already has a result: {}", Describe(standing[0]));
   }
@@ -266,7 +264,7 @@ absl::StatusOr<Clerk::Effect> Clerk::Restate(uint64_t number, Answered told) {
   if (StateOf(number) == State::kWithdrawn) {
     const core::Cell& cell = told.evaluation.cell;
     if (!NumbersOf(cell, State::kOpen).empty() ||
-        (!NumbersOf(cell, State::kStanding).empty() && !MayRepeat(job_))) {
+        (!NumbersOf(cell, State::kStanding).empty() && !job_.search().noisy())) {
       return Invalid("evaluation {} cannot be restored: its design has been taken up again",
                      number);
     }
@@ -339,7 +337,7 @@ absl::Status Clerk::QueueOne(const Statement& statement, v1::QueueDesignsRespons
     return Invalid("a constraint's formula rules this design out");
   }
   const std::vector<uint64_t> standing = NumbersOf(candidate.cell, State::kStanding);
-  if (!standing.empty() && !MayRepeat(job_)) {
+  if (!standing.empty() && !job_.search().noisy()) {
     Note(statement.row, "left out, since it has a result: " + Describe(standing[0]));
     return absl::OkStatus();
   }

@@ -107,7 +107,7 @@ class PlateReader {
   absl::Status Read(const Sheet::Row& row, Statement& statement) {
     v1::Result& result = statement.result;
     result.set_candidate_id(absl::AsciiStrToLower(TextAt(row, layout_.id)));
-    statement.entries.resize(variable_count_);
+    statement.entries.resize(variable_count_, core::kInactive);
     for (size_t axis = 0; axis < layout_.variables.size(); ++axis) {
       const absl::StatusOr<int64_t> entry = cells_.IndexOf(axis, row, layout_.variables[axis]);
       if (!entry.ok() && TextAt(row, layout_.variables[axis]).empty()) continue;
@@ -196,7 +196,7 @@ absl::Status ReadValues(const google::protobuf::Map<std::string, v1::Value>& val
   }
   const Sheet sheet(std::move(contents));
   CellReader cells(sheet, problem, /*spells_none_as_empty=*/false);
-  statement.entries.resize(names.size());
+  statement.entries.resize(names.size(), core::kInactive);
   for (size_t column = 0; column < axes.size(); ++column) {
     ASSIGN_OR_RETURN(statement.entries[axes[column]],
                      cells.IndexOf(axes[column], sheet.rows()[0], column));

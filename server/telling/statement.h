@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,8 +18,8 @@ struct Statement {
 
   size_t row = 0;  // For messages. 0 if it is the only one, and not from a table.
   absl::Status fault;
-  uint64_t number = 0;                          // Of the evaluation that it means, if it says.
-  std::vector<std::optional<int64_t>> entries;  // Of its cell, as far as it gives them.
+  uint64_t number = 0;  // Of the evaluation that it means, if it says.
+  core::Cell entries;   // With kInactive for those that it does not give.
   v1::Result result;
 };
 

@@ -292,3 +292,24 @@ def test_the_guide_s_commands_run(cli):
             rows = read_csv((cli.directory / "plate.csv").read_text())
             save(cli, [row | {"yield": place} for place, row in enumerate(rows)])
         cli(*shlex.split(line))
+
+
+def test_reals_conditions_and_orders_go_through_a_sheet(cli):
+    variables = [
+        {"name": "heated", "type": "bool"},
+        {"name": "watts", "type": "real", "min": 1, "max": 900, "scale": "log", "when": "heated"},
+        {"name": "add", "permutation": ["acid", "base", "salt"]},
+    ]
+    lab = Lab(cli, {"name": "reaction", "variables": variables, "objectives": [{"name": "f"}]})
+    rows = [row | {"f": place} for place, row in enumerate(lab.ask(8))]
+    hot, cold = (next(row for row in rows if row["heated"] == word) for word in ("true", "false"))
+    assert cold["watts"] == ""
+    assert "needs one when heated" in lab.tell([cold | {"heated": "TRUE"}], status=2)
+    assert "holds each item once" in lab.tell([hot | {"add_1": hot["add_2"]}], status=2)
+
+    hot["watts"] = "123.45678901234567"
+    lab.tell(rows)
+
+    history = {row["details"]["id"]: row for row in lab.history()}
+    assert history[hot["id"]]["watts"] == 123.45678901234567
+    assert history[cold["id"]]["watts"] is None and "8 already told" in lab.tell(rows)

@@ -4,7 +4,6 @@
 
 #include <filesystem>
 #include <fstream>
-#include <iterator>
 #include <map>
 #include <mutex>
 #include <optional>
@@ -46,8 +45,9 @@ Disk& TheDisk() {
 }
 
 std::string ContentsOf(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
+  std::string contents(std::filesystem::file_size(path), 0);
+  std::ifstream(path, std::ios::binary).read(contents.data(), std::ssize(contents));
+  return contents;
 }
 
 // These require the disk's mutex.
