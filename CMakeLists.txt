@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
-project(Physarum VERSION 0.1.0 LANGUAGES C CXX)
+include(cmake/version.cmake)
+project(Physarum VERSION ${physarum_version} LANGUAGES C CXX)
 
 option(PHYSARUM_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHYSARUM_BENCHMARKS "Build the benchmark programs" OFF)
@@ -34,7 +35,9 @@ if(PHYSARUM_FUZZERS)
   add_subdirectory(tests/fuzz)
 endif()
 
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND SKBUILD)
+  include(cmake/python_package.cmake)
+elseif(PROJECT_IS_TOP_LEVEL)
   include(cmake/install.cmake)
 else()
   # A program that takes the client by FetchContent gets a server to go with it.

@@ -3,6 +3,14 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+# pip uses no preset, and its users may have no ccache.
+if(PROJECT_IS_TOP_LEVEL AND SKBUILD AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  find_program(PHYSARUM_CCACHE ccache)
+  if(PHYSARUM_CCACHE)
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${PHYSARUM_CCACHE})
+  endif()
+endif()
+
 # A fused multiply-add rounds differently, and a seed must give the same run on every processor.
 add_compile_options(-ffp-contract=off -Wall -Wextra -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")

@@ -3,7 +3,7 @@ name: physarum
 
 services:
   server:
-    image: physarum:0.1.0
+    image: physarum
     build: ../..
     restart: unless-stopped
     read_only: true
@@ -20,7 +20,7 @@ services:
 
   worker:
     profiles: [work]
-    image: ${WORKER_IMAGE:-physarum:0.1.0}
+    image: ${WORKER_IMAGE:-physarum}
     entrypoint: [physarum, work]
     command: ["${JOB:-}", --exec, "${EVALUATOR:-/simulator/run}"]
     init: true

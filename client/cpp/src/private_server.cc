@@ -12,16 +12,20 @@
 namespace physarum {
 namespace {
 
+namespace fs = std::filesystem;
+
 constexpr double kSecondsToStop = 30;
 
 std::string FindServerProgram() {
   if (const char* given = std::getenv("PHYSARUMD"); given != nullptr && *given != 0) return given;
   std::error_code error;
-  const auto sibling =
-      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("physarumd");
-  if (sibling.is_absolute() && std::filesystem::exists(sibling, error)) return sibling;
+  // In the wheel /proc/self/exe is the loader, and the launcher passes its own path as the name.
+  for (fs::path program : {fs::read_symlink("/proc/self/exe", error), fs::path(program_invocation_name)}) {
+    program.replace_filename("physarumd");
+    if (program.is_absolute() && fs::exists(program, error)) return program;
+  }
 #ifdef PHYSARUM_BUILT_SERVER
-  if (std::filesystem::exists(PHYSARUM_BUILT_SERVER, error)) return PHYSARUM_BUILT_SERVER;
+  if (fs::exists(PHYSARUM_BUILT_SERVER, error)) return PHYSARUM_BUILT_SERVER;
 #endif
   return "physarumd";
 }
