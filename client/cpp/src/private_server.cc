@@ -20,7 +20,8 @@ std::string FindServerProgram() {
   if (const char* given = std::getenv("PHYSARUMD"); given != nullptr && *given != 0) return given;
   std::error_code error;
   // In the wheel /proc/self/exe is the loader, and the launcher passes its own path as the name.
-  for (fs::path program : {fs::read_symlink("/proc/self/exe", error), fs::path(program_invocation_name)}) {
+  for (fs::path program :
+       {fs::read_symlink("/proc/self/exe", error), fs::path(program_invocation_name)}) {
     program.replace_filename("physarumd");
     if (program.is_absolute() && fs::exists(program, error)) return program;
   }
