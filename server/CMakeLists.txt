@@ -117,4 +117,6 @@ set_target_properties(physarum_problem_reader physarum_store physarum_jobs physa
 add_executable(physarumd flags.cc main.cc)
 target_link_libraries(physarumd PRIVATE physarum_server absl::cleanup CLI11::CLI11)
 target_compile_definitions(physarumd PRIVATE PHYSARUM_VERSION="${PROJECT_VERSION}")
-target_compile_options(physarumd PRIVATE -O0)  # Only flags, which are slow to optimise.
+# Only flags, which are slow to optimise. At -O0 the linker would take their copies of the standard
+# library's templates for the whole server.
+target_compile_options(physarumd PRIVATE -O1)

@@ -32,6 +32,8 @@ CandidateBoard::Slot* CandidateBoard::NextRecordedInQueue(
 }
 
 void CandidateBoard::Assign(Slot& slot, Holder holder, absl::Time expiry) {
+  if (slot.holder == kUnaryCaller) on_unary_lease_.erase(slot.number);
+  if (holder == kUnaryCaller) on_unary_lease_[slot.number] = &slot;
   slot.holder = holder;
   slot.expiry = expiry;
   UpdateQueue(slot);
@@ -50,7 +52,10 @@ void CandidateBoard::PutAheadOfProposals(Slot& slot) {
 }
 
 void CandidateBoard::Close(CandidateKey key) {
-  if (const auto node = slots_.extract(key)) queue_.erase(RankOf(node.mapped()));
+  const auto node = slots_.extract(key);
+  if (!node) return;
+  queue_.erase(RankOf(node.mapped()));
+  on_unary_lease_.erase(node.mapped().number);
 }
 
 std::vector<CandidateBoard::Slot*> CandidateBoard::Select(
@@ -60,6 +65,15 @@ std::vector<CandidateBoard::Slot*> CandidateBoard::Select(
     if (wanted(slot)) selected.push_back(&slot);
   }
   std::ranges::sort(selected, {}, &Slot::number);
+  return selected;
+}
+
+std::vector<CandidateBoard::Slot*> CandidateBoard::SelectOnUnaryLease(
+    const std::function<bool(const Slot&)>& wanted) {
+  std::vector<Slot*> selected;
+  for (const auto& [number, slot] : on_unary_lease_) {
+    if (wanted(*slot)) selected.push_back(slot);
+  }
   return selected;
 }
 

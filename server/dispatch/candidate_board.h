@@ -67,6 +67,7 @@ class CandidateBoard {
 
   // The oldest first.
   std::vector<Slot*> Select(const std::function<bool(const Slot&)>& wanted);
+  std::vector<Slot*> SelectOnUnaryLease(const std::function<bool(const Slot&)>& wanted);
 
   size_t open_count() const { return slots_.size(); }
   size_t queued_count() const { return queue_.size(); }
@@ -79,6 +80,7 @@ class CandidateBoard {
 
   std::unordered_map<CandidateKey, Slot> slots_;
   std::map<Rank, Slot*> queue_;
+  std::map<uint64_t, Slot*> on_unary_lease_;  // By number.
   uint64_t last_queue_place_ = 0;
 };
 

@@ -194,7 +194,6 @@ void Dispatcher::LoseLease(Slot& slot) {
   if (!is_offering() || slot.committing || ++slot.lost_leases < kMostLostLeases) return;
   v1::Result failure;
   failure.set_error(fmt::format("{} workers in a row were lost on this cell", kMostLostLeases));
-  last_error_ = failure.error();
   Batch batch;
   Stage(slot,
         ReadAnswer(problem_, ledger_.evaluation(slot.number), failure,
@@ -249,6 +248,11 @@ void Dispatcher::Describe(bool is_window_full, v1::Job& status) {
 bool Dispatcher::has_work_under_way() {
   const std::lock_guard lock(mutex_);
   return is_offering() && (Room() > 0 || board_.open_count() > board_.queued_count());
+}
+
+std::string Dispatcher::last_error() {
+  const std::lock_guard lock(mutex_);
+  return last_error_;
 }
 
 size_t Dispatcher::bytes() {

@@ -106,6 +106,7 @@ class Dispatcher {
   void Tend(absl::Time now);
   void Describe(bool is_window_full, v1::Job& status);
   bool has_work_under_way();  // Without which the job may be about to end.
+  std::string last_error();
   size_t bytes();
 
   // The server is stopping. Later results get no receipt, so their workers will send them again.
@@ -165,6 +166,7 @@ class Dispatcher {
   std::string ExplainShortfall();
 
   bool IsStillUnknown(const v1::Result& result) const;
+  void NoteError(const std::string& error, core::CellView cell);
   void Judge(const v1::Result& result, Batch& batch);
   bool Retry(Slot& slot, const v1::Attempt& attempt, Batch& batch);
   void Stage(Slot& slot, Answered answered, Batch& batch);

@@ -48,6 +48,10 @@ bool Dispatcher::IsStillUnknown(const v1::Result& result) const {
   return key && !ledger_.NumberOf(*key);
 }
 
+void Dispatcher::NoteError(const std::string& error, core::CellView cell) {
+  last_error_ = fmt::format("{}\nat {}", error, DescribeCell(problem_, cell));
+}
+
 void Dispatcher::Judge(const v1::Result& result, Batch& batch) {
   const int place = batch.receipts.size();
   v1::Receipt& receipt = *batch.receipts.Add();
@@ -66,8 +70,7 @@ void Dispatcher::Judge(const v1::Result& result, Batch& batch) {
   }
   Answered answered = ReadAnswer(problem_, ledger_.evaluation(slot->number), result, batch.worker);
   if (const core::Evaluation& evaluation = answered.evaluation; !evaluation.error.empty()) {
-    last_error_ =
-        fmt::format("{}\nat {}", evaluation.error, DescribeCell(problem_, evaluation.cell));
+    NoteError(evaluation.error, evaluation.cell);
     Mark(receipt, v1::DISPOSITION_FAILED, evaluation.error);
     if (Retry(*slot, answered.details.attempts(0), batch)) return;
   } else {
@@ -192,15 +195,21 @@ void Dispatcher::Commit(Batch batch) {
                       std::move_iterator(proposals.end()));
   change.job_id = job_id_;
   ++commits_in_flight_;
-  committer_.Submit(std::move(change), [this, owner = owner_.lock(), batch = std::move(batch)](
-                                           const absl::Status& status, Change&& written) mutable {
+  const bool will_help = batch.reply != nullptr;
+  auto settle = [this, owner = owner_.lock(), batch = std::move(batch)](const absl::Status& status,
+                                                                        Change&& written) mutable {
     std::unique_lock lock(mutex_);
     const bool was_failing = !store_error_.ok();
     Settle(status, std::move(written), batch);
-    const bool has_news = !results_.empty() || has_ended() || was_failing || !status.ok();
+    // While unary callers have plenty to take, the search can wait for its next tick.
+    const bool is_urgent =
+        !workers_.empty() || std::cmp_less_equal(2 * Room(), status_->search().parallelism());
+    const bool has_news = (!results_.empty() && is_urgent) || was_failing || !status.ok();
+    const bool needs_saving = has_ended();
     lock.unlock();
-    if (has_news) owner->OnCommitted();
-  });
+    if (has_news || needs_saving) owner->OnCommitted();
+  };
+  committer_.Submit(std::move(change), std::move(settle), will_help);
 }
 
 void Dispatcher::Absorb(const Fact& fact) {
@@ -214,6 +223,8 @@ void Dispatcher::Absorb(const Fact& fact) {
   } else if (fact.kind == kResult) {
     board_.Close(KeyOf(fact));
     standing_.Add(fact);
+    const core::Evaluation& result = fact.evaluation;
+    if (!result.error.empty() && !result.imported) NoteError(result.error, result.cell);
   } else if (fact.kind == kAmendment) {
     amended_.insert(fact.evaluation.number);
   }

@@ -43,11 +43,10 @@ absl::Status Dispatcher::Lease(const v1::LeaseCandidatesRequest& request, const 
     Slot* slot = board_.Find(ParseCandidateId(job_id_, id).value_or(0));
     if (slot && !slot->committing && slot->holder <= kNobody) lease(*slot);
   }
-  const std::vector<Slot*> repeated = board_.Select([&](const Slot& slot) {
+  const std::vector<Slot*> repeated = board_.SelectOnUnaryLease([&](const Slot& slot) {
     const bool is_of_this_call =
         !slot.request_id.empty() && slot.request_id == request.request_id();
-    return slot.holder == kUnaryCaller && !slot.committing &&
-           (request.reissue() || (is_of_this_call && !has_ended()));
+    return !slot.committing && (request.reissue() || (is_of_this_call && !has_ended()));
   });
   for (Slot* slot : repeated) {
     lease(*slot);

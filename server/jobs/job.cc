@@ -195,7 +195,7 @@ void Job::UpdateStatus(bool is_final) {
   progress.set_fresh_starts(static_cast<int64_t>(recap_.fresh_starts));
   const core::Run* const run = is_live_ ? &runner_->run() : nullptr;
   hypervolume_gauge_.Update(*problem_, feed_, run ? &run->search() : nullptr, is_final, status_);
-  if (has_ended()) return;
+  if (has_ended()) return status_.mutable_progress()->set_last_error(dispatcher_.last_error());
   status_.set_detail(run ? "" : "its search is catching up with the record");
   if (status_.black_box()) dispatcher_.Describe(run && run->is_window_full(), status_);
   if (run == nullptr) return;
@@ -231,7 +231,8 @@ absl::Status Job::Save(Change change) {
   change.job_id = id_;
   if (runner_) change.facts = std::exchange(runner_->unsaved(), {});
   auto [status, returned] = context_.committer.Submit(std::move(change)).get();
-  if (!status.ok() && runner_) runner_->unsaved() = std::move(returned.facts);
+  if (status.ok()) returned.facts.clear();  // Its room is used again.
+  if (runner_) runner_->unsaved() = std::move(returned.facts);
   return status;
 }
 

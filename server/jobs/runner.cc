@@ -190,13 +190,17 @@ void Runner::EvaluateFormulas() {
   }
 }
 
-// What the search's own front turns away cannot be on the job's, and that is most results.
-void Runner::OnEnteredFront(core::CellId /*id*/, const core::Evaluation& evaluation,
-                            absl::Span<const core::CellId> /*displaced*/) {
+void Runner::OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
+                            absl::Span<const core::CellId> displaced) {
   if (!formulas_) return;
   has_met_targets_ = has_met_targets_ || targets_.AreMetBy(evaluation);
+  std::vector<core::Archive::Id> losers;
+  for (const core::CellId loser : displaced)
+    losers.push_back(front_numbers_.extract(loser).mapped());
+  front_numbers_[id] = evaluation.number;
+  // The standing has the stored results already, and the search hears them all before any other.
   if (phase_ == Phase::kLive && evaluation.number > last_stored_number_) {
-    standing_.Consider({.evaluation = evaluation});
+    standing_.Admit(evaluation, losers);
   }
 }
 

@@ -100,7 +100,8 @@ class Runner final : private core::Run::Listener {
   std::deque<core::Evaluation> open_;                   // Not yet evaluated or taken, by number.
   std::unordered_map<CandidateKey, uint64_t> awaited_;  // By cell.
 
-  std::vector<core::Evaluation> batch_;  // Scratch space.
+  std::unordered_map<core::CellId, uint64_t> front_numbers_;  // In a formula job.
+  std::vector<core::Evaluation> batch_;                       // Scratch space.
   std::vector<Fact> unsaved_;
 };
 

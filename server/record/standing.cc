@@ -17,9 +17,12 @@ Standing::Standing(const core::Problem& problem, bool is_noisy, FrontFeed& feed)
 void Standing::Add(const Fact& result) {
   const std::lock_guard lock(mutex_);
   CountOne(result.evaluation);
-  if (!estimator_) return ConsiderOne(result);
-  measurements_[result.evaluation.number] = std::make_shared<const Fact>(result);
-  has_new_measurements_ = true;
+  if (estimator_) {
+    measurements_[result.evaluation.number] = std::make_shared<const Fact>(result);
+    has_new_measurements_ = true;
+  } else if (Enter(result.evaluation)) {
+    Replace(displaced_, result);
+  }
 }
 
 void Standing::Count(absl::Span<const core::Evaluation> results) {
@@ -27,9 +30,10 @@ void Standing::Count(absl::Span<const core::Evaluation> results) {
   for (const core::Evaluation& result : results) CountOne(result);
 }
 
-void Standing::Consider(const Fact& result) {
+void Standing::Admit(const core::Evaluation& solution,
+                     absl::Span<const core::Archive::Id> displaced) {
   const std::lock_guard lock(mutex_);
-  ConsiderOne(result);
+  Replace(displaced, {.evaluation = solution});
 }
 
 void Standing::CountOne(const core::Evaluation& result) {
@@ -38,7 +42,9 @@ void Standing::CountOne(const core::Evaluation& result) {
   ++(result.imported ? tally_.imported : tally_.evaluations);
   if (has_failed) ++(result.imported ? tally_.imported_failed : tally_.failed);
   if (is_infeasible && !result.imported) ++tally_.infeasible;
-  if (front_.empty()) least_violating_.Consider(result, ViolationOf(result));
+  if (result.status == core::EvaluationStatus::kOk) has_seen_a_feasible_result_ = true;
+  if (estimator_ || !has_seen_a_feasible_result_)
+    least_violating_.Consider(result, ViolationOf(result));
 }
 
 double Standing::ViolationOf(const core::Evaluation& result) {
@@ -52,12 +58,12 @@ bool Standing::Enter(const core::Evaluation& result) {
   return outcome_.feasible && front_.Add(result.number, outcome_.objectives, &displaced_);
 }
 
-void Standing::ConsiderOne(const Fact& result) {
-  if (!Enter(result.evaluation)) return;
-  for (const uint64_t loser : displaced_) {
+void Standing::Replace(absl::Span<const core::Archive::Id> displaced, Fact solution) {
+  for (const uint64_t loser : displaced) {
     if (newly_entered_.erase(loser) == 0) newly_left_.push_back(loser);
   }
-  newly_entered_[result.evaluation.number] = std::make_shared<const Fact>(result);
+  const uint64_t number = solution.evaluation.number;
+  newly_entered_[number] = std::make_shared<const Fact>(std::move(solution));
 }
 
 void Standing::Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended,
@@ -68,6 +74,7 @@ void Standing::Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended,
   tally_ = {};
   front_ = core::Archive(problem_.space().objective_count);
   least_violating_ = {};
+  has_seen_a_feasible_result_ = false;
   newly_left_.clear();
   is_whole_ = !estimator_;
   for (uint64_t number = 1; number < ledger.end_number(); ++number) {

@@ -28,9 +28,10 @@ class Standing {
 
   void Add(const Fact& result);
 
-  // The halves of Add, for a caller that already knows most results to be dominated.
+  // In place of Add, for a formula job. Its search hears every result at once, and so already has
+  // the front, which would cost as much again to find.
   void Count(absl::Span<const core::Evaluation> results);
-  void Consider(const Fact& result);
+  void Admit(const core::Evaluation& solution, absl::Span<const core::Archive::Id> displaced);
 
   // Starts again from the ledger, in which the results numbered `amended` have changed.
   void Rebuild(const Ledger& ledger, const std::set<uint64_t>& amended, const Fetch& fetch);
@@ -49,7 +50,7 @@ class Standing {
   // These require mutex_.
   void CountOne(const core::Evaluation& result);
   bool Enter(const core::Evaluation& result);  // Then displaced_ has whom it pushed out.
-  void ConsiderOne(const Fact& result);
+  void Replace(absl::Span<const core::Archive::Id> displaced, Fact solution);
   double ViolationOf(const core::Evaluation& result);
 
   const core::Problem& problem_;
@@ -58,6 +59,7 @@ class Standing {
 
   std::mutex mutex_;  // Guards all below.
   Tally tally_;
+  bool has_seen_a_feasible_result_ = false;
   core::Archive front_;  // Of numbers.
   core::LeastViolating least_violating_;
   std::map<uint64_t, Solution> newly_entered_;

@@ -18,11 +18,11 @@ Committer::Committer(Store& store, Observer observer)
       observer_(std::move(observer)),
       thread_([this](const std::stop_token& stop) { Serve(stop); }) {}
 
-void Committer::Submit(Change change, Callback done) {
+void Committer::Submit(Change change, Callback done, bool will_help) {
   const std::lock_guard lock(mutex_);
   changes_.push_back(std::move(change));
   callbacks_.push_back(std::move(done));
-  submitted_.notify_one();
+  if (!will_help) submitted_.notify_one();
 }
 
 std::future<std::pair<absl::Status, Change>> Committer::Submit(Change change) {

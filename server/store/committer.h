@@ -27,7 +27,8 @@ class Committer {
   // `store` must outlive the committer, which writes all that it was given before it goes.
   explicit Committer(Store& store, Observer observer = nullptr);
 
-  void Submit(Change change, Callback done);
+  // A caller that `will_help` must call Help next.
+  void Submit(Change change, Callback done, bool will_help = false);
   std::future<std::pair<absl::Status, Change>> Submit(Change change);
 
   // For a caller that is about to wait for its change, and holds no lock that a callback takes: if

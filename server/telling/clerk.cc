@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "common/columns.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/problem/convert.h"
@@ -124,6 +125,20 @@ bool Clerk::Matches(uint64_t number, const core::Evaluation& told) const {
   return told.cell == known.cell && told.status == known.status &&
          (told.status == core::EvaluationStatus::kFailed ||
           std::ranges::equal(told.outputs, known.outputs, IsSameButForRounding));
+}
+
+// A table that is told again still has the values that were corrected since.
+absl::StatusOr<bool> Clerk::WasOnce(uint64_t number, const core::Evaluation& told) const {
+  ASSIGN_OR_RETURN(const Fact known, fetch_(number));
+  if (!known.details) return false;
+  const v1::Evaluation row = ToMessage(problem_, told);
+  return std::ranges::any_of(known.details->revisions(), [&](const v1::Revision& revision) {
+    const v1::Evaluation& was = revision.earlier();
+    return !was.withdrawn() && was.status() == row.status() &&
+           std::ranges::equal(was.variables(), row.variables(), {}, TextOf, TextOf) &&
+           std::ranges::equal(was.objectives(), row.objectives(), IsSameButForRounding) &&
+           std::ranges::equal(was.constraints(), row.constraints(), IsSameButForRounding);
+  });
 }
 
 std::string Clerk::Describe(uint64_t number) const {
@@ -258,6 +273,8 @@ absl::StatusOr<Clerk::Effect> Clerk::Restate(uint64_t number, Answered told) {
   if (Matches(number, told.evaluation) && !restores) return Effect::kUnchanged;
   if (drafted_.contains(number)) return Invalid("an earlier row gives {}", Describe(number));
   if (!may_correct_) {
+    ASSIGN_OR_RETURN(const bool is_outdated, WasOnce(number, told.evaluation));
+    if (is_outdated) return Effect::kUnchanged;
     return Invalid("it differs from {}; to replace that, tell it as a correction",
                    Describe(number));
   }

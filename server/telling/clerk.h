@@ -42,6 +42,7 @@ class Clerk {
   absl::StatusOr<core::Cell> CellOf(const Statement& statement, uint64_t number) const;
   absl::StatusOr<Answered> Evaluate(core::Cell cell, v1::Result result, uint64_t replaced);
   bool Matches(uint64_t number, const core::Evaluation& told) const;
+  absl::StatusOr<bool> WasOnce(uint64_t number, const core::Evaluation& told) const;
   std::string Describe(uint64_t number) const;
 
   absl::StatusOr<Effect> TellOne(const Statement& statement);

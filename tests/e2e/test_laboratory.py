@@ -124,7 +124,8 @@ def test_empty_rows_stay_open_and_telling_twice_is_harmless(lab):
     rows[1] |= {"yield": "failed", "impurity": ""}
     rows[2] |= {"impurity": 9}
 
-    assert "5 new results, 1 still open" in lab.tell(rows)
+    said = lab.tell(rows)
+    assert "5 new results, 1 still open" in said and "marked as failed\nat temperature=" in said
     history = lab.history()
     assert "0 new results, 5 already told, 1 still open" in lab.tell(rows)
 
@@ -251,6 +252,7 @@ def test_a_mistyped_result_is_corrected_or_withdrawn_and_the_front_follows(lab, 
 
     assert "--correct" in lab.tell(right, status=2)
     assert "1 corrected" in lab.tell(right, "--correct", "--reason", "slipped")
+    assert "6 already told" in lab.tell([right[0] | {"yield": 7150}, *right[1:]])
     best = lab.check_front()[0]
     assert best["yield"] < 100
     for _ in range(2):

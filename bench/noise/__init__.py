@@ -1,0 +1,1 @@
+"""How well a job copes with noisy evaluations."""
