@@ -15,7 +15,10 @@ constexpr size_t kMeasurementsBeforeAModel = 12;
 constexpr bool IsTurnToRepeat(uint64_t turn) { return turn % 5 == 0; }
 constexpr bool IsTurnOfTheSearch(uint64_t turn) { return turn % 10 == 3; }
 
+// At 1, a cell is worth what one measurement alone would tell. That undervalues every doubtful cell,
+// since its neighbours will be measured too.
 constexpr double kNoiseWeight = 0.1;
+
 constexpr size_t kRays = 48;
 constexpr size_t kDraws = 16;
 constexpr int kStarts = 40;

@@ -14,6 +14,7 @@ constexpr absl::Duration kLongestWaitForTheSearch = absl::Seconds(20);
 // A caller who can be given something is not kept waiting long for the rest.
 constexpr absl::Duration kWaitForMoreCandidates = absl::Seconds(5);
 constexpr absl::Duration kWaitDuringALongReplay = absl::Milliseconds(100);
+constexpr absl::Duration kLongestDelayOfAReceipt = absl::Milliseconds(300);  // During a replay.
 constexpr int64_t kResultsOfAShortReplay = 2000;
 
 absl::Status StillCatchingUp() {
@@ -57,7 +58,9 @@ void Job::AwaitEndIfNear() {
   const v1::Job now = status();
   const bool needs_a_turn =
       now.progress().failed() > 0 || !now.targets().empty() || now.search().noisy();
-  if (needs_a_turn || !dispatcher_.has_work_under_way()) AwaitSearchBriefly();
+  if (!needs_a_turn && dispatcher_.has_work_under_way()) return;
+  const bool is_catching_up = !is_live_ && now.state() == v1::JOB_STATE_RUNNING;
+  AwaitTurns(is_catching_up ? kLongestDelayOfAReceipt : kWaitForMoreCandidates, nullptr).IgnoreError();
 }
 
 absl::Status Job::Cancel() {

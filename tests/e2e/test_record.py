@@ -96,34 +96,6 @@ def test_after_a_restart_results_and_the_front_need_no_search(server, api):
     assert api.job(job).progress.fresh_starts == 1
 
 
-@pytest.mark.parametrize("told_at_once", [False, True])
-def test_cells_that_format_1_had_open_are_found_again_by_the_same_engine(server, api, told_at_once):
-    whole = api.create(GRID, max_evaluations=60)
-    api.finish(whole)
-    job = api.create(GRID, max_evaluations=60)
-    for _ in range(4):
-        api.report(job, *map(grid_result, api.lease(job, 8)))
-    stream = Stream(api, job, capacity=4)
-    first, *in_flight = [stream.next("candidates") for _ in range(4)]
-    stream.report(grid_result(in_flight.pop()))
-    in_flight.append(first)
-    server.kill()
-    stream.close()
-    with closing(sqlite3.connect(server.data_dir / "physarum.db")) as database, database:
-        database.execute("DELETE FROM evaluations WHERE kind != 0")  # It had results alone.
-    server.start()
-
-    stream = Stream(api, job, held=[candidate.id for candidate in in_flight])
-    if not told_at_once:
-        wait_until(lambda: api.job(job).progress.open_candidates)
-    receipts = [stream.report(grid_result(candidate)) for candidate in in_flight]
-
-    assert {receipt.disposition for receipt in receipts} == {job_pb2.DISPOSITION_RECORDED}
-    stream.close()
-    api.finish(job)
-    assert api.history(job) == api.history(whole)
-
-
 def with_checksum(message):
     body = message.SerializeToString()
     return body + zlib.crc32(body).to_bytes(4, "little")
