@@ -15,15 +15,11 @@ constexpr size_t kMeasurementsBeforeAModel = 12;
 constexpr bool IsTurnToRepeat(uint64_t turn) { return turn % 5 == 0; }
 constexpr bool IsTurnOfTheSearch(uint64_t turn) { return turn % 10 == 3; }
 
-// At 1, a cell is worth what one measurement alone would tell. That undervalues every doubtful cell,
-// since its neighbours will be measured too.
-constexpr double kNoiseWeight = 0.1;
-
 constexpr size_t kRays = 48;
 constexpr size_t kDraws = 16;
 constexpr int kStarts = 40;
-constexpr int kClimbingSteps = 50;
-constexpr double kReferenceMargin = 0.15;  // Of the front's range.
+constexpr int kClimbingSteps = 120;
+constexpr double kReferenceMargin = 0.1;  // Of the front's range.
 // A front is settled when no measurement would gain this share of its hypervolume.
 constexpr double kNegligibleGain = 1e-5;
 
@@ -60,11 +56,8 @@ std::optional<Cell> NoisyProposer::Propose(const std::vector<Cell>& pending, boo
   }
   Prepare(pending);
   if (estimator_.estimates().empty()) return std::nullopt;
-  const bool must_repeat = is_search_done || IsTurnToRepeat(turns_);
-  Option best = BestRepeat(/*only_on_the_front=*/!is_search_done);
-  if (!must_repeat) {
-    if (Option fresh = BestNewCell(); fresh.worth >= best.worth) best = std::move(fresh);
-  }
+  Option best = is_search_done || IsTurnToRepeat(turns_) ? Option() : BestNewCell();
+  if (best.worth == 0) best = BestRepeat(/*only_on_the_front=*/!is_search_done);
   // With no repeat at all, noise could pass for the cells' own differences.
   const bool has_repeats = estimator_.measurement_count() >= estimator_.estimates().size() + 5;
   const double least = is_search_done && has_repeats ? kNegligibleGain : 0;
@@ -148,7 +141,7 @@ double NoisyProposer::WorthOf(const Cell& cell) {
   for (size_t k = 0; k < moves.size(); ++k) {
     const double noise = estimator_.NoiseDeviationOf(k);
     const double variance = deviations[k] * deviations[k];
-    if (variance > 0) moves[k] = variance / std::sqrt(variance + kNoiseWeight * noise * noise);
+    if (variance > 0) moves[k] = variance / std::sqrt(variance + noise * noise);
   }
   sample_ = expected;
   double gain = 0;
