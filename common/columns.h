@@ -25,6 +25,21 @@ inline std::vector<std::string> AllNames(const v1::Columns& columns) {
   return names;
 }
 
+inline const v1::VariableTraits& TraitsOf(const v1::Columns& columns, int variable) {
+  return variable < columns.variable_traits_size() ? columns.variable_traits(variable)
+                                                   : v1::VariableTraits::default_instance();
+}
+
+// Such as "mass [kg]".
+inline std::string WithUnit(const std::string& name, const std::string& unit) {
+  return unit.empty() ? name : name + " [" + unit + "]";
+}
+
+// False for an inactive variable, and for an output that is missing.
+inline bool HasValue(const v1::Value& value) {
+  return value.kind_case() != v1::Value::KIND_NOT_SET;
+}
+
 // Numbers read back exactly, whatever the locale. One with no value is "".
 inline std::string TextOf(const v1::Value& value) {
   if (value.has_integer()) return std::to_string(value.integer());
@@ -38,7 +53,7 @@ inline std::string CsvValue(const v1::Value& value) {
 }
 
 inline std::string JsonValue(const v1::Value& value) {
-  if (value.kind_case() == v1::Value::KIND_NOT_SET) return "null";
+  if (!HasValue(value)) return "null";
   return value.has_label() ? JsonString(value.label()) : TextOf(value);
 }
 
@@ -58,6 +73,31 @@ inline std::string NameBeside(const std::vector<std::string>& own_names, std::st
 // The column of a plate sheet that has the candidates' ids.
 inline std::string IdColumn(const v1::Columns& columns) {
   return NameBeside(AllNames(columns), "id");
+}
+
+// What a noisy front has besides: each objective's standard error, and the count of measurements.
+inline std::vector<std::string> UncertaintyNames(const v1::Columns& columns) {
+  std::vector<std::string> taken = AllNames(columns);
+  std::vector<std::string> names = ObjectiveNames(columns);
+  for (std::string& name : names) name += "_se";
+  names.emplace_back("measurements");
+  for (std::string& name : names) taken.push_back(name = NameBeside(taken, name));
+  return names;
+}
+
+// In the order of UncertaintyNames.
+inline std::vector<v1::Value> UncertaintyValues(const v1::Evaluation& solution) {
+  std::vector<v1::Value> values(solution.objectives_size() + 1);
+  const auto& errors = solution.uncertainty().standard_errors();
+  for (int j = 0; j < std::min(errors.size(), solution.objectives_size()); ++j) {
+    if (std::isfinite(errors[j])) values[j].set_real(errors[j]);
+  }
+  if (solution.has_uncertainty()) values.back().set_integer(solution.uncertainty().measurements());
+  return values;
+}
+
+inline bool AreEstimates(const std::vector<v1::Evaluation>& solutions) {
+  return std::ranges::any_of(solutions, &v1::Evaluation::has_uncertainty);
 }
 
 // With the objectives to be maximised negated.

@@ -18,10 +18,14 @@ inline bool LooksLikeAFormula(std::string_view text) {
   return std::string_view("=@\t\r").find(text[start]) != std::string_view::npos;
 }
 
-// A leading apostrophe makes a spreadsheet take the cell as text. Undo it only if the text
-// LooksLikeAFormula, and every label comes back as it was.
+// A leading apostrophe makes a spreadsheet take the cell as text.
 inline std::string MakeInert(const std::string& text) {
   return LooksLikeAFormula(text) ? "'" + text : text;
+}
+
+// Gives every label back as it was before MakeInert.
+inline std::string UndoInert(const std::string& text) {
+  return text.starts_with('\'') && LooksLikeAFormula(text) ? text.substr(1) : text;
 }
 
 // A field of a CSV file. The quotes also keep empty labels and edge spaces from looking like stray

@@ -36,13 +36,14 @@ target_link_libraries(physarum_store
   PUBLIC physarum_log physarum_proto absl::time Threads::Threads
   PRIVATE physarum_store_format absl::cleanup SQLite::SQLite3 ZLIB::ZLIB)
 
-add_library(physarum_pick STATIC pick/bound.cc pick/front_file.cc pick/pick.cc)
+add_library(physarum_pick STATIC pick/bound.cc pick/column_values.cc pick/front_file.cc pick/pick.cc)
 target_link_libraries(physarum_pick PUBLIC physarum_proto physarum_sheet PRIVATE physarum_pareto)
 
 add_library(physarum_warm_start STATIC
   warm_start/cell_reader.cc
   warm_start/importer.cc
   warm_start/layout.cc
+  warm_start/optuna.cc
   warm_start/sources.cc
 )
 target_link_libraries(physarum_warm_start PUBLIC physarum_core physarum_sheet physarum_store)

@@ -7,11 +7,15 @@
 #include "common/sheet/sheet.h"
 #include "common/status.h"
 
-// The formats behind Sheet::Read. They take UTF-8.
+// The formats behind Sheet::Read. Text is UTF-8.
 namespace physarum {
 
 absl::StatusOr<Sheet::Contents> ReadCsv(std::string_view text,
                                         const std::vector<std::string>& expected_names);
+
+// The sheet of an .xlsx file that has the most of the names.
+absl::StatusOr<Sheet::Contents> ReadWorkbook(std::string_view bytes,
+                                             const std::vector<std::string>& expected_names);
 
 // Our own front or history, or a list of objects.
 absl::StatusOr<Sheet::Contents> ReadJsonTable(std::string_view text);

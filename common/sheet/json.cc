@@ -48,9 +48,27 @@ std::string TextOf(const Json& value) {
   return value.is_string() ? value.get<std::string>() : value.is_null() ? "" : value.dump();
 }
 
+std::optional<double> NumberOf(const Json& value) {
+  return value.is_number() ? std::optional(value.get<double>()) : std::nullopt;
+}
+
+ColumnTraits ReadTraits(const Json& object) {
+  ColumnTraits traits{.unit = TextOf(Member(object, "unit")),
+                      .log_scale = TextOf(Member(object, "scale")) == "log",
+                      .threshold = NumberOf(Member(object, "threshold")),
+                      .target = NumberOf(Member(object, "target"))};
+  for (const Json& label : Member(object, "ordered_labels")) {
+    traits.ordered_labels.push_back(TextOf(label));
+  }
+  return traits;
+}
+
 // What our own files say of their columns, which holds even if they have no rows.
 absl::Status ReadDescription(const Json& document, Sheet::Contents& contents) {
   for (const Json& name : Member(document, "variables")) contents.names.push_back(TextOf(name));
+  for (const auto& [name, traits] : Member(document, "variable_traits").items()) {
+    contents.traits[name] = ReadTraits(traits);
+  }
   for (const Json& objective : Member(document, "objectives")) {
     const std::string name = TextOf(Member(objective, "name"));
     const std::string goal = FoldName(TextOf(Member(objective, "goal")));
@@ -59,6 +77,7 @@ absl::Status ReadDescription(const Json& document, Sheet::Contents& contents) {
     }
     contents.goals.push_back({name, goal == "maximize"});
     contents.names.push_back(name);
+    contents.traits[name] = ReadTraits(objective);
   }
   for (const Json& name : Member(document, "constraints")) {
     contents.names.push_back(contents.constraints.emplace_back(TextOf(name)));
@@ -89,7 +108,7 @@ absl::StatusOr<Sheet::Contents> ReadJsonTable(std::string_view text) {
       const auto [column, is_new] = columns.try_emplace(name, contents.names.size());
       if (is_new) contents.names.push_back(name);
       row.fields.resize(contents.names.size());
-      row.fields[column->second] = {TextOf(value), value.is_string()};
+      row.fields[column->second] = {TextOf(value), value.is_string(), value.is_number()};
     }
     RETURN_IF_ERROR(CheckFieldCount(contents.rows.size() * contents.names.size()));
   }

@@ -19,12 +19,6 @@ namespace {
 constexpr std::string_view kSpaces[] = {" ",      "\t",     "\r",     "\n",
                                         "\u00A0", "\u202F", "\u200B", "\uFEFF"};
 
-bool MeansNoValue(std::string_view text) {
-  constexpr std::string_view kWords[] = {"",     "-",   "na",   "n/a", "#n/a",
-                                         "<na>", "nan", "none", "null"};
-  return text.size() <= 4 && std::ranges::count(kWords, FoldName(text)) > 0;
-}
-
 // Whether it opens as an object or a list of them does, and not as a title such as "[draft]".
 bool LooksLikeJson(std::string_view text) {
   text = TrimSpaces(text);
@@ -34,7 +28,24 @@ bool LooksLikeJson(std::string_view text) {
   return text[0] == '[' && (rest.starts_with('{') || rest.starts_with(']'));
 }
 
+absl::StatusOr<Sheet::Contents> ReadAnyFormat(std::string_view bytes,
+                                              const std::vector<std::string>& expected_names) {
+  if (bytes.starts_with("PK\x03\x04")) return ReadWorkbook(bytes, expected_names);
+  if (bytes.starts_with("\xD0\xCF\x11\xE0")) {
+    return Invalid(
+        "this is an .xls workbook, or one with a password; save the sheet as CSV or plain .xlsx");
+  }
+  ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
+  return LooksLikeJson(text) ? ReadJsonTable(text) : ReadCsv(text, expected_names);
+}
+
 }  // namespace
+
+bool MeansNoValue(std::string_view text) {
+  constexpr std::string_view kWords[] = {"",     "-",   "na",   "n/a", "#n/a",
+                                         "<na>", "nan", "none", "null"};
+  return text.size() <= 4 && std::ranges::count(kWords, FoldName(text)) > 0;
+}
 
 std::string_view TrimSpaces(std::string_view text) {
   for (size_t before = 0; before != text.size();) {
@@ -61,12 +72,7 @@ std::string FoldName(std::string_view name) {
 
 absl::StatusOr<Sheet> Sheet::Read(std::string_view bytes,
                                   const std::vector<std::string>& expected_names) {
-  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    return Invalid("this is a workbook or an archive; save the sheet as CSV");
-  }
-  ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
-  ASSIGN_OR_RETURN(Contents contents,
-                   LooksLikeJson(text) ? ReadJsonTable(text) : ReadCsv(text, expected_names));
+  ASSIGN_OR_RETURN(Contents contents, ReadAnyFormat(bytes, expected_names));
   RETURN_IF_ERROR(CheckFieldCount(contents.rows.size() * contents.names.size()));
   return Sheet(std::move(contents));
 }
@@ -83,6 +89,12 @@ Sheet::Sheet(Contents contents) : contents_(std::move(contents)), column_marks_(
     file_marks_.point |= marks.point;
     file_marks_.comma |= marks.comma;
   }
+}
+
+const ColumnTraits& Sheet::traits(size_t column) const {
+  static const ColumnTraits kNone;
+  const auto found = contents_.traits.find(names()[column]);
+  return found == contents_.traits.end() ? kNone : found->second;
 }
 
 absl::StatusOr<std::optional<size_t>> Sheet::Find(std::string_view name,
@@ -128,6 +140,7 @@ std::optional<DecimalMark> Sheet::MarkFor(size_t column, std::string_view text) 
 absl::StatusOr<std::string> Sheet::Numeral(const Row& row, size_t column) const {
   const std::string_view text = TrimSpaces(row.fields[column].text);
   const std::optional<std::string> by_point = PlainNumeral(text, DecimalMark::kPoint);
+  if (by_point && row.fields[column].is_number) return *by_point;
   const std::optional<std::string> by_comma = PlainNumeral(text, DecimalMark::kComma);
   if (!by_point && !by_comma) {
     if (MeansNoValue(text)) return "";

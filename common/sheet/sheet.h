@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,8 +17,17 @@ struct NamedGoal {
   bool maximize = false;
 };
 
-// A table of users' results, from CSV as people save it or from JSON. It is the one reader of such
-// files; docs/files.md says what it accepts. Errors are INVALID_ARGUMENT, and name row and column.
+// What a file says of a column besides its values. Only our own JSON says more than the unit.
+struct ColumnTraits {
+  std::string unit;
+  bool log_scale = false;
+  std::vector<std::string> ordered_labels;
+  std::optional<double> threshold;
+  std::optional<double> target;
+};
+
+// A table of users' results, from CSV, .xlsx or JSON. It is the one reader of such files;
+// docs/files.md says what it accepts. Errors are INVALID_ARGUMENT, and name row and column.
 class Sheet {
  public:
   // A table that takes more memory than this many fields is refused.
@@ -25,7 +35,8 @@ class Sheet {
 
   struct Field {
     std::string text;
-    bool is_text = false;  // Its source has types, and says that it is no number.
+    bool is_text = false;    // Its source says that it is neither a number nor missing.
+    bool is_number = false;  // Its source says so, and so any point in it is decimal.
   };
 
   struct Row {
@@ -37,7 +48,9 @@ class Sheet {
     std::vector<std::string> names;
     std::vector<Row> rows;
     char delimiter = ',';
-    bool has_header = true;  // If not, the columns are called 1, 2 and so on.
+    bool has_header = true;                      // If not, the columns are called 1, 2 and so on.
+    std::map<std::string, ColumnTraits> traits;  // By name.
+    std::optional<size_t> units_row;             // The number of a row that was read as units.
     // Only our own JSON has these.
     std::vector<NamedGoal> goals;
     std::vector<std::string> constraints;
@@ -53,6 +66,7 @@ class Sheet {
   const Contents& contents() const { return contents_; }
   const std::vector<std::string>& names() const { return contents_.names; }
   const std::vector<Row>& rows() const { return contents_.rows; }
+  const ColumnTraits& traits(size_t column) const;
 
   // The column of that very name, or else the one that differs only in case and spaces. A column
   // whose very name is among `rivals` belongs to that rival. Fails if several could be meant.
@@ -83,6 +97,9 @@ class Sheet {
 
 // Without the spaces at its ends, no-break and zero-width ones included.
 std::string_view TrimSpaces(std::string_view text);
+
+// Whether it is empty, NA or such.
+bool MeansNoValue(std::string_view text);
 
 // What names are compared by: lower case, trimmed, and with each run of spaces or underscores as
 // one underscore.

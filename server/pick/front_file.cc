@@ -1,70 +1,106 @@
 #include "server/pick/front_file.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <map>
 #include <set>
 
-#include "absl/strings/ascii.h"
 #include "common/columns.h"
 #include "common/sheet/saved_front.h"
 #include "common/status.h"
 #include "core/pareto/archive.h"
 #include "core/pareto/points.h"
 #include "core/problem/limits.h"
+#include "server/pick/column_values.h"
 
 namespace physarum::server {
 namespace {
 
-// Such as 007 or 1e3, which no program writes for a number.
-bool IsSpeltLikeALabel(std::string_view numeral) {
-  const size_t exponent = numeral.find_first_of("eE");
-  return (numeral.size() > 1 && numeral[0] == '0' && absl::ascii_isdigit(numeral[1])) ||
-         (exponent != std::string_view::npos && absl::ascii_isdigit(numeral[exponent + 1]));
+// What the caller says of it comes before what the file does.
+v1::Objective DescribeObjective(const NamedGoal& goal, const ColumnTraits& stated,
+                                const v1::Columns& given) {
+  v1::Objective objective;
+  objective.set_unit(stated.unit);
+  if (stated.threshold) objective.set_threshold(*stated.threshold);
+  if (stated.target) objective.set_target(*stated.target);
+  const auto own = std::ranges::find(given.objectives(), goal.name, &v1::Objective::name);
+  if (own != given.objectives().end()) objective.MergeFrom(*own);
+  objective.set_name(goal.name);
+  objective.set_goal(goal.maximize ? v1::GOAL_MAXIMIZE : v1::GOAL_MINIMIZE);
+  return objective;
 }
 
-// Nothing unless the whole column is numbers, and reading it so loses no label such as 1.10.
-std::optional<std::vector<v1::Value>> AsNumbers(const Sheet& sheet, size_t column) {
-  std::vector<v1::Value> values;
-  std::map<double, std::string> spellings;
-  for (const Sheet::Row& row : sheet.rows()) {
-    v1::Value& value = values.emplace_back();
-    if (row.fields[column].is_text) return std::nullopt;
-    if (row.fields[column].text.empty()) continue;
-    const std::string numeral = sheet.Numeral(row, column).value_or("");
-    const double real = sheet.Number(row, column).value_or(NAN);
-    if (!std::isfinite(real) || IsSpeltLikeALabel(numeral)) return std::nullopt;
-    int64_t integer = 0;
-    const char* end = numeral.data() + numeral.size();
-    const std::from_chars_result whole = std::from_chars(numeral.data(), end, integer);
-    if (whole.ptr == end) {
-      if (whole.ec != std::errc()) return std::nullopt;
-      value.set_integer(integer);
-    } else {
-      if (spellings.try_emplace(real, numeral).first->second != numeral) return std::nullopt;
-      value.set_real(real);
-    }
+v1::VariableTraits DescribeVariable(const ColumnTraits& stated, const v1::VariableTraits& given) {
+  v1::VariableTraits traits;
+  traits.set_unit(stated.unit);
+  traits.set_log_scale(stated.log_scale);
+  if (given.ordered_labels().empty()) {
+    for (const std::string& label : stated.ordered_labels) traits.add_ordered_labels(label);
   }
-  return values;
+  traits.MergeFrom(given);
+  return traits;
 }
 
-// One for each row of the sheet.
-std::vector<v1::Value> ValuesOf(const Sheet& sheet, size_t column) {
-  if (auto numbers = AsNumbers(sheet, column)) return *std::move(numbers);
-  const bool are_flags = std::ranges::all_of(sheet.rows(), [&](const Sheet::Row& row) {
-    const Sheet::Field& field = row.fields[column];
-    return !field.is_text && (field.text == "true" || field.text == "false");
-  });
-  std::vector<v1::Value> values;
-  for (const Sheet::Row& row : sheet.rows()) {
-    if (are_flags) {
-      values.emplace_back().set_flag(row.fields[column].text == "true");
-    } else {
-      values.emplace_back().set_label(row.fields[column].text);
+// Such as a table's "Small" for the problem's "small".
+void SpellAsListed(const v1::VariableTraits& traits, std::vector<v1::Value>& values) {
+  const std::set<std::string> listed(traits.ordered_labels().begin(),
+                                     traits.ordered_labels().end());
+  std::multimap<std::string, std::string> by_fold;
+  for (const std::string& label : listed) by_fold.emplace(FoldName(label), label);
+  for (v1::Value& value : values) {
+    if (!value.has_label() || listed.contains(value.label())) continue;
+    const std::string folded = FoldName(value.label());
+    if (by_fold.count(folded) == 1) value.set_label(by_fold.find(folded)->second);
+  }
+}
+
+// Each objective's standard error and then the count of measurements, which a noisy front has side
+// by side. Empty for any other table.
+std::vector<size_t> FindUncertainty(const SavedFront& front, const std::set<size_t>& own) {
+  std::vector<std::string> names;
+  const auto bare = [](std::string_view name) {
+    return FoldName(name.substr(std::min(name.find_first_not_of('_'), name.size())));
+  };
+  for (const std::string& name : front.sheet.names()) {
+    names.push_back(own.contains(names.size()) ? "" : bare(name));
+  }
+  for (size_t count = 0; count < names.size(); ++count) {
+    if (names[count] != "measurements") continue;
+    std::vector<size_t> places;
+    for (const NamedGoal& goal : front.goals) {
+      const std::string wanted = bare(goal.name + "_se");
+      for (size_t place = count; place > 0 && names[--place].ends_with("_se");) {
+        if (names[place] != wanted) continue;
+        places.push_back(place);
+        break;
+      }
+    }
+    places.push_back(count);
+    if (places.size() > front.goals.size()) return places;
+  }
+  return {};
+}
+
+// Returns the columns that it has read.
+absl::StatusOr<std::vector<size_t>> AddUncertainty(const SavedFront& front,
+                                                   const std::set<size_t>& own, Menu& menu) {
+  constexpr double kMostMeasurements = 1e15;
+  const std::vector<size_t> places = FindUncertainty(front, own);
+  if (places.empty()) return places;
+  for (v1::Evaluation& solution : menu.solutions) {
+    const Sheet::Row& row = front.sheet.rows()[solution.number() - 1];
+    ASSIGN_OR_RETURN(const double count, front.sheet.Number(row, places.back()));
+    if (std::isnan(count)) continue;
+    if (count < 0 || count > kMostMeasurements || count != std::floor(count)) {
+      return front.sheet.Fault(row, places.back(), "it is not a count");
+    }
+    solution.mutable_uncertainty()->set_measurements(static_cast<int64_t>(count));
+    for (size_t j = 0; j < front.goals.size(); ++j) {
+      ASSIGN_OR_RETURN(const double error, front.sheet.Number(row, places[j]));
+      solution.mutable_uncertainty()->add_standard_errors(error);
     }
   }
-  return values;
+  return places;
 }
 
 // Lists in `columns` the constraints that the sheet has, and returns where it has them.
@@ -86,25 +122,36 @@ absl::StatusOr<std::vector<size_t>> FindConstraints(const SavedFront& front,
   return places;
 }
 
-// The problem's own come first, in its order and spelling.
-absl::Status AddVariables(const Sheet& sheet, const v1::Columns& given, std::set<size_t> used,
-                          Menu& menu) {
-  const auto add = [&](const std::string& name, size_t column) {
+// The problem's own variables come first, in its order and spelling.
+absl::Status AddOtherColumns(const SavedFront& front, const v1::Columns& given,
+                             std::set<size_t> used, Menu& menu) {
+  const Sheet& sheet = front.sheet;
+  const auto add = [&](const std::string& name, size_t column, const v1::VariableTraits& own) {
     if (!used.insert(column).second) return;
     menu.columns.add_variables(name);
-    const std::vector<v1::Value> values = ValuesOf(sheet, column);
+    const v1::VariableTraits& traits = *menu.columns.add_variable_traits() =
+        DescribeVariable(sheet.traits(column), own);
+    const bool has_order = !traits.ordered_labels().empty();
+    std::vector<v1::Value> values = has_order ? LabelsIn(sheet, column) : ValuesIn(sheet, column);
+    if (has_order) SpellAsListed(traits, values);
     for (v1::Evaluation& solution : menu.solutions) {
       *solution.add_variables() = values[solution.number() - 1];
     }
   };
   const std::vector<std::string> names(given.variables().begin(), given.variables().end());
-  for (const std::string& name : names) {
-    ASSIGN_OR_RETURN(const std::optional<size_t> column, sheet.Find(name, names));
-    if (column) add(name, *column);
+  for (int i = 0; i < given.variables_size(); ++i) {
+    ASSIGN_OR_RETURN(const std::optional<size_t> column, sheet.Find(names[i], names));
+    if (column) add(names[i], *column, TraitsOf(given, i));
   }
+  ASSIGN_OR_RETURN(const std::vector<size_t> uncertainty, AddUncertainty(front, used, menu));
+  used.insert(uncertainty.begin(), uncertainty.end());
   for (size_t column = 0; column < sheet.names().size(); ++column) {
     const std::string& name = sheet.names()[column];
-    if (!name.empty() && FoldName(name) != "status") add(name, column);
+    if (!name.empty() && FoldName(name) != "status") add(name, column, {});
+  }
+  const auto says_nothing = [](const v1::VariableTraits& one) { return one.ByteSizeLong() == 0; };
+  if (std::ranges::all_of(menu.columns.variable_traits(), says_nothing)) {
+    menu.columns.clear_variable_traits();
   }
   const size_t name_bytes = menu.columns.ByteSizeLong();
   for (const v1::Evaluation& solution : menu.solutions) {
@@ -124,10 +171,9 @@ absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file) {
   }
   ASSIGN_OR_RETURN(const SavedFront front, ReadSavedFront(file.content(), std::move(goals)));
   Menu menu;
-  for (const NamedGoal& goal : front.goals) {
-    v1::Objective& objective = *menu.columns.add_objectives();
-    objective.set_name(goal.name);
-    objective.set_goal(goal.maximize ? v1::GOAL_MAXIMIZE : v1::GOAL_MINIMIZE);
+  for (size_t j = 0; j < front.goals.size(); ++j) {
+    *menu.columns.add_objectives() =
+        DescribeObjective(front.goals[j], front.sheet.traits(front.columns[j]), file.columns());
   }
   ASSIGN_OR_RETURN(const auto constraints, FindConstraints(front, file.columns(), menu.columns));
 
@@ -153,7 +199,7 @@ absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file) {
 
   std::set<size_t> outputs(front.columns.begin(), front.columns.end());
   outputs.insert(constraints.begin(), constraints.end());
-  RETURN_IF_ERROR(AddVariables(front.sheet, file.columns(), std::move(outputs), menu));
+  RETURN_IF_ERROR(AddOtherColumns(front, file.columns(), std::move(outputs), menu));
   return menu;
 }
 

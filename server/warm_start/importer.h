@@ -2,6 +2,7 @@
 
 #include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/sheet/sheet.h"
@@ -22,18 +23,26 @@ struct WarmStart {
 // Gathers tables of earlier results into a warm start. docs/earlier-results.md has the rules.
 class Importer {
  public:
-  // The problem must outlive it.
-  Importer(const core::Problem& problem, bool skip_bad_rows)
-      : problem_(problem), skip_bad_rows_(skip_bad_rows), formulas_(problem) {}
+  // Whether a label that the problem lacks is a choice that it has dropped, or may be a slip.
+  enum class Labels { kTrusted, kTyped };
+
+  // The problem must outlive it. `assumed` stands in where a row gives a variable no value; its
+  // other entries are kInactive.
+  Importer(const core::Problem& problem, bool skip_bad_rows, core::Cell assumed)
+      : problem_(problem),
+        skip_bad_rows_(skip_bad_rows),
+        assumed_(std::move(assumed)),
+        parents_first_(core::ParentsFirst(problem.space().grid)),
+        formulas_(problem) {}
 
   // `name` starts each note. An error lists the first few bad rows.
-  absl::Status Add(const Sheet& sheet, const std::string& name);
+  absl::Status Add(const Sheet& sheet, const std::string& name, Labels labels);
 
   WarmStart Finish() &&;
 
  private:
   // What a row says of itself.
-  enum class Verdict { kNone, kInfeasible, kFailed, kUnfinished };
+  enum class Verdict { kNone, kInfeasible, kFailed, kUnfinished, kPruned, kAbandoned, kWithdrawn };
 
   // One table while it is read.
   struct Source {
@@ -43,13 +52,18 @@ class Importer {
     std::map<std::string, std::vector<size_t>> remarks;  // The rows to which each applies.
   };
 
+  // Errors have the codes of CellReader::EntryOf.
   absl::Status AddRow(Source& source, const Sheet::Row& row);
+  // A variable that is active but has no value is FAILED_PRECONDITION.
+  absl::StatusOr<core::Cell> ReadCell(Source& source, const Sheet::Row& row) const;
   static absl::StatusOr<Verdict> VerdictOf(const Source& source, const Sheet::Row& row);
   // Returns a remark, or "".
   std::string Judge(Verdict verdict, const std::vector<double>& given, core::Evaluation& result);
 
   const core::Problem& problem_;
   const bool skip_bad_rows_;
+  const core::Cell assumed_;
+  const std::vector<size_t> parents_first_;
   core::Formulas formulas_;
   WarmStart warm_start_;
   std::map<core::Cell, size_t> result_of_;  // Places in warm_start_.results.

@@ -10,10 +10,6 @@
 namespace physarum::server {
 namespace {
 
-// What Optuna's trials_dataframe() writes about every trial.
-constexpr std::string_view kOptunaColumns[] = {"number",   "datetime_start", "datetime_complete",
-                                               "duration", "state",          "value"};
-
 std::vector<std::string> Prefixed(const std::string& prefix, std::vector<std::string> names) {
   for (std::string& name : names) name.insert(0, prefix);
   return names;
@@ -26,38 +22,26 @@ std::vector<std::string> OwnNames(const core::Problem& problem) {
   return names;
 }
 
-// Optuna's objectives have no names unless the study set them, so they go by their order.
-absl::Status MatchOptunaValues(const Sheet& sheet, const core::Problem& problem,
-                               ResultLayout& layout) {
-  std::vector<size_t> values;
-  ASSIGN_OR_RETURN(std::optional<size_t> next, sheet.Find("values_0"));
-  if (!next) {
-    ASSIGN_OR_RETURN(next, sheet.Find("value"));
+absl::Status FindVariables(const Sheet& sheet, const core::Problem& problem,
+                           const core::Cell& assumed, ResultLayout& layout) {
+  const std::vector<std::string> parameters = Prefixed("params_", OwnNames(problem));
+  for (size_t axis = 0; axis < assumed.size() && !layout.is_from_optuna; ++axis) {
+    ASSIGN_OR_RETURN(const auto column, sheet.Find(parameters[axis], parameters));
+    const std::string& name = problem.variables()[axis].name;
+    layout.is_from_optuna = column && (axis == 0 || !sheet.Require(name).ok());
   }
-  while (next) {
-    values.push_back(*next);
-    ASSIGN_OR_RETURN(next, sheet.Find(fmt::format("values_{}", values.size())));
+  const std::vector<std::string> names = layout.is_from_optuna ? parameters : OwnNames(problem);
+  for (size_t axis = 0; axis < assumed.size(); ++axis) {
+    ASSIGN_OR_RETURN(layout.variables.emplace_back(), sheet.Find(names[axis], names));
   }
-  std::vector<size_t> objectives;
-  for (size_t i = 0; i < problem.space().objective_count; ++i) {
-    if (values.size() == problem.space().objective_count || !problem.outputs()[i].formula) {
-      objectives.push_back(i);
-    }
+  const bool has_any = std::ranges::any_of(layout.variables, &std::optional<size_t>::has_value);
+  for (size_t axis = 0; axis < assumed.size(); ++axis) {
+    const bool is_optional =
+        problem.space().grid[axis].condition || assumed[axis] != core::kInactive;
+    if (layout.variables[axis] || (is_optional && has_any)) continue;
+    const std::string fault = MessageOf(sheet.Require(names[axis], names).status());
+    return Invalid("{}{}", fault, has_any && !fault.ends_with('?') ? kHowToAssume : "");
   }
-  if (values.empty()) return absl::OkStatus();
-  if (values.size() != objectives.size()) {
-    return Invalid(
-        "the study and the problem differ in their count of objectives ({} and {}); rename its "
-        "columns as values_NAME",
-        values.size(), problem.space().objective_count);
-  }
-  std::vector<std::string> pairs;
-  for (size_t i = 0; i < values.size(); ++i) {
-    if (layout.outputs[objectives[i]]) continue;
-    layout.outputs[objectives[i]] = values[i];
-    pairs.push_back(sheet.names()[values[i]] + " as " + problem.outputs()[objectives[i]].name);
-  }
-  if (!pairs.empty()) layout.notes.push_back("read " + ListOf(pairs));
   return absl::OkStatus();
 }
 
@@ -65,10 +49,10 @@ absl::Status FindOutputs(const Sheet& sheet, const core::Problem& problem, Resul
   const std::vector<std::string> names = OwnNames(problem);
   for (const core::Problem::Output& output : problem.outputs()) {
     std::optional<size_t>& column = layout.outputs.emplace_back();
-    if (!layout.is_from_optuna || std::ranges::count(kOptunaColumns, FoldName(output.name)) == 0) {
+    if (!layout.is_from_optuna || !IsOptunaBookkeeping(output.name)) {
       ASSIGN_OR_RETURN(column, sheet.Find(output.name, names));
     }
-    for (const std::string prefix : {"values_", "user_attrs_"}) {
+    for (const std::string prefix : {"values_", "value_", "user_attrs_"}) {
       if (column || !layout.is_from_optuna) break;
       ASSIGN_OR_RETURN(column, sheet.Find(prefix + output.name, Prefixed(prefix, names)));
     }
@@ -77,11 +61,26 @@ absl::Status FindOutputs(const Sheet& sheet, const core::Problem& problem, Resul
       layout.needed.push_back(i);
     }
   }
-  return layout.is_from_optuna ? MatchOptunaValues(sheet, problem, layout) : absl::OkStatus();
+  if (!layout.is_from_optuna) return absl::OkStatus();
+  RETURN_IF_ERROR(MatchOptunaValues(sheet, problem, layout.outputs, layout.notes));
+  ASSIGN_OR_RETURN(layout.optuna_constraints,
+                   OptunaConstraints::Match(sheet, problem, layout.outputs, layout.notes));
+  return absl::OkStatus();
+}
+
+// What our own files and data frames have besides the problem's columns.
+bool IsOurBookkeeping(std::string_view name, const core::Problem& problem) {
+  constexpr std::string_view kColumns[] = {"number",  "error",   "attempts",    "worker",
+                                           "started", "seconds", "measurements"};
+  name.remove_prefix(std::min(name.find_first_not_of('_'), name.size()));
+  return std::ranges::count(kColumns, name) > 0 ||
+         std::ranges::any_of(problem.spec().objectives,
+                             [&](const auto& objective) { return objective.name + "_se" == name; });
 }
 
 // Fails if two of the problem's names, which differ only in case, have found one column.
 absl::StatusOr<std::vector<std::string>> UnusedColumns(const Sheet& sheet,
+                                                       const core::Problem& problem,
                                                        const ResultLayout& layout) {
   std::vector<std::optional<size_t>> claims = layout.outputs;
   claims.insert(claims.end(), layout.variables.begin(), layout.variables.end());
@@ -95,16 +94,33 @@ absl::StatusOr<std::vector<std::string>> UnusedColumns(const Sheet& sheet,
   std::vector<std::string> unused;
   for (size_t column = 0; column < sheet.names().size(); ++column) {
     const std::string& name = sheet.names()[column];
-    // Besides Optuna's, those of the Python package's data frames.
     const bool is_bookkeeping =
-        layout.is_from_optuna
-            ? std::ranges::count(kOptunaColumns, name) > 0 || name.starts_with("system_attrs_")
-            : name == "number" || name == "error";
+        layout.is_from_optuna ? IsOptunaBookkeeping(name) : IsOurBookkeeping(name, problem);
     if (!used.contains(column) && column != layout.status && !name.empty() && !is_bookkeeping) {
       unused.push_back(name);
     }
   }
   return unused;
+}
+
+// Only a note, since one unit has many spellings.
+void NoteUnits(const Sheet& sheet, const core::Problem& problem, ResultLayout& layout) {
+  if (const std::optional<size_t> row = sheet.contents().units_row) {
+    layout.notes.push_back(fmt::format("row {} holds units", *row));
+  }
+  const auto compare = [&](std::optional<size_t> column, const std::string& unit) {
+    const std::string stated = column ? sheet.traits(*column).unit : "";
+    if (stated.empty() || unit.empty() || stated == unit) return;
+    layout.notes.push_back(fmt::format("{} is in {}, but the problem has {}; nothing is converted",
+                                       Quote(sheet.names()[*column]), Quote(stated), Quote(unit)));
+  };
+  const core::ProblemSpec& spec = problem.spec();
+  for (size_t axis = 0; axis < layout.variables.size(); ++axis) {
+    compare(layout.variables[axis], spec.variables[problem.variables()[axis].declaration].unit);
+  }
+  for (size_t j = 0; j < spec.objectives.size(); ++j) {
+    compare(layout.outputs[j], spec.objectives[j].unit);
+  }
 }
 
 }  // namespace
@@ -115,22 +131,21 @@ std::vector<std::string> HeaderNames(const core::Problem& problem) {
   return names;
 }
 
-absl::StatusOr<ResultLayout> FindResultLayout(const Sheet& sheet, const core::Problem& problem) {
+absl::StatusOr<ResultLayout> FindResultLayout(const Sheet& sheet, const core::Problem& problem,
+                                              const core::Cell& assumed) {
   ResultLayout layout;
-  ASSIGN_OR_RETURN(const auto parameter, sheet.Find("params_" + problem.variables()[0].name,
-                                                    Prefixed("params_", OwnNames(problem))));
-  layout.is_from_optuna = parameter.has_value();
-  const std::vector<std::string> names =
-      Prefixed(layout.is_from_optuna ? "params_" : "", OwnNames(problem));
-  for (size_t axis = 0; axis < problem.variables().size(); ++axis) {
-    ASSIGN_OR_RETURN(layout.variables.emplace_back(), sheet.Require(names[axis], names));
-  }
+  if (sheet.names().empty()) return layout;  // An empty list has no columns to miss.
+  RETURN_IF_ERROR(FindVariables(sheet, problem, assumed, layout));
   RETURN_IF_ERROR(FindOutputs(sheet, problem, layout));
-  ASSIGN_OR_RETURN(layout.status, sheet.Find(layout.is_from_optuna ? "state" : "status", names));
-  ASSIGN_OR_RETURN(const std::vector<std::string> unused, UnusedColumns(sheet, layout));
+  ASSIGN_OR_RETURN(layout.status, layout.is_from_optuna ? sheet.Find("state")
+                                                        : sheet.Find("status", OwnNames(problem)));
+  ASSIGN_OR_RETURN(const std::vector<std::string> unused, UnusedColumns(sheet, problem, layout));
   if (!unused.empty()) layout.notes.push_back("columns that are not used: " + ListOf(unused));
+  NoteUnits(sheet, problem, layout);
 
-  const auto has_column = [&](size_t output) { return layout.outputs[output].has_value(); };
+  const auto has_column = [&](size_t output) {
+    return layout.outputs[output] || layout.optuna_constraints.Gives(output);
+  };
   const auto missing = std::ranges::find_if_not(layout.needed, has_column);
   if (missing == layout.needed.end() || std::ranges::none_of(layout.needed, has_column)) {
     return layout;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/columns.h"
 #include "common/sheet/formats.h"
+#include "common/sheet/named_values.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -51,6 +53,20 @@ absl::StatusOr<Sheet> HistoryAsSheet(const std::string& job_id, const core::Prob
   }
 }
 
+// As a table of one row, so that a value means the same as it would in a column.
+absl::StatusOr<core::Cell> ReadAssumed(const v1::WarmStart& request, const core::Problem& problem) {
+  std::vector<std::string> names;
+  for (const auto& variable : problem.variables()) names.push_back(variable.name);
+  core::Cell assumed(names.size(), core::kInactive);
+  for (const auto& [name, value] : request.assumed_variables()) {
+    ASSIGN_OR_RETURN(const size_t axis, PlaceOf(name, names, "variable"));
+    const Sheet sheet({.names = {names[axis]}, .rows = {{.fields = {{TextOf(value)}}}}});
+    CellReader cells(sheet, problem, /*spells_none_as_empty=*/true);
+    ASSIGN_OR_RETURN(assumed[axis], cells.IndexOf(axis, sheet.rows()[0], 0));
+  }
+  return assumed;
+}
+
 }  // namespace
 
 absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core::Problem& problem,
@@ -59,7 +75,9 @@ absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core
   if (request.sources_size() > kMostSources) {
     return Invalid("warm start: at most {} sources", kMostSources);
   }
-  Importer importer(problem, request.skip_bad_rows());
+  absl::StatusOr<core::Cell> assumed = ReadAssumed(request, problem);
+  if (!assumed.ok()) return Invalid("warm start, as assumed: {}", MessageOf(assumed.status()));
+  Importer importer(problem, request.skip_bad_rows(), *std::move(assumed));
   size_t fields = 0;
   const auto add = [&](const v1::EarlierResults& source, const std::string& name) -> absl::Status {
     EarlierJob earlier;
@@ -70,7 +88,8 @@ absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core
                      earlier.problem ? HistoryAsSheet(earlier.id, *earlier.problem, problem, store)
                                      : Sheet::Read(source.file(), HeaderNames(problem)));
     RETURN_IF_ERROR(CheckFieldCount(fields += sheet.rows().size() * sheet.names().size()));
-    return importer.Add(sheet, name);
+    return importer.Add(sheet, name,
+                        earlier.problem ? Importer::Labels::kTrusted : Importer::Labels::kTyped);
   };
   for (int i = 0; i < request.sources_size(); ++i) {
     const v1::EarlierResults& source = request.sources(i);
