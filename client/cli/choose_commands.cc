@@ -9,6 +9,7 @@
 #include "client/cli/output_paths.h"
 #include "client/cli/summary.h"
 #include "client/cli/table.h"
+#include "common/columns.h"
 #include "common/files.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -92,6 +93,7 @@ absl::StatusOr<v1::PickSolutionsResponse> PickFrom(const FrontSource& source,
 Front AsFront(const v1::PickSolutionsResponse& picked) {
   Front front{.solutions = {picked.solutions().begin(), picked.solutions().end()}};
   *front.job.mutable_columns() = picked.columns();
+  if (AreEstimates(front.solutions)) front.job.mutable_search()->set_noisy(true);
   return front;
 }
 

@@ -53,7 +53,8 @@ struct Arguments {
   bool details = false;
   std::vector<std::string> warm_starts;  // Files and jobs.
   bool skip_bad_rows = false;
-  std::string source;  // The file or job that has the front.
+  std::vector<std::string> assumed_variables;  // Each NAME=VALUE.
+  std::string source;                          // The file or job that has the front.
   PickFlags pick;
   std::string reference;  // The file or job that has the reference front.
   std::optional<std::string> reference_point;

@@ -10,6 +10,15 @@ namespace physarum::cli {
 namespace {
 
 absl::Status AddWarmStart(const Arguments& arguments, v1::CreateJobRequest& request) {
+  for (const std::string& word : arguments.assumed_variables) {
+    const std::string pair = Abridge(word, word.size());
+    const size_t sign = pair.find('=');
+    if (sign == std::string::npos) return Invalid("--assume: {} is not NAME=VALUE", Quote(pair));
+    auto& assumed = *request.mutable_warm_start()->mutable_assumed_variables();
+    const std::string name = pair.substr(0, sign);
+    if (assumed.count(name) > 0) return Invalid("--assume: {} is given twice", Quote(name));
+    assumed[name].set_label(pair.substr(sign + 1));
+  }
   size_t bytes = 0;
   for (const std::string& name : arguments.warm_starts) {
     request.mutable_warm_start()->set_skip_bad_rows(arguments.skip_bad_rows);

@@ -194,6 +194,9 @@ class CommandLine {
     command.add_flag_callback(
         "--unordered", [=] { search->set_unordered(true); },
         "Never wait on a slow evaluation; the run then depends on timing");
+    command.add_flag_callback(
+        "--noisy", [=] { search->set_noisy(true); },
+        "Answers for one cell vary: repeat cells where it helps, and estimate the front");
     AddNumber<int>(
         command, "--max-attempts", [=](auto n) { search->set_max_attempts(n); },
         "Tries before a failing cell becomes a wall (default 3)");
@@ -275,6 +278,12 @@ class CommandLine {
     command
         .add_flag("--skip-bad-rows", arguments_.skip_bad_rows,
                   "Report rows such as those off the grid, and go on without them")
+        ->needs(warm_start);
+    command
+        .add_option("--assume", arguments_.assumed_variables,
+                    "The value that a variable had, where earlier results lack it; may be repeated")
+        ->type_name("NAME=VALUE")
+        ->allow_extra_args(false)
         ->needs(warm_start);
   }
 

@@ -1,5 +1,7 @@
 #include "client/cli/pick_up.h"
 
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -23,7 +25,14 @@ std::string Fingerprint(v1::CreateJobRequest request, const std::string& command
   request.clear_local_workers();
   request.mutable_search()->clear_max_evaluations();
   request.mutable_search()->clear_max_seconds();
-  const std::string bytes = request.SerializeAsString() + command;
+  std::string bytes;
+  {
+    google::protobuf::io::StringOutputStream sink(&bytes);
+    google::protobuf::io::CodedOutputStream stream(&sink);
+    stream.SetSerializationDeterministic(true);  // Or a map's order differs between runs.
+    request.SerializeToCodedStream(&stream);
+  }
+  bytes += command;
   return fmt::format("solve-{:08x}-",
                      crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }

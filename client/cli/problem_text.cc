@@ -55,35 +55,47 @@ std::string SpellData(const google::protobuf::Value& data) {
   return FormatNumber(data.number_value());
 }
 
-std::string SpellVariable(const v1::Variable& variable) {
-  Parts entries = {"name: " + JsonString(variable.name())};
-  if (variable.has_integers()) {
-    const v1::IntegerRange& range = variable.integers();
-    entries.push_back("min: " + std::to_string(range.min()) +
-                      ", max: " + std::to_string(range.max()));
-    if (range.has_step()) entries.push_back("step: " + std::to_string(range.step()));
-  } else if (variable.has_reals()) {
-    const v1::RealRange& range = variable.reals();
-    entries.push_back("min: " + SpellReal(range.min()) + ", max: " + SpellReal(range.max()) +
-                      ", step: " + SpellReal(range.step()));
-  } else if (variable.has_values()) {
-    entries.push_back("values: " + FlowList(SpellEach(variable.values().values(), SpellValue)));
-  } else if (variable.has_choices()) {
-    entries.push_back("choices: " + FlowList(SpellEach(variable.choices().labels(), JsonString)));
-  } else {
-    entries.emplace_back("type: bool");
+template <typename Range>
+std::string SpellRealBounds(const Range& range) {
+  return "min: " + SpellReal(range.min()) + ", max: " + SpellReal(range.max());
+}
+
+std::string SpellKind(const v1::Variable& variable) {
+  switch (variable.kind_case()) {
+    case v1::Variable::kIntegers: {
+      const v1::IntegerRange& range = variable.integers();
+      return "min: " + std::to_string(range.min()) + ", max: " + std::to_string(range.max()) +
+             (range.has_step() ? ", step: " + std::to_string(range.step()) : "");
+    }
+    case v1::Variable::kReals: {
+      const v1::RealRange& range = variable.reals();
+      if (range.step() == 0) return "type: real, " + SpellRealBounds(range);
+      return SpellRealBounds(range) + ", step: " + SpellReal(range.step());
+    }
+    case v1::Variable::kSeries:
+      return "series: E" + std::to_string(variable.series().series()) + ", " +
+             SpellRealBounds(variable.series());
+    case v1::Variable::kPermutation: {
+      const v1::Permutation& items = variable.permutation();
+      return "permutation: " + (items.labels().empty()
+                                    ? std::to_string(items.size())
+                                    : FlowList(SpellEach(items.labels(), JsonString)));
+    }
+    case v1::Variable::kValues:
+      return "values: " + FlowList(SpellEach(variable.values().values(), SpellValue));
+    case v1::Variable::kChoices:
+      return "choices: " + FlowList(SpellEach(variable.choices().labels(), JsonString));
+    case v1::Variable::kBoolean:
+    case v1::Variable::KIND_NOT_SET:
+      break;
   }
-  if (variable.has_count()) entries.push_back("count: " + std::to_string(variable.count()));
-  return FlowMap(entries);
+  return "type: bool";
 }
 
 // As the reader does, this goes by reflection, so that no new setting is forgotten.
 Parts EntriesOf(const Message& message);
 
-std::string SpellMessage(const Message& message) {
-  const auto* variable = dynamic_cast<const v1::Variable*>(&message);
-  return variable != nullptr ? SpellVariable(*variable) : FlowMap(EntriesOf(message));
-}
+std::string SpellMessage(const Message& message) { return FlowMap(EntriesOf(message)); }
 
 std::string SpellField(const Message& message, const FieldDescriptor* field) {
   const google::protobuf::Reflection& reflection = *message.GetReflection();
@@ -124,6 +136,9 @@ std::vector<const FieldDescriptor*> FieldsSetIn(const Message& message) {
 
 Parts EntriesOf(const Message& message) {
   return SpellEach(FieldsSetIn(message), [&](const FieldDescriptor* field) {
+    const auto* variable = dynamic_cast<const v1::Variable*>(&message);
+    if (variable != nullptr && field->real_containing_oneof() != nullptr)
+      return SpellKind(*variable);
     return std::string(field->name()) + ": " + SpellField(message, field);
   });
 }

@@ -15,52 +15,68 @@ namespace {
 
 constexpr int64_t kMostIncidents = 200;
 
-std::vector<report::Column> ReportColumns(const Front& front) {
-  using Role = report::Column::Role;
-  const v1::Columns& columns = front.job.columns();
+using Role = report::Column::Role;
+
+// In the order of ValuesOf.
+std::vector<report::Column> OwnColumns(const v1::Columns& columns) {
   std::vector<report::Column> table;
-  for (const std::string& name : columns.variables()) table.push_back({name, Role::kVariable});
+  for (int i = 0; i < columns.variables_size(); ++i) {
+    const v1::VariableTraits& traits = TraitsOf(columns, i);
+    table.push_back(
+        {.name = columns.variables(i),
+         .unit = traits.unit(),
+         .log_scale = traits.log_scale(),
+         .label_order = {traits.ordered_labels().begin(), traits.ordered_labels().end()}});
+  }
   for (const v1::Objective& objective : columns.objectives()) {
-    table.push_back({objective.name(), IsMaximized(objective) ? Role::kMaximize : Role::kMinimize});
+    table.push_back({objective.name(), IsMaximized(objective) ? Role::kMaximize : Role::kMinimize,
+                     objective.unit()});
+    if (objective.has_threshold()) table.back().threshold = objective.threshold();
+    if (objective.has_target()) table.back().target = objective.target();
   }
   for (const v1::Constraint& constraint : columns.constraints()) {
     table.push_back({constraint.name(), Role::kConstraint});
   }
+  return table;
+}
+
+std::vector<report::Column> ReportColumns(const Front& front) {
+  const v1::Columns& columns = front.job.columns();
+  std::vector<report::Column> table = OwnColumns(columns);
+  const bool is_noisy = front.job.search().noisy();
+  if (is_noisy) {
+    const std::vector<std::string> names = UncertaintyNames(columns);
+    for (int j = 0; j < std::ssize(names); ++j) {
+      const bool is_error = j < columns.objectives_size();
+      table.push_back({names[j], Role::kUncertainty, is_error ? columns.objectives(j).unit() : ""});
+    }
+  }
   DetailColumns details;
   for (const v1::Evaluation& solution : front.solutions) details.Notice(solution);
-  for (const std::string& name : details.Names(AllNames(columns))) {
-    table.push_back({name, Role::kDetail});
-  }
+  std::vector<std::string> taken(table.size());
+  std::ranges::transform(table, taken.begin(), &report::Column::name);
+  for (const std::string& name : details.Names(taken)) table.push_back({name, Role::kDetail});
   for (const v1::Evaluation& solution : front.solutions) {
     std::vector<v1::Value> row = ValuesOf(solution);
+    if (is_noisy) std::ranges::move(UncertaintyValues(solution), std::back_inserter(row));
     std::ranges::move(details.Values(solution), std::back_inserter(row));
     for (size_t i = 0; i < row.size(); ++i) {
-      table[i].values.push_back(TextOf(row[i]));
+      table[i].values.push_back(HasValue(row[i]) ? std::optional(TextOf(row[i])) : std::nullopt);
       table[i].holds_labels |= row[i].has_label() || row[i].has_flag();
     }
   }
   std::erase_if(table, [](const report::Column& column) {
-    return column.role == Role::kDetail && std::ranges::all_of(column.values, &std::string::empty);
+    return column.role == Role::kDetail &&
+           std::ranges::none_of(column.values, &std::optional<std::string>::has_value);
   });
   return table;
-}
-
-// Where the labels are an ordered list, the axis should follow it.
-void OrderLabels(const v1::Problem& problem, std::vector<report::Column>& table) {
-  size_t column = 0;
-  for (const v1::Variable& variable : problem.variables()) {
-    for (int copy = 0; copy < std::max(variable.count(), 1); ++copy, ++column) {
-      for (const v1::Value& value : variable.values().values()) {
-        if (value.has_label()) table[column].label_order.push_back(value.label());
-      }
-    }
-  }
 }
 
 std::vector<std::string> CaveatsOnRepeating(const v1::Job& job) {
   std::vector<std::string> caveats;
   const v1::Progress& progress = job.progress();
   if (job.black_box()) caveats.emplace_back("CMD is the same evaluator, giving the same answers.");
+  if (job.search().noisy()) caveats.emplace_back("Other noise gives another run.");
   if (progress.imported() > 0) caveats.emplace_back("EARLIER is the same warm start.");
   if (progress.fresh_starts() > 0) {
     caveats.emplace_back(
@@ -89,7 +105,6 @@ absl::Status AddRun(const Client& client, const v1::Job& job, report::Report& re
       fmt::format("physarum solve problem.yaml{}{}", job.black_box() ? " --exec CMD" : "",
                   job.progress().imported() > 0 ? " --warm-start EARLIER" : "");
   report.caveats = CaveatsOnRepeating(job);
-  OrderLabels(found.problem(), report.columns);
 
   report::ConvergenceMeter meter(report.points, job.progress().evaluations());
   const int64_t last =

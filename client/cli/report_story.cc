@@ -19,7 +19,7 @@ std::string Assignments(const v1::Columns& columns, const Values& values) {
   size_t place = 0;
   for (const v1::Value& value : values) {
     const std::string& name = names[place++];
-    if (value.kind_case() != v1::Value::KIND_NOT_SET) parts.push_back(name + "=" + TextOf(value));
+    if (HasValue(value)) parts.push_back(name + "=" + TextOf(value));
   }
   return Abridge(absl::StrJoin(parts, ", "), kLongestAssignments);
 }

@@ -17,6 +17,9 @@ std::string Summarize(const v1::Job& job) {
       "{} from {} in {} ({})", CountOf(progress.front_size(), "solution"),
       CountOf(progress.evaluations(), "evaluation"), FormatDuration(progress.elapsed_seconds()),
       job.state() == v1::JOB_STATE_ENDED ? job.detail() : "still running");
+  if (job.search().noisy() && progress.front_size() > 0) {
+    summary += "\nthe front's objectives are estimates, given with their standard errors";
+  }
   if (progress.imported() > 0) {
     summary += fmt::format("\nimported, at no cost: {}", CountOf(progress.imported(), "result"));
   }

@@ -14,18 +14,34 @@ constexpr size_t kLongestNameInATitle = 20;
 
 using TextRows = std::vector<std::vector<std::string>>;
 
+std::string FormatEstimate(double value, const v1::Value& standard_error) {
+  if (!HasValue(standard_error)) return FormatOutput(value);
+  return fmt::format("{} +/- {:.2g}", FormatOutput(value), standard_error.real());
+}
+
 TextRows ObjectivesFirst(const v1::Columns& columns,
                          const std::vector<v1::Evaluation>& evaluations) {
-  TextRows rows = {ColumnNames(columns)};
+  const bool are_estimates = AreEstimates(evaluations);
+  TextRows rows(1);
+  for (const v1::Objective& objective : columns.objectives()) {
+    rows[0].push_back(WithUnit(objective.name(), objective.unit()));
+  }
+  if (are_estimates) rows[0].push_back(UncertaintyNames(columns).back());
+  for (int i = 0; i < columns.variables_size(); ++i) {
+    rows[0].push_back(WithUnit(columns.variables(i), TraitsOf(columns, i).unit()));
+  }
+  for (const v1::Constraint& constraint : columns.constraints())
+    rows[0].push_back(constraint.name());
+  const auto shown = [](const v1::Value& value) { return HasValue(value) ? TextOf(value) : "-"; };
   for (const v1::Evaluation& evaluation : evaluations) {
     std::vector<std::string>& row = rows.emplace_back();
-    for (const v1::Value& value : evaluation.variables()) row.push_back(FormatValue(value));
-    for (const double output : evaluation.objectives()) row.push_back(FormatOutput(output));
+    const std::vector<v1::Value> uncertainty = UncertaintyValues(evaluation);
+    for (int j = 0; j < evaluation.objectives_size(); ++j) {
+      row.push_back(FormatEstimate(evaluation.objectives(j), uncertainty[j]));
+    }
+    if (are_estimates) row.push_back(shown(uncertainty.back()));
+    for (const v1::Value& value : evaluation.variables()) row.push_back(shown(value));
     for (const double output : evaluation.constraints()) row.push_back(FormatOutput(output));
-  }
-  for (auto& row : rows) {
-    const auto objectives = row.begin() + columns.variables_size();
-    std::rotate(row.begin(), objectives, objectives + columns.objectives_size());
   }
   return rows;
 }
@@ -79,7 +95,8 @@ core::Points PointsOf(const Front& front) {
 Scatter EmptyScatter(const v1::Columns& columns) {
   const auto title = [&](int j) {
     const v1::Objective& objective = columns.objectives(j);
-    return objective.name() + (IsMaximized(objective) ? " (max)" : " (min)");
+    return WithUnit(objective.name(), objective.unit()) +
+           (IsMaximized(objective) ? " (max)" : " (min)");
   };
   const int count = columns.objectives_size();
   return {.x = {title(0)},

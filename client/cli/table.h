@@ -11,7 +11,8 @@
 // Solutions for people to read.
 namespace physarum::cli {
 
-// Objectives first, and outputs to six digits. `titles`, if any, go before the rows.
+// Objectives first, outputs to six digits, and "-" for an inactive variable. `titles`, if any, go
+// before the rows.
 std::string FormatEvaluations(const v1::Columns& columns,
                               const std::vector<v1::Evaluation>& evaluations, size_t width,
                               const std::vector<std::string>& titles = {});

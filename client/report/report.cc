@@ -31,21 +31,30 @@ std::string JsonNumber(double number) {
 
 // Those that occur, in their own order if they have one.
 std::vector<std::string> LabelsOf(const Column& column) {
-  const std::set<std::string> present(column.values.begin(), column.values.end());
-  if (column.label_order.empty()) return {present.begin(), present.end()};
-  std::vector<std::string> labels = column.label_order;
-  std::erase_if(labels, [&](const std::string& label) { return !present.contains(label); });
+  std::set<std::string> present;
+  for (const std::optional<std::string>& value : column.values) {
+    if (value) present.insert(*value);
+  }
+  std::vector<std::string> labels;
+  for (const std::string& label : column.label_order) {
+    if (present.erase(label) > 0) labels.push_back(label);
+  }
+  labels.insert(labels.end(), present.begin(), present.end());
   return labels;
 }
 
 // Numbers go as text, which keeps every digit of a large integer for the download.
 std::string ColumnJson(const Column& column) {
-  constexpr const char* kRoles[] = {"variable", "minimize", "maximize", "constraint", "detail"};
-  const std::string head =
-      fmt::format(R"("name":{},"csvName":{},"role":"{}")", JsonString(column.name),
-                  JsonString(CsvText(column.name)), kRoles[static_cast<int>(column.role)]);
+  constexpr const char* kRoles[] = {"variable",   "minimize",    "maximize",
+                                    "constraint", "uncertainty", "detail"};
+  const std::string head = fmt::format(
+      R"("name":{},"csvName":{},"role":"{}","unit":{},"isLog":{},"threshold":{},"target":{})",
+      JsonString(column.name), JsonString(CsvText(column.name)),
+      kRoles[static_cast<int>(column.role)], JsonString(column.unit), column.log_scale,
+      JsonNumber(column.threshold.value_or(NAN)), JsonNumber(column.target.value_or(NAN)));
   if (!column.holds_labels) {
-    return fmt::format(R"({{{},"numbers":"{}"}})", head, absl::StrJoin(column.values, ","));
+    const auto append = [](std::string* out, const auto& value) { *out += value.value_or(""); };
+    return fmt::format(R"({{{},"numbers":"{}"}})", head, absl::StrJoin(column.values, ",", append));
   }
   const std::vector<std::string> labels = LabelsOf(column);
   std::map<std::string, size_t> codes;
@@ -53,8 +62,9 @@ std::string ColumnJson(const Column& column) {
   return fmt::format(
       R"({{{},"labels":{},"csvLabels":{},"codes":{}}})", head, List(labels, JsonString),
       List(labels, [](const std::string& label) { return JsonString(CsvText(label)); }),
-      List(column.values,
-           [&](const std::string& label) { return std::to_string(codes.at(label)); }));
+      List(column.values, [&](const std::optional<std::string>& label) {
+        return label ? std::to_string(codes.at(*label)) : "null";
+      }));
 }
 
 std::string CheckpointJson(const Checkpoint& checkpoint) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,13 +12,19 @@
 namespace physarum::report {
 
 struct Column {
-  enum class Role { kVariable, kMinimize, kMaximize, kConstraint, kDetail };
+  // The uncertainty of estimates is a standard error for each objective in turn, and then a count.
+  enum class Role { kVariable, kMinimize, kMaximize, kConstraint, kUncertainty, kDetail };
 
   std::string name;
   Role role = Role::kVariable;
+  std::string unit;
+  bool log_scale = false;
+  std::optional<double> threshold;
+  std::optional<double> target;
   bool holds_labels = false;
-  std::vector<std::string> values;       // One for each solution, as result files have it.
   std::vector<std::string> label_order;  // If the labels have one.
+  // One for each solution, as result files have it. None where a variable is inactive.
+  std::vector<std::optional<std::string>> values;
 };
 
 // An evaluation that failed, was tried again, or was changed by a person.

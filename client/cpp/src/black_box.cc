@@ -7,6 +7,24 @@
 #include "common/text.h"
 
 namespace physarum {
+namespace {
+
+std::string ItemName(const std::string& name, size_t place) {
+  return fmt::format("{}_{}", name, place + 1);
+}
+
+// The first is read even if it is not there, which is then the candidate's mistake.
+template <typename Item, typename Read>
+std::vector<Item> ReadItems(const Candidate& candidate, const std::string& name, Read read) {
+  std::vector<Item> items;
+  do {
+    items.push_back((candidate.*read)(ItemName(name, items.size())));
+  } while (candidate.message().variables().count(ItemName(name, items.size())) > 0);
+  if (!candidate.IsActive(ItemName(name, 0))) items.clear();
+  return items;
+}
+
+}  // namespace
 
 const v1::Value& Candidate::Find(const std::string& name, const char* wanted,
                                  std::initializer_list<v1::Value::KindCase> kinds) const {
@@ -19,6 +37,7 @@ const v1::Value& Candidate::Find(const std::string& name, const char* wanted,
     std::vector<std::string> names;
     for (const auto& [known, value] : message_.variables()) names.push_back(known);
     mistake_ = fmt::format("there is no variable {}{}", Quote(name), Suggest(name, names));
+    if (!mistake_.ends_with('?')) mistake_ += "; if it has a condition, ask IsActive first";
   }
   return v1::Value::default_instance();
 }
@@ -40,6 +59,22 @@ const std::string& Candidate::Label(const std::string& name) const {
 
 bool Candidate::Flag(const std::string& name) const {
   return Find(name, "a boolean", {v1::Value::kFlag}).flag();
+}
+
+bool Candidate::IsActive(const std::string& name) const {
+  return message_.variables().count(name) + message_.variables().count(ItemName(name, 0)) > 0;
+}
+
+std::vector<double> Candidate::Numbers(const std::string& name) const {
+  return ReadItems<double>(*this, name, &Candidate::Number);
+}
+
+std::vector<int64_t> Candidate::Integers(const std::string& name) const {
+  return ReadItems<int64_t>(*this, name, &Candidate::Integer);
+}
+
+std::vector<std::string> Candidate::Labels(const std::string& name) const {
+  return ReadItems<std::string>(*this, name, &Candidate::Label);
 }
 
 Answer Answer::Infeasible() {

@@ -8,7 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "client/cpp/src/details.h"
-#include "common/columns.h"
+#include "common/columns_json.h"
 #include "common/spreadsheet.h"
 #include "common/text.h"
 
@@ -24,14 +24,6 @@ std::string Join(const std::vector<std::string>& parts, const char* separator) {
   std::string joined;
   for (size_t i = 0; i < parts.size(); ++i) joined += (i == 0 ? "" : separator) + parts[i];
   return joined;
-}
-
-template <typename Items, typename Format>
-std::string JsonList(const Items& items, Format format) {
-  std::vector<std::string> parts;
-  parts.reserve(items.size());
-  for (const auto& item : items) parts.push_back(format(item));
-  return "[" + Join(parts, ", ") + "]";
 }
 
 // A benchmark's true front has no job behind it, and one read from a file has not even a name.
@@ -61,20 +53,9 @@ std::string JsonRun(const v1::Job& job) {
 }
 
 std::string JsonHeader(const v1::Job& job) {
-  const auto objective = [](const v1::Objective& column) {
-    return fmt::format(R"({{"name": {}, "goal": "{}"}})", JsonString(column.name()),
-                       WordOf(v1::Goal_Name(column.goal()), "GOAL_"));
-  };
-  return fmt::format(
-      R"({{{}
-  "variables": {},
-  "objectives": {},
-  "constraints": {},
-)",
-      JsonRun(job), JsonList(job.columns().variables(), JsonString),
-      JsonList(job.columns().objectives(), objective),
-      JsonList(job.columns().constraints(),
-               [](const v1::Constraint& column) { return JsonString(column.name()); }));
+  return fmt::format("{{{}{}\n{},\n", JsonRun(job),
+                     job.search().noisy() ? "\n  \"noisy\": true," : "",
+                     JsonOfColumns(job.columns()));
 }
 
 }  // namespace
@@ -112,8 +93,10 @@ ResultWriter::ResultWriter(std::ostream& out, Format format, Content content, co
       content_(content),
       columns_(job.columns()),
       details_(format == Format::kCsv ? std::move(details) : std::nullopt),
+      has_uncertainty_(content == Content::kFront && job.search().noisy()),
       names_(ColumnNames(columns_)),
       details_key_(JsonString(NameBeside(names_, "details"))) {
+  if (has_uncertainty_) std::ranges::move(UncertaintyNames(columns_), std::back_inserter(names_));
   if (content == Content::kHistory) names_.emplace_back("status");
   if (details_) {
     std::vector<std::string> taken = names_;
@@ -131,6 +114,8 @@ ResultWriter::ResultWriter(std::ostream& out, Format format, Content content, co
 
 void ResultWriter::Write(const v1::Evaluation& evaluation) {
   std::vector<v1::Value> values = ValuesOf(evaluation);
+  if (has_uncertainty_)
+    std::ranges::move(UncertaintyValues(evaluation), std::back_inserter(values));
   if (content_ == Content::kHistory) values.emplace_back().set_label(StatusWord(evaluation));
   if (details_) std::ranges::move(details_->Values(evaluation), std::back_inserter(values));
   std::vector<std::string> row;

@@ -5,7 +5,7 @@ class Convergence {
     this.checkpoints = checkpoints;
     const final = checkpoints[checkpoints.length - 1].hypervolume;
     const measures = model.objectives.map((column, j) => ({
-      title: `best ${column.name}`,
+      title: `best ${column.caption}`,
       of: ({ best }) => (column.role === "maximize" ? -best[j] : best[j]),
     }));
     measures.push({ title: "front size", of: ({ frontSize }) => frontSize });

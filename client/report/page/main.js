@@ -54,7 +54,7 @@ function showDetail(model) {
     .data(model.withDetails)
     .join((added) => {
       const entry = added.append("div").classed("objective", (column) => column.isObjective);
-      entry.append("dt").text((column) => column.name);
+      entry.append("dt").text((column) => column.caption);
       entry.append("dd");
       return entry;
     });
@@ -67,6 +67,7 @@ function explore(data) {
   const hasHistory = data.convergence.length > 1;
   const charts = hasHistory ? [...brushable, new Convergence(model, data.convergence)] : brushable;
   d3.select("#convergence-card").property("hidden", !hasHistory);
+  d3.selectAll(".noisy").property("hidden", !model.isNoisy);
   new Table(model);
 
   fillMenu("#colour", model.plottable, model.colourColumn, (column) =>

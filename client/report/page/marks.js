@@ -62,6 +62,13 @@ function addText(parent, text, x, y, anchor = "middle") {
   return parent.append("text").attr("x", x).attr("y", y).attr("text-anchor", anchor).text(text);
 }
 
+// A threshold or target, as a line from one point to another.
+function addMark(parent, { kind, value }, [x1, y1], [x2, y2]) {
+  const mark = parent.append("g").attr("class", `mark ${kind}`).attr("data-value", value);
+  mark.append("line").attr("x1", x1).attr("y1", y1).attr("x2", x2).attr("y2", y2);
+  return mark;
+}
+
 // `choices` have titles. Calls `onChange` with the one that the reader picks.
 function fillMenu(selector, choices, chosen, onChange) {
   const menu = d3.select(selector);

@@ -3,6 +3,7 @@ class Parallel {
   static MARGIN = { side: 64, top: 34, bottom: 10 };
   static AXES_AT_FIRST = 14;
   static BRUSH_REACH = 12;
+  static ROOM_FOR_GAPS = 24; // Under an axis, where the lines that have no value on it pass.
 
   constructor(model) {
     this.model = model;
@@ -42,14 +43,22 @@ class Parallel {
     d3.select("#axis-menu summary").text(`${columns.length} of ${this.model.columns.length} axes`);
     this.trace = svg.append("path").attr("class", "focus");
     this.axes = columns.map((column, i) => {
-      const up = column.scale([height - bottom, top]);
+      const floor = height - bottom;
+      const up = column.scale([floor - (column.hasGaps ? Parallel.ROOM_FOR_GAPS : 0), top]);
       const axis = addGroup(svg, across(i), 0).attr("data-name", column.name);
       axis.append("g").call(column.ticks(d3.axisLeft(up).tickSize(4), 5));
       const title = shorten(column.title, Math.max(Math.min(across.step(), 2 * side) / 7, 4) | 0);
       addText(axis, title, 0, top - 14)
         .attr("class", "name")
         .classed("objective", column.isObjective);
-      return { x: across(i), ys: column.values.map(up), ...this.addBrush(axis, column, up) };
+      if (column.hasGaps) {
+        addText(axis, column.role === "variable" ? "inactive" : "none", -7, floor + 3, "end");
+      }
+      for (const mark of column.marksOn(up)) {
+        const line = addMark(axis, mark, [-4, mark.place], [8, mark.place]);
+        addText(line, mark.kind, 11, mark.place + 3, "start");
+      }
+      return { x: across(i), ys: column.placesOn(up, floor), ...this.addBrush(axis, column, up) };
     });
     this.hasBackground = false;
     this.paint();
@@ -97,6 +106,6 @@ class Parallel {
 
   showFocus() {
     const points = this.axes.map(({ x, ys }) => [x, ys[this.model.focused]]);
-    this.trace.attr("d", d3.line().defined(([, y]) => !Number.isNaN(y))(points));
+    this.trace.attr("d", d3.line()(points));
   }
 }

@@ -28,14 +28,19 @@ class Scatter {
     const { width, height, svg } = this.chart;
     this.across = this.x.scale([left, width - right], 0.04);
     this.up = this.y.scale([height - bottom, top], 0.04);
-    this.xs = this.x.values.map(this.across);
-    this.ys = this.y.values.map(this.up);
+    this.xs = this.x.placesOn(this.across);
+    this.ys = this.y.placesOn(this.up);
 
     const xAxis = this.x.ticks(d3.axisBottom(this.across), width / 110);
     addGroup(svg, 0, height - bottom).call(xAxis);
     addGroup(svg, left, 0).call(this.y.ticks(d3.axisLeft(this.up), 6));
     addText(svg, shorten(this.x.title, 60), (left + width) / 2, height - 4).classed("name", true);
     addText(svg, shorten(this.y.title, 28), 0, top - 12, "start").classed("name", true);
+    const unplaced = this.model.rows.filter((row) => Number.isNaN(this.xs[row] + this.ys[row]));
+    if (unplaced.length > 0) {
+      addText(svg, `${formatCount(unplaced.length)} with no value`, width - right, height - 4, "end");
+    }
+    this.addMarks();
     this.addLegend(addGroup(svg, width - right, 8));
     this.addBrush([
       [left, top],
@@ -46,6 +51,20 @@ class Scatter {
     this.chart.background.draw(this.model.rows, (pen, row) => this.dot(pen, row, UNSELECTED));
     this.paint();
     this.showFocus();
+  }
+
+  addMarks() {
+    const [[left, right], [foot, head]] = [this.across.range(), this.up.range()];
+    const { svg } = this.chart;
+    for (const mark of this.x.marksOn(this.across)) {
+      const line = addMark(svg, mark, [mark.place, foot], [mark.place, head]);
+      const isLeft = mark.place < (left + right) / 2;
+      addText(line, mark.kind, mark.place + (isLeft ? 4 : -4), foot - 5, isLeft ? "start" : "end");
+    }
+    for (const mark of this.y.marksOn(this.up)) {
+      const line = addMark(svg, mark, [left, mark.place], [right, mark.place]);
+      addText(line, mark.kind, right, mark.place - 4, "end");
+    }
   }
 
   // From its right end leftwards.
@@ -72,6 +91,7 @@ class Scatter {
       return;
     }
     const [least, most] = d3.extent(column.values);
+    if (least === undefined) return;
     word(column.show(column.values.indexOf(most)) ?? "");
     for (const colour of [...palette].reverse()) swatch(colour, 3);
     word(column.show(column.values.indexOf(least)) ?? "");
@@ -118,11 +138,25 @@ class Scatter {
   }
 
   dot(pen, row, colour) {
+    if (Number.isNaN(this.xs[row] + this.ys[row])) return;
     const count = this.model.rows.length;
     pen.fillStyle = colour;
     pen.beginPath();
     pen.arc(this.xs[row], this.ys[row], count < 300 ? 4 : count < 3000 ? 2.5 : 1.5, 0, 2 * Math.PI);
     pen.fill();
+    if (this.x.errors || this.y.errors) this.errorBars(pen, row, colour);
+  }
+
+  errorBars(pen, row, colour) {
+    const [west, east] = this.x.interval(row).map(this.across);
+    const [south, north] = this.y.interval(row).map(this.up);
+    pen.strokeStyle = colour;
+    pen.beginPath();
+    pen.moveTo(west, this.ys[row]);
+    pen.lineTo(east, this.ys[row]);
+    pen.moveTo(this.xs[row], south);
+    pen.lineTo(this.xs[row], north);
+    pen.stroke();
   }
 
   paint() {

@@ -7,13 +7,14 @@
 #include <stop_token>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "physarum/v1/job.pb.h"
 
 namespace physarum {
 
-// A cell to evaluate. Asking for a name that is not a variable, or for the wrong type, returns a
-// zero and fails the evaluation with a message that says so.
+// A cell to evaluate. Asking for a name that is not an active variable, or for the wrong type,
+// returns a zero and fails the evaluation with a message that says so.
 class Candidate {
  public:
   Candidate(v1::Candidate message, std::stop_token stop)
@@ -23,6 +24,15 @@ class Candidate {
   int64_t Integer(const std::string& name) const;
   const std::string& Label(const std::string& name) const;
   bool Flag(const std::string& name) const;
+
+  // False for a variable whose `when` does not hold, and for any name that is no variable's.
+  // It also takes the name of a permutation, or of a variable with a count.
+  bool IsActive(const std::string& name) const;
+
+  // The values of name_1, name_2 and so on: a permutation in its order, or a variable with a count.
+  std::vector<double> Numbers(const std::string& name) const;
+  std::vector<int64_t> Integers(const std::string& name) const;
+  std::vector<std::string> Labels(const std::string& name) const;
 
   const v1::Candidate& message() const { return message_; }
 

@@ -20,11 +20,11 @@ struct Front {
 // Variables, then objectives, then constraints.
 std::vector<std::string> ColumnNames(const v1::Columns& columns);
 
-// Numbers read back exactly, whatever the locale. An output that has no value is "".
+// Numbers read back exactly, whatever the locale. An inactive variable or missing output is "".
 std::string FormatValue(const v1::Value& value);
 std::vector<std::string> FormatRow(const v1::Evaluation& evaluation);
 
-// In the order of ColumnNames. An output that has no value has no kind.
+// In the order of ColumnNames. An inactive variable or a missing output has no kind.
 std::vector<v1::Value> ValuesOf(const v1::Evaluation& evaluation);
 
 // "ok", "infeasible", "failed" or "withdrawn".
@@ -48,7 +48,8 @@ class DetailColumns {
 class ResultWriter {
  public:
   enum class Format { kCsv, kJson };
-  enum class Content { kFront, kHistory };  // A history has a `status` column.
+  // A history has a `status` column. A noisy job's front has NAME_se and `measurements`.
+  enum class Content { kFront, kHistory };
 
   // Writes the header. `job` must have its columns. CSV has details only if it is given their
   // columns; in JSON, an evaluation that has any has them as `details`.
@@ -64,6 +65,7 @@ class ResultWriter {
   const Content content_;
   const v1::Columns columns_;
   const std::optional<DetailColumns> details_;
+  const bool has_uncertainty_;
   std::vector<std::string> names_;
   std::string details_key_;
   bool has_rows_ = false;
