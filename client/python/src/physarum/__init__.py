@@ -16,7 +16,9 @@ from physarum._errors import (
     ResourceExhaustedError,
     UnavailableError,
 )
-from physarum._evaluations.rows import Evaluation, Evaluations
+from physarum._evaluations.evaluation import Evaluation
+from physarum._evaluations.lists import list_of
+from physarum._evaluations.rows import Evaluations
 from physarum._evaluations.story import Attempt, Revision
 from physarum._problem.model import (
     Boolean,
@@ -26,8 +28,10 @@ from physarum._problem.model import (
     Maximize,
     Minimize,
     Ordered,
+    Permutation,
     Problem,
     Real,
+    Series,
 )
 from physarum._problem.search import PcaOptions, SearchOptions
 from physarum._results.choosing import PickOptions
@@ -57,6 +61,7 @@ __all__ = [
     "NotFoundError",
     "Ordered",
     "PcaOptions",
+    "Permutation",
     "PickOptions",
     "Problem",
     "Real",
@@ -65,10 +70,12 @@ __all__ = [
     "Result",
     "Revision",
     "SearchOptions",
+    "Series",
     "Status",
     "Told",
     "UnavailableError",
     "Update",
+    "list_of",
     "pick",
     "solve",
     "submit",

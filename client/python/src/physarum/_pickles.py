@@ -6,7 +6,9 @@ from typing import Any
 
 from physarum._client.by_hand import Candidate, Receipt
 from physarum._client.job import Update
-from physarum._evaluations.rows import Columns, Evaluation, Evaluations
+from physarum._evaluations.columns import Columns
+from physarum._evaluations.evaluation import Evaluation
+from physarum._evaluations.rows import Evaluations
 from physarum._problem import model
 from physarum._results.result import EvaluationError, Result
 from physarum._results.status import Status

@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 
 from physarum._client.sheets import Told, write_sheet
 from physarum._errors import InvalidInputError
-from physarum._evaluations.rows import Columns, Evaluation
+from physarum._evaluations.columns import Columns
+from physarum._evaluations.evaluation import Evaluation
 from physarum._evaluations.story import word_of
 from physarum._evaluations.tables import table_bytes
 from physarum._problem.search import set_fields
@@ -27,7 +28,10 @@ _SHEET_LEASE_SECONDS = 30 * 24 * 3600
 
 @dataclass(frozen=True)
 class Candidate(Mapping[str, Any]):
-    """A cell to evaluate, which reads as a dict of its variables. Its id outlasts restarts."""
+    """A cell to evaluate, which reads as a dict of its active variables.
+
+    Its id outlasts restarts.
+    """
 
     id: str
     variables: dict[str, Any]

@@ -18,6 +18,7 @@ from physarum._problem.source import Objects, ProblemLike, request_for
 from physarum._results.status import Status
 from physarum._transport.connection import CONNECT_SECONDS, RECONNECT_SECONDS, Connection, log
 from physarum._transport.credentials import Credentials
+from physarum._transport.wording import in_python_terms
 from physarum.v1 import optimizer_pb2 as api
 
 
@@ -40,12 +41,15 @@ class Submission:
         local_workers: int = 0,
         warm_start: WarmStart | None = None,
         skip_bad_rows: bool = False,
+        assume: Mapping[str, Any] | None = None,
     ):
         self.request, self.objects = request_for(problem)
         self.request.search.CopyFrom(search_message(search))
         if warm_start is not None:
-            tables = warm_start_message(warm_start, self.objects, skip_bad_rows)
+            tables = warm_start_message(warm_start, self.objects, skip_bad_rows, assume or {})
             self.request.warm_start.CopyFrom(tables)
+        elif assume:
+            raise InvalidInputError("assume says what earlier results lack, so it needs warm_start")
         self.fingerprint = _fingerprint(self.request)
         self.request.request_id = self.fingerprint + uuid.uuid4().hex
         self.request.local_workers = min(local_workers, 2**31 - 1)
@@ -97,10 +101,11 @@ class Client:
         *,
         warm_start: WarmStart | None = None,
         skip_bad_rows: bool = False,
+        assume: Mapping[str, Any] | None = None,
         **search: Unpack[SearchOptions],
     ) -> Job:
         """Starts a new job, and returns at once."""
-        return self._start(Submission(problem, search, 0, warm_start, skip_bad_rows))
+        return self._start(Submission(problem, search, 0, warm_start, skip_bad_rows, assume))
 
     def validate(
         self,
@@ -108,10 +113,11 @@ class Client:
         *,
         warm_start: WarmStart | None = None,
         skip_bad_rows: bool = False,
+        assume: Mapping[str, Any] | None = None,
         **search: Unpack[SearchOptions],
     ) -> list[str]:
         """Raises InvalidInputError, or returns notes on what is valid but may be a surprise."""
-        submission = Submission(problem, search, 0, warm_start, skip_bad_rows)
+        submission = Submission(problem, search, 0, warm_start, skip_bad_rows, assume)
         return list(self._create(submission, validate_only=True).notes)
 
     def job(self, job_id: str, problem: ProblemLike | None = None) -> Job:
@@ -134,12 +140,14 @@ class Client:
         request = submission.request
         request.validate_only = validate_only
         try:
-            return self._connection.call(self._stub.CreateJob, request)
+            response = self._connection.call(self._stub.CreateJob, request)
         except InvalidInputError as error:
             if not request.HasField("problem_text"):
                 raise
             # The line is one of JSON that the user never saw.
             raise InvalidInputError(re.sub(r"^line 1: | \(line 1\)", "", str(error))) from None
+        response.notes[:] = [in_python_terms(note) for note in response.notes]
+        return response
 
     def _start(self, submission: Submission) -> Job:
         response = self._create(submission, validate_only=False)

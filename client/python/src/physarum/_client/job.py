@@ -11,7 +11,8 @@ import grpc
 
 from physarum._client.by_hand import ByHand
 from physarum._client.progress import progress_bar
-from physarum._evaluations.rows import Columns, Evaluations
+from physarum._evaluations.columns import Columns
+from physarum._evaluations.rows import Evaluations
 from physarum._problem.search import set_fields
 from physarum._problem.source import Objects
 from physarum._results.choosing import PickOptions, ask_to_pick, pick_request
@@ -66,7 +67,7 @@ class Job(ByHand):
 
     def status(self) -> Status:
         request = api.GetJobRequest(job_id=self.id)
-        return Status.from_proto(self._connection.call(self._stub.GetJob, request).job)
+        return self._status_of(self._connection.call(self._stub.GetJob, request).job)
 
     def front(self) -> Evaluations:
         """The front as it stands."""
@@ -77,7 +78,8 @@ class Job(ByHand):
         """Chooses from the front as it stands: by default, its knee. See `physarum.pick`."""
         request = pick_request(options)
         request.job_id, request.include_details = self.id, True
-        return self._evaluations(ask_to_pick(self._connection, request).solutions)
+        picked = ask_to_pick(self._connection, request)
+        return Evaluations(picked.solutions, Columns(picked.columns, self._columns.objects))
 
     def history(self) -> Evaluations:
         """Every evaluation so far, in order."""
@@ -102,7 +104,7 @@ class Job(ByHand):
                 if chunk.more:
                     continue
                 yield Update(
-                    status=Status.from_proto(status),
+                    status=self._status_of(status),
                     front=self._evaluations(front.values()),
                     added=self._evaluations(_not_in(before, front)),
                     removed=self._evaluations(_not_in(front, before)),
@@ -144,7 +146,7 @@ class Job(ByHand):
     def cancel(self) -> Status:
         """Ends the job, which keeps its front."""
         request = api.CancelJobRequest(job_id=self.id)
-        return Status.from_proto(self._connection.call(self._stub.CancelJob, request).job)
+        return self._status_of(self._connection.call(self._stub.CancelJob, request).job)
 
     def resume(
         self, *, max_evaluations: int | None = None, max_seconds: float | None = None
@@ -152,7 +154,7 @@ class Job(ByHand):
         """Starts an ended job again. The limits are totals, with what is already spent."""
         request = api.ResumeJobRequest(job_id=self.id)
         set_fields(request, {"max_evaluations": max_evaluations, "max_seconds": max_seconds})
-        return Status.from_proto(self._connection.call(self._stub.ResumeJob, request).job)
+        return self._status_of(self._connection.call(self._stub.ResumeJob, request).job)
 
     def update(
         self,
@@ -171,7 +173,7 @@ class Job(ByHand):
                 request.cleared_thresholds.append(name)
             else:
                 request.thresholds[name] = float(threshold)
-        return Status.from_proto(self._connection.call(self._stub.UpdateJob, request).job)
+        return self._status_of(self._connection.call(self._stub.UpdateJob, request).job)
 
     def delete(self) -> None:
         """Removes the job with all its results."""
@@ -181,6 +183,11 @@ class Job(ByHand):
         job = self.status().proto
         with progress_bar(self._connection, job, progress), environment_token.hidden():
             return Status.from_proto(Worker(evaluator, job, self._columns).run(self._connection))
+
+    def _status_of(self, job: job_pb2.Job) -> Status:
+        """Also takes in its thresholds, which any client may have changed."""
+        self._columns = self._columns.with_thresholds(dict(job.thresholds))
+        return Status.from_proto(job)
 
     def _evaluations(self, rows: Iterable[job_pb2.Evaluation]) -> Evaluations:
         return Evaluations(list(rows), self._columns)

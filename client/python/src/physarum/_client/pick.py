@@ -9,7 +9,8 @@ from physarum._client.client import Client, Submission
 from physarum._client.job import Job
 from physarum._client.tables import Table
 from physarum._errors import InvalidInputError
-from physarum._evaluations.rows import Columns, Evaluations
+from physarum._evaluations.columns import Columns
+from physarum._evaluations.rows import Evaluations
 from physarum._evaluations.tables import table_bytes
 from physarum._problem.source import Objects, ProblemLike
 from physarum._results.choosing import PickOptions, as_list, ask_to_pick, pick_request, pick_rows
@@ -65,7 +66,8 @@ def pick(
         request.file.columns.CopyFrom(columns)
         request.file.content = table_bytes(front, objects)
         response = ask_to_pick(client._connection, request)
-    return Evaluations(response.solutions, Columns(response.columns, objects))
+    carried = set(response.columns.variables) - set(columns.variables)
+    return Evaluations(response.solutions, Columns(response.columns, objects, carried))
 
 
 def _columns_of(minimize: list[str], maximize: list[str]) -> job_pb2.Columns:

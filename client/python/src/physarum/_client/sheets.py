@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from physarum._evaluations.rows import Columns
+from physarum._evaluations.columns import Columns
 from physarum._evaluations.story import name_beside, unwrapped
 from physarum.v1 import job_pb2
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
-from typing import Unpack
+from typing import Any, Unpack
 
 from physarum._client.client import Client, Submission
 from physarum._client.job import Job
@@ -36,14 +37,16 @@ def solve(
     history: bool = True,
     warm_start: WarmStart | None = None,
     skip_bad_rows: bool = False,
+    assume: Mapping[str, Any] | None = None,
     **search: Unpack[SearchOptions],
 ) -> Result:
     """Finds a problem's Pareto set. After Ctrl-C, it returns the front so far.
 
     Args:
         problem: A problem file's path or text, a dict with the same keys, or a `Problem`.
-        evaluate: Takes a dict of the variables. Returns the outputs that have no formula, as a
-            dict, or in the order in which the objectives and then the constraints are listed.
+        evaluate: Takes a dict of the active variables. Returns the outputs that have no formula,
+            as a dict, or in the order in which the objectives and then the constraints are listed.
+            With `noisy=True`, an output may be a pair of its mean and its standard error.
         server: The address of a running server. By default $PHYSARUM_SERVER, or a private one.
         data_dir: Where the private server keeps results. The same call, with any budget, then
             picks up a run that was cut short.
@@ -57,9 +60,10 @@ def solve(
         progress: Whether to draw a progress bar. By default, in a terminal or notebook.
         history: Whether the result has every evaluation, as well as the front.
         warm_start: Earlier results, which cost no budget: a path, a data frame, a list of dicts, a
-            `Result`, a `Job` or its id, or a list of these. Rows with no outputs are evaluated
-            first.
+            `Result`, a `Job` or its id, an Optuna study, or a list of these. Rows with no outputs
+            are evaluated first.
         skip_bad_rows: Logs rows such as those off the grid and goes on, in place of raising.
+        assume: By name, the value that a variable had where earlier results give it none.
         **search: Settings such as `max_evaluations` and `seed`, which replace the problem's own.
 
     Raises:
@@ -71,7 +75,7 @@ def solve(
     if evaluate is not None:
         evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
     local_workers = evaluator.cells_at_once if evaluator else 0
-    submission = Submission(problem, search, local_workers, warm_start, skip_bad_rows)
+    submission = Submission(problem, search, local_workers, warm_start, skip_bad_rows, assume)
     if isinstance(executor, ProcessPoolExecutor):
         with environment_token.hidden():
             executor.submit(int).result()  # Has it fork before there is a connection to inherit.
@@ -110,13 +114,14 @@ def submit(
     tls_ca: str | os.PathLike[str] | None = None,
     warm_start: WarmStart | None = None,
     skip_bad_rows: bool = False,
+    assume: Mapping[str, Any] | None = None,
     **search: Unpack[SearchOptions],
 ) -> Job:
     """Starts a job and returns at once. The arguments are those of `solve`.
 
     Use the job in a `with` block, or close it, to stop its private server promptly.
     """
-    submission = Submission(problem, search, 0, warm_start, skip_bad_rows)
+    submission = Submission(problem, search, 0, warm_start, skip_bad_rows, assume)
     client = Client(server, data_dir=data_dir, token=token, tls_ca=tls_ca)
     try:
         job = _pick_up_or_start(client, submission, data_dir is not None)

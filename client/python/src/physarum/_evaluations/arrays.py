@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+INACTIVE = math.nan
+"""Stands in an array for an inactive variable. None could be one of its choices."""
 
 
 def column_array(values: Sequence[Any]) -> NDArray[Any]:
@@ -17,6 +21,17 @@ def column_array(values: Sequence[Any]) -> NDArray[Any]:
         if all(isinstance(value, kind) for value in values):
             return np.array(values)
     return np.fromiter(values, dtype=object, count=len(values))
+
+
+def frame_column(values: list[Any]) -> Any:
+    """Keeps integers and flags as they are beside the gaps of an inactive variable."""
+    import pandas as pd
+
+    kinds = {type(value) for value in values if value is not INACTIVE}
+    if kinds in ({int}, {bool}) and any(value is INACTIVE for value in values):
+        filled = [None if value is INACTIVE else value for value in values]
+        return pd.array(filled, dtype="Int64" if kinds == {int} else "boolean")
+    return values
 
 
 def matrix_of(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:

@@ -94,3 +94,12 @@ def name_beside(taken: Iterable[str], name: str) -> str:
     while name.lower() in folded:
         name = f"_{name}"
     return name
+
+
+def uncertainty_names(own: Iterable[str], objectives: Iterable[str]) -> list[str]:
+    """What a noisy front has besides its `own` columns, as in result files."""
+    taken = list(own)
+    start = len(taken)
+    for name in [*(f"{objective}_se" for objective in objectives), "measurements"]:
+        taken.append(name_beside(taken, name))
+    return taken[start:]

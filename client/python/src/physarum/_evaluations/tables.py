@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from physarum._errors import InvalidInputError
-from physarum._evaluations.rows import Evaluation, Evaluations
+from physarum._evaluations.evaluation import Evaluation
+from physarum._evaluations.optuna import is_study, trial_rows
+from physarum._evaluations.rows import Evaluations
 from physarum._problem.source import Objects, label_among, label_of, objects_of
 
 if TYPE_CHECKING:
@@ -39,22 +41,28 @@ def is_row(item: object) -> bool:
 
 
 def _records(table: Any, objects: Objects) -> Iterable[dict[str, Any]]:
+    blanks: dict[str, Any] = {}
     if isinstance(table, Evaluations):
         rows: Iterable[Any] = table.with_labels()
         objects = {}
+        blanks = dict.fromkeys(table.columns.variables)  # One may be inactive in every row.
+    elif is_study(table):
+        rows = trial_rows(table)
     elif hasattr(table, "iloc") and hasattr(table, "columns"):
         rows = _frame_rows(table)
     elif isinstance(table, Sequence) and all(map(is_row, table)):
         rows = table
     else:
         raise TypeError(
-            "a table is a path, a data frame, a result or a list of dicts, "
+            "a table is a path, a data frame, a result, an Optuna study or a list of dicts, "
             f"not {type(table).__name__}"
         )
     for row in rows:
         if isinstance(row, Evaluation) and row.status == "withdrawn":
             continue
-        fields = row.to_dict() | {"status": row.status} if isinstance(row, Evaluation) else row
+        fields = row
+        if isinstance(row, Evaluation):
+            fields = blanks | row.to_dict() | row._uncertainty() | {"status": row.status}
         yield {
             str(name): _field(value, objects_of(objects, str(name).removeprefix("params_")))
             for name, value in fields.items()

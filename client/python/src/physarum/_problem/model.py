@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from physarum._problem.search import SearchOptions
 
@@ -23,10 +23,17 @@ class Entry:
 
 @dataclass(frozen=True)
 class Variable(Entry):
-    """With `count`, any variable stands for that many, called name_1, name_2 and so on."""
+    """With `count`, any variable stands for that many, called name_1, name_2 and so on.
+
+    With `when`, a formula such as "model == svm", it is inactive unless that holds: it then has
+    no value, and is absent from what your function gets.
+    """
 
     name: str
-    count: int | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    count: int | None = None
+    when: str | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,15 +43,29 @@ class Integer(Variable):
     min: int
     max: int
     step: int | None = None
+    scale: Literal["linear", "log"] | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
 class Real(Variable):
-    """`min`, `min + step` and so on up to `max`, counted in decimal."""
+    """Any number from `min` to `max`, or with a step `min`, `min + step` and so on, in decimal."""
 
     min: float
     max: float
-    step: float
+    step: float | None = None
+    scale: Literal["linear", "log"] | None = field(default=None, kw_only=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | ({"type": "real"} if self.step is None else {})
+
+
+@dataclass(frozen=True)
+class Series(Variable):
+    """The preferred numbers from `min` to `max`, such as those that resistors come in."""
+
+    min: float
+    max: float
+    series: Literal["E3", "E6", "E12", "E24", "E48", "E96", "E192"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +83,21 @@ class Choice(Variable):
 
 
 @dataclass(frozen=True)
+class Permutation(Variable):
+    """An order of any objects, or given a number n, of 1 to n. `count` takes only so many of them.
+
+    name_1 is the first item, name_2 the second, and so on. `list_of` gives them as a list.
+    """
+
+    items: int | Iterable[Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = super().to_dict()
+        keys["permutation"] = keys.pop("items", None)
+        return keys
+
+
+@dataclass(frozen=True)
 class Boolean(Variable):
     """False or True."""
 
@@ -74,6 +110,12 @@ class Objective(Entry):
 
     name: str
     formula: str | None = None
+    _: KW_ONLY
+    unit: str | None = None
+    threshold: float | None = None
+    """The worst value of interest. The search spends its effort within it."""
+    target: float | None = None
+    """A value that is good enough. The job ends once one solution meets all the targets."""
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ class SearchOptions(TypedDict, total=False):
     stall_evaluations: int
     stall_tolerance: float
     reference_point: Sequence[float]
+    noisy: bool
 
 
 _INTEGER_RANGES = {

@@ -29,11 +29,15 @@ def objects_of(objects: Objects, name: str) -> dict[str, Any]:
 
 def label_among(listed: Mapping[str, Any], value: Any) -> str | None:
     """The label of the listed object that is this value, or that equals it if both are plain."""
-    is_plain = isinstance(value, str | int | float)
     for label, item in listed.items():
-        if item is value or (is_plain and isinstance(item, str | int | float) and item == value):
+        if item is value:
             return label
-    return None
+    if not isinstance(value, str | int | float):
+        return None
+    equals = (
+        k for k, item in listed.items() if isinstance(item, str | int | float) and item == value
+    )
+    return next(equals, None)
 
 
 def request_for(problem: ProblemLike) -> tuple[optimizer_pb2.CreateJobRequest, Objects]:
@@ -72,7 +76,7 @@ def _label_objects(entry: object, objects: Objects) -> object:
     if not isinstance(entry, Entry | Mapping):
         return entry
     variable = _as_dict(entry)
-    key = "choices" if "choices" in variable else "values"
+    key = next((key for key in ("choices", "permutation") if key in variable), "values")
     listed = variable.get(key)
     if listed is None or not _is_list(listed):
         return variable

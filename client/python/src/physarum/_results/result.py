@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Unpack
 
 from physarum._errors import Error
 from physarum._evaluations import notebook
-from physarum._evaluations.rows import Evaluation, Evaluations, html_scatter, html_table
+from physarum._evaluations.evaluation import Evaluation
+from physarum._evaluations.rows import Evaluations, html_scatter, html_table
 from physarum._results.choosing import PickOptions, pick_request, pick_rows
 from physarum._results.plot import plot
 from physarum._results.report import EndedJob, write_report
@@ -59,6 +60,7 @@ class Result:
 
         `x`, `y` and `color` name any columns, and default to the objectives. More than three
         objectives give parallel coordinates. `highlight` marks solutions, such as those of `pick`.
+        A row in which `x` or `y` is inactive is left out.
         """
         return plot(self.front, self.history, x, y, color, highlight, ax)
 

@@ -16,6 +16,7 @@ import grpc
 from physarum import _errors
 from physarum._transport.credentials import Credentials, add_token, tls_of, token_of
 from physarum._transport.private_server import PrivateServer
+from physarum._transport.wording import in_python_terms
 from physarum.v1 import optimizer_pb2, optimizer_pb2_grpc
 
 Request = TypeVar("Request")
@@ -58,7 +59,8 @@ def worker_name() -> str:
 
 
 def _translated(error: grpc.RpcError) -> _errors.Error:
-    return _ERRORS.get(error.code(), _errors.Error)(error.details() or error.code().name)
+    message = in_python_terms(error.details() or error.code().name)
+    return _ERRORS.get(error.code(), _errors.Error)(message)
 
 
 class Connection:

@@ -10,7 +10,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from physarum._evaluations.rows import Columns
+from physarum._evaluations.columns import Columns
 from physarum.v1 import problem_pb2
 
 # The server has the true limits. These only keep a message from swelling.

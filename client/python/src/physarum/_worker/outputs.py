@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from physarum._errors import Infeasible
-from physarum._evaluations.arrays import column_array, matrix_of
-from physarum._evaluations.rows import Columns
+from physarum._evaluations.arrays import INACTIVE, column_array, matrix_of
+from physarum._evaluations.columns import Columns
 from physarum._worker.extras import extra_messages, valid_text
 from physarum.v1 import job_pb2
 
@@ -25,11 +25,15 @@ _PLUMBING = {Path(__file__).parent, Path(concurrent.futures.__file__).parent}
 
 
 class Batch(dict[str, "NDArray[Any]"]):
-    """An array for each variable. `numpy.asarray(batch)` has a row for each candidate."""
+    """An array for each variable. `numpy.asarray(batch)` has a row for each candidate.
+
+    Where a variable is inactive, its array has NaN.
+    """
 
     @classmethod
-    def from_cells(cls, cells: Sequence[Mapping[str, Any]]) -> Batch:
-        return cls({name: column_array([cell[name] for cell in cells]) for name in cells[0]})
+    def from_cells(cls, cells: Sequence[Mapping[str, Any]], names: Sequence[str] = ()) -> Batch:
+        columns = {name: [cell.get(name, INACTIVE) for cell in cells] for name in names or cells[0]}
+        return cls({name: column_array(values) for name, values in columns.items()})
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         matrix = matrix_of(list(self.values()))
@@ -44,7 +48,7 @@ def result_of(candidate_id: str, answer: Any, columns: Columns) -> job_pb2.Resul
     if isinstance(answer, BaseException):
         return failure(candidate_id, describe(answer))
     try:
-        named = _by_name(answer, outputs)
+        named = _with_errors_apart(_by_name(answer, outputs), outputs)
         if "error" not in outputs and isinstance(named.get("error"), str) and named["error"]:
             return failure(candidate_id, named["error"])
         if "infeasible" not in outputs and _is_set(named.get("infeasible")):
@@ -95,8 +99,12 @@ def split_batch(answer: Any, size: int, outputs: Sequence[str]) -> list[Any]:
             f"the evaluation returned a tuple of {size}, but a tuple has a column for each of "
             f"{', '.join(outputs)}. To give a row for each candidate, return a list"
         )
-    columns = {}
+    columns: dict[str, list[Any]] = {}
     for name, values in _by_name(answer, outputs).items():
+        if name in outputs and _is_pair(values) and np.shape(values[0]) == (size,):
+            means, errors = np.broadcast_arrays(*values)
+            columns[name] = list(zip(means.tolist(), errors.tolist(), strict=True))
+            continue
         try:
             column = np.asarray(values)
         except ValueError:  # It is ragged, which in an extra must not fail the batch.
@@ -142,6 +150,26 @@ def _by_name(answer: Any, outputs: Sequence[str]) -> Mapping[str, Any]:
             f"{', '.join(outputs)}: as a dict, or in that order"
         )
     return dict(zip(outputs, values, strict=True))
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, tuple) and len(value) == 2
+
+
+def _with_errors_apart(named: Mapping[str, Any], outputs: Sequence[str]) -> Mapping[str, Any]:
+    """An output that is (mean, standard error) becomes itself and the extra NAME_se."""
+    apart = dict(named)
+    for name in outputs:
+        if not _is_pair(named.get(name)):
+            continue
+        apart[name], error = named[name]
+        if f"{name}_se" in named:
+            raise ValueError(f"output {name!r} is a pair, but there is also an output '{name}_se'")
+        if error is not None and not (isinstance(error, float) and math.isnan(error)):
+            if not _is_finite(error) or error < 0:
+                raise ValueError(f"output {name!r} has {reprlib.repr(error)} as its standard error")
+            apart[f"{name}_se"] = float(error)
+    return apart
 
 
 def _is_finite(value: Any) -> bool:

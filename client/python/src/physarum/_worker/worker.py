@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 import grpc
 
 from physarum._errors import Infeasible, InvalidInputError
-from physarum._evaluations.rows import Columns
+from physarum._evaluations.columns import Columns
 from physarum._results.result import EvaluationError
 from physarum._transport.connection import Connection, log, worker_name
 from physarum._worker import executors
@@ -183,7 +183,8 @@ class Worker:
         if 1 < len(group) == len(self._columns.worker_outputs) and not self._has_shown_its_layout:
             self._halves.append([group.pop()])
         cells = [self._columns.cell(candidate) for candidate in group]
-        argument = Batch.from_cells(cells) if self._evaluator.batch_size else cells[0]
+        is_batch = self._evaluator.batch_size
+        argument = Batch.from_cells(cells, self._columns.variables) if is_batch else cells[0]
         call = _Call(group)
         try:
             future = self._evaluator.executor.submit(self._evaluator.function, argument)
