@@ -35,6 +35,29 @@ TEST_F(CppClient, SolvesWithALambda) {
   EXPECT_EQ(csv.str(), "n,metal,hollow,cost,size\n1,'=zinc,true,0.5,1\n3,'=zinc,true,1.5,3\n");
 }
 
+TEST_F(CppClient, ReadsOrdersAndAsksWhatIsActive) {
+  constexpr char kRoute[] = R"(
+    variables:
+      - {name: order, permutation: 3}
+      - {name: by_air, type: bool}
+      - {name: stops, permutation: [Oslo, Rome], when: by_air}
+    objectives: [{name: cost}])";
+  const auto black_box = [](const Candidate& x) {
+    EXPECT_EQ(x.IsActive("stops"), x.Flag("by_air"));
+    const bool is_best = x.Integers("order") == std::vector<int64_t>{3, 1, 2} &&
+                         x.IsActive("stops") && x.Labels("stops")[0] == "Rome";
+    return Answer{{"cost", is_best ? 0 : x.Numbers("order").back()}};
+  };
+  std::ostringstream csv;
+  csv << Solve(kRoute, black_box).value();
+  EXPECT_THAT(csv.str(), testing::EndsWith("cost\n3,1,2,true,Rome,Oslo,0\n"));
+
+  v1::Candidate by_land;
+  const Candidate careless(by_land, {});
+  EXPECT_THAT(careless.Labels("stops"), testing::IsEmpty());
+  EXPECT_THAT(careless.mistake(), HasSubstr("ask IsActive first"));
+}
+
 std::string FailureOf(const BlackBox& black_box) {
   return std::string(Solve(kProblem, black_box).status().message());
 }

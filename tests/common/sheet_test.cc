@@ -40,6 +40,8 @@ TEST(Sheet, ReadsAFileHoweverItWasSaved) {
       "coût,life span\n1.5,2000\n# second run\ncoût,life span\n-0.25,3\n",
       "coût,life span,status\n1.5,2000,ok\n0,9999,infeasible\n,,failed\n-0.25,3,ok\n",
       "COU\u0302T,life span\n1.5,2000\n-0.25,3\n",
+      "coût,life span\n€,h\n1.5,2000\n-0.25,3\n",
+      "id;coût;life span\n(name);[1000 €];1/s\na;1,5;2000\nb;-0,25;3\n",
       "1.5  2000\n-0.25 3 \n",
       R"([{"coût": 1.5, "life span": 2000}, {"life span": 3, "coût": -0.25}])",
   };
@@ -61,6 +63,8 @@ TEST(Sheet, NamesWhatItCannotRead) {
       {"coût;life span\n1.234;2\n", "could be 1.234 or 1234"},
       {"coût,life span\n1,5,2,5\n", "row 2 has 4 fields, but row 1 has 2"},
       {"title\ncoût,life span\n\n1,12%\n", "row 4, column 'life span': '12%' is not a number"},
+      {"coût,life span\n$12,5 h\n1,2\n", "'$12' is not a number"},
+      {"id,coût,life span\na,soon,soon\nb,1,2\n", "'soon' is not a number"},
       {"coût,life span\n1,\n", "a finite number is needed"},
       {"coût,life span\n1,1e999\n", "beyond the range"},
       {"coût,life span\n1,\"2\n3,4\n", "row 2: a quote is opened and never closed"},

@@ -80,7 +80,7 @@ def test_a_spreadsheet_s_rows_without_outputs_are_evaluated_first(cli):
 
 
 def test_rows_that_do_not_fit_are_reported_and_never_moved(cli):
-    rows = ["4,0.35,steel,true,1,1,1", "13,1,steel,true,1,1,1", "4,1,Steel,true,1,1,1"]
+    rows = ["4,0.35,steel,true,1,1,1", "4.5,1,steel,true,1,1,1", "4,1,Stel,true,1,1,1"]
     cli.file("\n".join([HEADER, *rows, "4,0.30000000000000004,steel,true,2,2,2"]), "old.csv")
     command = ["validate", cli.file(BRACKET), "--warm-start", "old.csv"]
 
@@ -90,8 +90,8 @@ def test_rows_that_do_not_fit_are_reported_and_never_moved(cli):
     for text in refused, skipped:
         assert "warm start old.csv" in text and "3 of 4 rows" in text
         assert "row 2, column 'width': '0.35' is not on the grid" in text
-        assert "row 3, column 'ribs': '13' is not on the grid; the nearest value is 12" in text
-        assert "row 4, column 'alloy': 'Steel' is not one of" in text
+        assert "row 3, column 'ribs': '4.5' is not on the grid; the nearest value is 4" in text
+        assert "row 4, column 'alloy': 'Stel' is not one of" in text
     assert "warm start: 1 result\n" in skipped
 
 
@@ -272,3 +272,79 @@ def test_an_output_cannot_overwrite_the_warm_start(cli):
     flags = ["--warm-start", "old.csv", "--history", "old.csv", "--exec", "true"]
 
     assert "would be overwritten" in cli("solve", cli.file(BRACKET), *flags, status=2).stderr
+
+
+def test_rows_beyond_a_narrower_range_are_counted_and_a_new_variable_is_assumed(cli):
+    rows = ["4,1,1,1,1", "13,1,2,2,2", "4,2.5,3,3,3", "1,0.35,4,4,4"]
+    cli.file("\n".join(["ribs,width,cost,life,stress", *rows]), "old.csv")
+    command = ["solve", cli.file(BRACKET), "--warm-start", "old.csv", "--max-evaluations", 1]
+    command += cli.evaluator(POOR_ANSWER)
+
+    run = cli(*command, "--assume", "alloy==1+1", "--assume", "coated=yes")
+
+    assert run.stdout.splitlines()[1:] == ["4,1,'=1+1,true,1,1,1"]
+    assert "left out 3 of 4 rows, which lie outside the problem" in run.stderr
+    assert "row 3, column 'ribs': '13' is not on the grid; the nearest value is 12" in run.stderr
+    for flags, cause in [
+        ([], "no column 'alloy' among ribs, width, cost, life, stress; say what value it had"),
+        (["--assume", "aloy=steel"], "did you mean 'alloy'"),
+        (["--assume", "alloy=tin"], "alloy: 'tin' is not one of"),
+        (["--assume", "alloy"], "is not NAME=VALUE"),
+    ]:
+        assert cause in cli(*command, *flags, status=2).stderr
+
+
+def test_a_label_is_found_however_it_is_spelt_unless_two_could_be_meant(api):
+    labels = ["cast iron", "007", "Pa", "PA", "1.1", "1.10"]
+    problem = {"variables": [{"name": "k", "choices": labels}], "objectives": [{"name": "f"}]}
+    content = "k,f\nCAST IRON,1\n7.0,2\nPA,3\n1.10,4\npa,5\n1.100,6\n"
+
+    history, notes = imported(api, content, problem, skip_bad_rows=True)
+
+    assert [row.variables[0].label for row in history] == ["cast iron", "007", "PA", "1.10"]
+    assert "skipped 2 of 6 rows" in notes
+
+
+def test_a_row_of_units_is_no_result_and_another_unit_is_noted(api):
+    problem = {
+        "variables": [{"name": "width", "min": 1, "max": 9, "unit": "mm"}],
+        "objectives": [{"name": "f", "unit": "kg"}],
+    }
+
+    (row,), notes = imported(api, "width,f\n[cm],kg\n2,5\n", problem)
+
+    assert (row.variables[0].integer, row.objectives[0]) == (2, 5)
+    assert "'width' is in 'cm', but the problem has 'mm'" in notes and "kg" not in notes
+
+
+def test_only_an_active_variable_needs_a_value(api):
+    problem = {
+        "variables": [
+            {"name": "gamma", "min": 1, "max": 9, "when": "svm"},
+            {"name": "svm", "type": "bool"},
+        ],
+        "objectives": [{"name": "f"}],
+    }
+    content = "svm,gamma,f\nno,unused,1\nyes,3,2\nyes,NA,3\n"
+
+    history, notes = imported(api, content, problem, skip_bad_rows=True)
+    assumed, _ = imported(api, content, problem, assumed_variables={"gamma": {"integer": 5}})
+
+    assert [row.variables[0].WhichOneof("kind") for row in history] == [None, "integer"]
+    assert "row 4, column 'gamma': it has no value, and needs one when svm" in notes
+    assert [row.variables[0].integer for row in assumed] == [0, 3, 5]
+
+
+def test_our_own_details_need_no_note_and_a_withdrawn_result_stays_out(cli, server):
+    there = ["--server", server.address]
+    job = cli.submit(server, GRID, "--max-evaluations", 5)
+    cli("work", job, *there, *cli.evaluator(GRID_ANSWER))
+    cli("withdraw", job, 2, *there)
+    cli("history", job, *there, "--details", "--out", "all.csv")
+
+    findings = cli("validate", "problem.yaml", "--warm-start", "all.csv").stdout
+
+    assert findings.splitlines()[-2:] == [
+        "warm start: 4 results",
+        "note: warm start all.csv: row 3: left out, since the result was withdrawn",
+    ]

@@ -172,3 +172,70 @@ def test_a_saved_front_of_20000_is_drawn_over_many_frames(cli, open_report):
     top = selected(page)
     assert 1000 < len(top) < 2500 and top == list(range(20_000 - len(top), 20_000))
     assert page.locator("#table tbody tr").count() == 12 and page.is_hidden("#repeat")
+
+
+EVERY_KIND = """
+variables:
+  - {name: rate, type: real, min: 1e-6, max: 1, scale: log, unit: 1/s}
+  - {name: size, values: [small, medium, large]}
+  - {name: r, series: E3, min: 1, max: 100, unit: "<b>", when: "size != small"}
+  - {name: seal, choices: [dry, wet], when: "size == large"}
+  - {name: n, min: 1, max: 99, scale: log}
+  - {name: order, permutation: 3, count: 2}
+  - {name: task, permutation: [cut, "1"]}
+objectives:
+  - {name: cost, formula: log10(rate), unit: EUR, threshold: -2}
+  - {name: gain, goal: maximize, formula: log10(rate), target: 7}
+search: {max_evaluations: 60}
+"""
+
+
+def test_every_kind_of_variable_is_shown_and_its_run_repeats(cli, open_report):
+    front = cli("solve", cli.file(EVERY_KIND), "--report", "report.html").stdout
+    cli("solve", "problem.yaml", "--out", "front.json")
+    cli("report", "front.json", "--out", "saved.html")
+    inactive = sum(row["r"] == "" for row in read_csv(front))
+
+    for name in "saved.html", "report.html":
+        page = open_report(name)
+        assert downloaded(page, "#download") == front
+        assert page.get_attribute("#scatter .threshold", "data-value") == "-2"
+        assert page.locator(".target").count() == 0 and page.is_hidden("#scatter-card .noisy")
+        ticks = page.locator("#parallel [data-name=rate] .tick")
+        heights = [tick.bounding_box()["y"] for tick in ticks.all()]
+        assert ticks.all_text_contents()[:3] == ["1e-6", "0.0001", "0.01"]
+        assert heights[0] - heights[1] == pytest.approx(heights[1] - heights[2], abs=1)
+        sizes = page.locator("#parallel [data-name=size] .tick").all_text_contents()
+        assert sizes == ["small", "medium", "large"]
+        assert "inactive" in page.text_content("#parallel [data-name=seal]")
+        page.select_option("#x", label="r [<b>]")
+        assert f"{inactive} with no value" in page.text_content("#scatter svg")
+
+    cli.file(downloaded(page, "#download-problem"))
+    assert cli("solve", "problem.yaml", "--json").stdout.count('"target": 7') == 1
+    assert cli(*page.inner_text("#command").split()[1:]).stdout == front
+
+
+def test_a_noisy_front_has_error_bars(cli, open_report):
+    goals = ["--minimize", "f", "--maximize", "g"]
+    pixels = []
+    for error in 0, 0.4:
+        rows = "".join(f"{x},{x},{x},{error},{error},3\n" for x in range(5))
+        front = "x,f,g,f_se,g_se,measurements\n" + rows
+        cli("report", cli.file(front, "front.csv"), *goals, "--out", "report.html")
+        page = open_report()
+        pixels.append(painted(page, "#scatter"))
+
+    assert pixels[1] > 2 * pixels[0] and downloaded(page, "#download") == front
+    assert "estimates" in page.inner_text("#scatter-card")
+
+
+def test_a_noisy_job_s_convergence_says_what_it_is(cli, open_report):
+    problem = line_of(9, objectives=[{"name": "f"}], search={"noisy": True, "max_evaluations": 20})
+    evaluator = cli.evaluator("return {'f': x['x'] + random.random()}")
+    cli("solve", cli.file(problem), *evaluator, "--report", "report.html")
+
+    page = open_report()
+
+    assert "single measurements" in page.inner_text("#convergence-card")
+    assert "noisy: true" in page.inner_text("#problem") and "f_se" in page.inner_text("#detail")

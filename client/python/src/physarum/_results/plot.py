@@ -72,7 +72,11 @@ def _values(rows: Evaluations, name: str) -> list[Any]:
 
 def _prepare_axes(axes: Axes, columns: Columns, x: str, y: str) -> None:
     axes.set(xlabel=_as_text(columns.title(x)), ylabel=_as_text(columns.title(y)))
-    for name, axis, set_scale in (x, axes.xaxis, axes.set_xscale), (y, axes.yaxis, axes.set_yscale):
+    sides: list[tuple[str, Any, Any]] = [
+        (x, axes.xaxis, axes.set_xscale),
+        (y, axes.yaxis, axes.set_yscale),
+    ]
+    for name, axis, set_scale in sides:
         traits = columns.traits(name)
         if traits.log_scale:
             set_scale("log")
