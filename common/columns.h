@@ -75,6 +75,16 @@ inline std::string IdColumn(const v1::Columns& columns) {
   return NameBeside(AllNames(columns), "id");
 }
 
+// Thresholds may have been changed, and targets lifted, since the problem stated them.
+inline void SetGoalsInForce(const v1::Job& job, v1::Columns& columns) {
+  for (v1::Objective& objective : *columns.mutable_objectives()) {
+    const auto threshold = job.thresholds().find(objective.name());
+    objective.clear_threshold();
+    if (threshold != job.thresholds().end()) objective.set_threshold(threshold->second);
+    if (job.targets().count(objective.name()) == 0) objective.clear_target();
+  }
+}
+
 // What a noisy front has besides: each objective's standard error, and the count of measurements.
 inline std::vector<std::string> UncertaintyNames(const v1::Columns& columns) {
   std::vector<std::string> taken = AllNames(columns);

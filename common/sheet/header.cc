@@ -115,7 +115,7 @@ void TakeRowOfUnits(Sheet::Contents& contents) {
   for (size_t column = 0; column < WidthOf(first); ++column) {
     const std::string_view text = TrimSpaces(first.fields[column].text);
     const std::string_view unit = WithoutBrackets(text);
-    if (MeansNoValue(unit)) continue;
+    if (unit.empty()) continue;
     const bool is_bracketed = unit != text;
     if (IsNumber(first.fields[column]) || !(is_bracketed || CouldBeAUnit(unit))) return;
     const auto is_blank = [&](const Row& row) {
@@ -123,14 +123,14 @@ void TakeRowOfUnits(Sheet::Contents& contents) {
     };
     const bool has_numbers = std::ranges::any_of(
         below, [&](const Row& row) { return !is_blank(row) && IsNumber(row.fields[column]); });
-    const bool is_all_numbers = std::ranges::all_of(below, [&](const Row& row) {
-      return is_blank(row) || IsNumber(row.fields[column]) ||
-             !CouldBeAUnit(row.fields[column].text);
+    const bool has_words = std::ranges::any_of(below, [&](const Row& row) {
+      return !is_blank(row) && CouldBeAUnit(row.fields[column].text);
     });
     // Above other words, it may be one more label.
-    if (!is_all_numbers && !is_bracketed) return;
-    has_unit_above_numbers = has_unit_above_numbers || has_numbers;
-    traits[contents.names[column]].unit = unit;
+    if (has_words && !is_bracketed && unit != "-") return;
+    if (!MeansNoValue(unit)) traits[contents.names[column]].unit = unit;
+    const bool is_a_gap = MeansNoValue(unit) && unit != "-";
+    has_unit_above_numbers = has_unit_above_numbers || (has_numbers && !is_a_gap);
   }
   if (!has_unit_above_numbers) return;
   contents.traits = std::move(traits);

@@ -53,7 +53,7 @@ class FaultList {
 }  // namespace
 
 absl::Status Importer::Add(const Sheet& sheet, const std::string& name, Labels labels) {
-  ASSIGN_OR_RETURN(const ResultLayout layout, FindResultLayout(sheet, problem_, assumed_));
+  ASSIGN_OR_RETURN(const ResultLayout layout, FindResultLayout(sheet, problem_, options_.assumed));
   Source source{sheet, layout, CellReader(sheet, problem_, /*spells_none_as_empty=*/true)};
   const bool trusts_labels = labels == Labels::kTrusted || layout.is_from_optuna;
   FaultList bad;
@@ -64,7 +64,7 @@ absl::Status Importer::Add(const Sheet& sheet, const std::string& name, Labels l
         absl::IsOutOfRange(status) || (trusts_labels && absl::IsNotFound(status));
     if (!status.ok()) (is_outside ? outside : bad).Add(status);
   }
-  if (!bad.empty() && !skip_bad_rows_) {
+  if (!bad.empty() && !options_.skip_bad_rows) {
     return Invalid("{} cannot be used; correct them, or have them skipped (--skip-bad-rows):{}",
                    bad.ShareOf(sheet), bad.lines());
   }
@@ -104,7 +104,7 @@ absl::StatusOr<Importer::Verdict> Importer::VerdictOf(const Source& source, cons
 }
 
 absl::StatusOr<core::Cell> Importer::ReadCell(Source& source, const Sheet::Row& row) const {
-  core::Cell cell(assumed_.size(), core::kInactive);
+  core::Cell cell(options_.assumed.size(), core::kInactive);
   for (const size_t axis : parents_first_) {
     const core::Condition* condition = problem_.space().grid[axis].condition.get();
     if (condition != nullptr && !condition->holds(cell)) continue;  // Whatever its field says.
@@ -112,7 +112,7 @@ absl::StatusOr<core::Cell> Importer::ReadCell(Source& source, const Sheet::Row& 
     if (column) {
       ASSIGN_OR_RETURN(cell[axis], source.cells.EntryOf(axis, row, *column));
     }
-    if (cell[axis] == core::kInactive) cell[axis] = assumed_[axis];
+    if (cell[axis] == core::kInactive) cell[axis] = options_.assumed[axis];
     if (cell[axis] != core::kInactive) continue;
     const auto& [name, declaration] = problem_.variables()[axis];
     const std::optional<std::string>& when = problem_.spec().variables[declaration].when;
@@ -171,14 +171,19 @@ absl::Status Importer::AddRow(Source& source, const Sheet::Row& row) {
   }
   std::vector<core::Evaluation>& results = warm_start_.results;
   const auto [place, is_new] = result_of_.try_emplace(result.cell, results.size());
-  result.number = place->second + 1;
-  if (is_new) {
+  const auto has_failed = [](const core::Evaluation& one) {
+    return one.status == core::EvaluationStatus::kFailed;
+  };
+  if (is_new ||
+      (options_.keeps_repeats && !has_failed(result) && !has_failed(results[place->second]))) {
+    result.number = results.size() + 1;
     results.push_back(std::move(result));
     return remark(comment);
   }
   // A later success is a retry.
   core::Evaluation& earlier = results[place->second];
-  if (earlier.status == core::EvaluationStatus::kFailed) earlier = std::move(result);
+  result.number = earlier.number;
+  if (has_failed(earlier)) earlier = std::move(result);
   return remark("the cell was given before; its first result that did not fail counts");
 }
 

@@ -13,11 +13,17 @@
 
 namespace physarum::server {
 
-// What a job starts from. No cell is in it twice.
+// What a job starts from. No cell is in it twice, unless repeats are kept.
 struct WarmStart {
   std::vector<core::Evaluation> results;  // Imported, and numbered from 1.
   std::vector<core::Cell> first_cells;    // To be evaluated before any other.
   std::vector<std::string> notes;
+};
+
+struct ImportOptions {
+  bool skip_bad_rows = false;
+  bool keeps_repeats = false;  // A cell that is given again is one more measurement of it.
+  core::Cell assumed;  // For each variable, what stands in where a row has no value, or kInactive.
 };
 
 // Gathers tables of earlier results into a warm start. docs/earlier-results.md has the rules.
@@ -26,12 +32,10 @@ class Importer {
   // Whether a label that the problem lacks is a choice that it has dropped, or may be a slip.
   enum class Labels { kTrusted, kTyped };
 
-  // The problem must outlive it. `assumed` stands in where a row gives a variable no value; its
-  // other entries are kInactive.
-  Importer(const core::Problem& problem, bool skip_bad_rows, core::Cell assumed)
+  // The problem must outlive it.
+  Importer(const core::Problem& problem, ImportOptions options)
       : problem_(problem),
-        skip_bad_rows_(skip_bad_rows),
-        assumed_(std::move(assumed)),
+        options_(std::move(options)),
         parents_first_(core::ParentsFirst(problem.space().grid)),
         formulas_(problem) {}
 
@@ -61,12 +65,11 @@ class Importer {
   std::string Judge(Verdict verdict, const std::vector<double>& given, core::Evaluation& result);
 
   const core::Problem& problem_;
-  const bool skip_bad_rows_;
-  const core::Cell assumed_;
+  const ImportOptions options_;
   const std::vector<size_t> parents_first_;
   core::Formulas formulas_;
   WarmStart warm_start_;
-  std::map<core::Cell, size_t> result_of_;  // Places in warm_start_.results.
+  std::map<core::Cell, size_t> result_of_;  // First places in warm_start_.results.
 };
 
 }  // namespace physarum::server

@@ -34,13 +34,18 @@ absl::Status FindVariables(const Sheet& sheet, const core::Problem& problem,
   for (size_t axis = 0; axis < assumed.size(); ++axis) {
     ASSIGN_OR_RETURN(layout.variables.emplace_back(), sheet.Find(names[axis], names));
   }
-  const bool has_any = std::ranges::any_of(layout.variables, &std::optional<size_t>::has_value);
+  std::vector<std::string> unclaimed;
+  for (const std::string& name : sheet.names()) {
+    if (std::ranges::count(names, name) == 0) unclaimed.push_back(name);
+  }
+  if (std::ranges::none_of(layout.variables, &std::optional<size_t>::has_value)) {
+    return sheet.Require(names[0], names).status();
+  }
   for (size_t axis = 0; axis < assumed.size(); ++axis) {
-    const bool is_optional =
-        problem.space().grid[axis].condition || assumed[axis] != core::kInactive;
-    if (layout.variables[axis] || (is_optional && has_any)) continue;
-    const std::string fault = MessageOf(sheet.Require(names[axis], names).status());
-    return Invalid("{}{}", fault, has_any && !fault.ends_with('?') ? kHowToAssume : "");
+    const bool has_condition = problem.space().grid[axis].condition != nullptr;
+    if (layout.variables[axis] || has_condition || assumed[axis] != core::kInactive) continue;
+    return Invalid("there is no column {} among {}{}{}", Quote(names[axis]), ListOf(sheet.names()),
+                   kHowToAssume, Suggest(names[axis], unclaimed));
   }
   return absl::OkStatus();
 }

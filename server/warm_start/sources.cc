@@ -70,14 +70,15 @@ absl::StatusOr<core::Cell> ReadAssumed(const v1::WarmStart& request, const core:
 }  // namespace
 
 absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core::Problem& problem,
-                                        const FindEarlierJob& find_job, Store& store) {
+                                        const FindEarlierJob& find_job, Store& store,
+                                        bool keeps_repeats) {
   if (request.sources().empty()) return WarmStart();
   if (request.sources_size() > kMostSources) {
     return Invalid("warm start: at most {} sources", kMostSources);
   }
   absl::StatusOr<core::Cell> assumed = ReadAssumed(request, problem);
   if (!assumed.ok()) return Invalid("warm start, as assumed: {}", MessageOf(assumed.status()));
-  Importer importer(problem, request.skip_bad_rows(), *std::move(assumed));
+  Importer importer(problem, {request.skip_bad_rows(), keeps_repeats, *std::move(assumed)});
   size_t fields = 0;
   const auto add = [&](const v1::EarlierResults& source, const std::string& name) -> absl::Status {
     EarlierJob earlier;

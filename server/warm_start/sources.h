@@ -19,7 +19,9 @@ struct EarlierJob {
 using FindEarlierJob = std::function<absl::StatusOr<EarlierJob>(const std::string& reference)>;
 
 // Reads the request's files and earlier jobs. An error starts with "warm start" and which one.
+// A noisy job wants `keeps_repeats`, and must then give each repeat a key of its own.
 absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core::Problem& problem,
-                                        const FindEarlierJob& find_job, Store& store);
+                                        const FindEarlierJob& find_job, Store& store,
+                                        bool keeps_repeats = false);
 
 }  // namespace physarum::server

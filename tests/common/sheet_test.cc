@@ -42,6 +42,7 @@ TEST(Sheet, ReadsAFileHoweverItWasSaved) {
       "COU\u0302T,life span\n1.5,2000\n-0.25,3\n",
       "coût,life span\n€,h\n1.5,2000\n-0.25,3\n",
       "id;coût;life span\n(name);[1000 €];1/s\na;1,5;2000\nb;-0,25;3\n",
+      "coût,life span\n-,[-]\n1.5,2000\n-0.25,3\n",
       "1.5  2000\n-0.25 3 \n",
       R"([{"coût": 1.5, "life span": 2000}, {"life span": 3, "coût": -0.25}])",
   };

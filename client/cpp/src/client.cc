@@ -14,15 +14,6 @@ namespace {
 
 using Stub = v1::Optimizer::Stub;
 
-// A stream sends the columns once, and UpdateJob may change thresholds after that.
-void FollowThresholds(v1::Job& job) {
-  for (v1::Objective& objective : *job.mutable_columns()->mutable_objectives()) {
-    const auto found = job.thresholds().find(objective.name());
-    objective.clear_threshold();
-    if (found != job.thresholds().end()) objective.set_threshold(found->second);
-  }
-}
-
 template <typename Request>
 Request RequestFor(const std::string& job_id) {
   Request request;
@@ -78,7 +69,8 @@ class FrontFollower {
     v1::Job& latest = *chunks_.back().mutable_job();
     latest.mutable_columns()->Swap(job_.mutable_columns());
     job_ = std::move(latest);
-    FollowThresholds(job_);
+    // A stream sends the columns once, and UpdateJob may change them after that.
+    if (job_.has_columns()) SetGoalsInForce(job_, *job_.mutable_columns());
     chunks_.clear();
     return true;
   }

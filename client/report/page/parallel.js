@@ -3,7 +3,7 @@ class Parallel {
   static MARGIN = { side: 64, top: 34, bottom: 10 };
   static AXES_AT_FIRST = 14;
   static BRUSH_REACH = 12;
-  static ROOM_FOR_GAPS = 24; // Under an axis, where the lines that have no value on it pass.
+  static ROOM_FOR_GAPS = 20; // Under an axis, where the lines that have no value on it pass.
 
   constructor(model) {
     this.model = model;
@@ -43,8 +43,8 @@ class Parallel {
     d3.select("#axis-menu summary").text(`${columns.length} of ${this.model.columns.length} axes`);
     this.trace = svg.append("path").attr("class", "focus");
     this.axes = columns.map((column, i) => {
-      const floor = height - bottom;
-      const up = column.scale([floor - (column.hasGaps ? Parallel.ROOM_FOR_GAPS : 0), top]);
+      const floor = height - bottom - 6;
+      const up = column.scale([column.hasGaps ? floor - Parallel.ROOM_FOR_GAPS : height - bottom, top]);
       const axis = addGroup(svg, across(i), 0).attr("data-name", column.name);
       axis.append("g").call(column.ticks(d3.axisLeft(up).tickSize(4), 5));
       const title = shorten(column.title, Math.max(Math.min(across.step(), 2 * side) / 7, 4) | 0);
@@ -52,7 +52,7 @@ class Parallel {
         .attr("class", "name")
         .classed("objective", column.isObjective);
       if (column.hasGaps) {
-        addText(axis, column.role === "variable" ? "inactive" : "none", -7, floor + 3, "end");
+        addText(axis, column.role === "variable" ? "inactive" : "none", 0, floor + 14);
       }
       for (const mark of column.marksOn(up)) {
         const line = addMark(axis, mark, [-4, mark.place], [8, mark.place]);

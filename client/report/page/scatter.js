@@ -140,11 +140,13 @@ class Scatter {
   dot(pen, row, colour) {
     if (Number.isNaN(this.xs[row] + this.ys[row])) return;
     const count = this.model.rows.length;
+    const hasBars = this.x.errors || this.y.errors; // A large dot would hide them.
+    const radius = count < 300 && !hasBars ? 4 : count < 3000 ? 2.5 : 1.5;
     pen.fillStyle = colour;
     pen.beginPath();
-    pen.arc(this.xs[row], this.ys[row], count < 300 ? 4 : count < 3000 ? 2.5 : 1.5, 0, 2 * Math.PI);
+    pen.arc(this.xs[row], this.ys[row], radius, 0, 2 * Math.PI);
     pen.fill();
-    if (this.x.errors || this.y.errors) this.errorBars(pen, row, colour);
+    if (hasBars) this.errorBars(pen, row, colour);
   }
 
   errorBars(pen, row, colour) {
