@@ -82,7 +82,7 @@ TEST_F(CppClient, StoppingKeepsEveryFinishedEvaluation) {
   };
   const Front front = Solve(kProblem, black_box, {.stop = stop.get_token()}).value();
   EXPECT_EQ(front.job.end_reason(), v1::END_REASON_CANCELLED);
-  EXPECT_EQ(front.solutions.size(), 4);
+  EXPECT_EQ(front.solutions.size(), 5);  // The one that asked to stop had finished too.
 }
 
 }  // namespace

@@ -239,3 +239,17 @@ def test_a_noisy_job_s_convergence_says_what_it_is(cli, open_report):
 
     assert "single measurements" in page.inner_text("#convergence-card")
     assert "noisy: true" in page.inner_text("#problem") and "f_se" in page.inner_text("#detail")
+
+
+def test_the_report_follows_a_threshold_that_changes_while_it_watches(cli, open_report, server):
+    there = ["--server", server.address]
+    objectives = [{"name": "f", "threshold": 3}, {"name": "g", "goal": "maximize"}]
+    job = cli.submit(server, line_of(9, objectives=objectives))
+    watcher = cli.start("watch", job, *there, "--report", "report.html")
+    assert "evaluations" in watcher.stderr.readline()  # So it has had the columns.
+
+    cli("update", job, *there, "--threshold", "f=6")
+    cli("work", job, *there, *cli.evaluator("return {'f': x['x'], 'g': x['x']}"))
+    cli.finish(watcher)
+
+    assert open_report().get_attribute("#scatter .threshold", "data-value") == "6"
