@@ -45,7 +45,8 @@ class Column {
   }
 
   scale(range, padding = 0) {
-    const ends = this.errors ? d3.range(this.values.length).flatMap((row) => this.interval(row)) : [];
+    const rows = this.errors ? d3.range(this.values.length) : [];
+    const ends = rows.flatMap((row) => this.interval(row));
     let [least = 0, most = 0] = d3.extent([...this.values, ...ends]);
     if (this.isLog) {
       const room = most > least ? (most / least) ** padding : 2;

@@ -44,7 +44,8 @@ class Parallel {
     this.trace = svg.append("path").attr("class", "focus");
     this.axes = columns.map((column, i) => {
       const floor = height - bottom - 6;
-      const up = column.scale([column.hasGaps ? floor - Parallel.ROOM_FOR_GAPS : height - bottom, top]);
+      const foot = column.hasGaps ? floor - Parallel.ROOM_FOR_GAPS : height - bottom;
+      const up = column.scale([foot, top]);
       const axis = addGroup(svg, across(i), 0).attr("data-name", column.name);
       axis.append("g").call(column.ticks(d3.axisLeft(up).tickSize(4), 5));
       const title = shorten(column.title, Math.max(Math.min(across.step(), 2 * side) / 7, 4) | 0);

@@ -38,7 +38,8 @@ class Scatter {
     addText(svg, shorten(this.y.title, 28), 0, top - 12, "start").classed("name", true);
     const unplaced = this.model.rows.filter((row) => Number.isNaN(this.xs[row] + this.ys[row]));
     if (unplaced.length > 0) {
-      addText(svg, `${formatCount(unplaced.length)} with no value`, width - right, height - 4, "end");
+      const note = `${formatCount(unplaced.length)} with no value`;
+      addText(svg, note, width - right, height - 4, "end");
     }
     this.addMarks();
     this.addLegend(addGroup(svg, width - right, 8));
