@@ -69,9 +69,9 @@ std::vector<size_t> FindUncertainty(const SavedFront& front, const std::set<size
     std::vector<size_t> places;
     for (const NamedGoal& goal : front.goals) {
       const std::string wanted = bare(goal.name + "_se");
-      for (size_t place = count; place > 0 && names[--place].ends_with("_se");) {
-        if (names[place] != wanted) continue;
-        places.push_back(place);
+      for (size_t place = count; place > 0 && names[place - 1].ends_with("_se"); --place) {
+        if (names[place - 1] != wanted) continue;
+        places.push_back(place - 1);
         break;
       }
     }
@@ -85,7 +85,7 @@ std::vector<size_t> FindUncertainty(const SavedFront& front, const std::set<size
 absl::StatusOr<std::vector<size_t>> AddUncertainty(const SavedFront& front,
                                                    const std::set<size_t>& own, Menu& menu) {
   constexpr double kMostMeasurements = 1e15;
-  const std::vector<size_t> places = FindUncertainty(front, own);
+  std::vector<size_t> places = FindUncertainty(front, own);
   if (places.empty()) return places;
   for (v1::Evaluation& solution : menu.solutions) {
     const Sheet::Row& row = front.sheet.rows()[solution.number() - 1];

@@ -119,6 +119,7 @@ void ResultWriter::Write(const v1::Evaluation& evaluation) {
   if (content_ == Content::kHistory) values.emplace_back().set_label(StatusWord(evaluation));
   if (details_) std::ranges::move(details_->Values(evaluation), std::back_inserter(values));
   std::vector<std::string> row;
+  row.reserve(values.size() + 1);
   for (const v1::Value& value : values) {
     row.push_back(format_ == Format::kCsv ? CsvValue(value)
                                           : names_[row.size()] + ": " + JsonValue(value));
