@@ -69,6 +69,8 @@ class FrontFollower {
     v1::Job& latest = *chunks_.back().mutable_job();
     latest.mutable_columns()->Swap(job_.mutable_columns());
     job_ = std::move(latest);
+    // A stream sends the columns once, and UpdateJob may change them after that.
+    if (job_.has_columns()) SetGoalsInForce(job_, *job_.mutable_columns());
     chunks_.clear();
     return true;
   }
