@@ -60,7 +60,8 @@ void Job::AwaitEndIfNear() {
       now.progress().failed() > 0 || !now.targets().empty() || now.search().noisy();
   if (!needs_a_turn && dispatcher_.has_work_under_way()) return;
   const bool is_catching_up = !is_live_ && now.state() == v1::JOB_STATE_RUNNING;
-  AwaitTurns(is_catching_up ? kLongestDelayOfAReceipt : kWaitForMoreCandidates, nullptr).IgnoreError();
+  AwaitTurns(is_catching_up ? kLongestDelayOfAReceipt : kWaitForMoreCandidates, nullptr)
+      .IgnoreError();
 }
 
 absl::Status Job::Cancel() {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <random>
+#include <unordered_map>
 #include <utility>
 
 #include "common/status.h"
@@ -72,8 +73,8 @@ absl::StatusOr<v1::CreateJobResponse> Registry::Create(const std::string& tenant
   std::shared_ptr<void> turn =
       AwaitTurnToRead(request.has_warm_start() ? SIZE_MAX : request.ByteSizeLong());
   ASSIGN_OR_RETURN(const Plan plan, MakePlan(request));
-  absl::StatusOr<WarmStart> warm_start =
-      ReadWarmStart(request.warm_start(), *plan.problem, find_job, store());
+  absl::StatusOr<WarmStart> warm_start = ReadWarmStart(
+      request.warm_start(), *plan.problem, find_job, store(), plan.message.search().noisy());
   turn.reset();
   v1::CreateJobResponse response;
   for (const std::string& note : plan.problem->notes()) response.add_notes(note);
@@ -132,8 +133,11 @@ absl::StatusOr<v1::Job> Registry::CreateOnce(const std::string& tenant, const Pl
                 .problem = plan.message,
                 .status = job,
                 .first_cells = std::move(warm_start->first_cells)};
+  std::unordered_map<CandidateKey, uint64_t> repeats;
   for (core::Evaluation& result : warm_start->results) {
-    change.facts.push_back({.evaluation = std::move(result)});
+    const uint64_t repeat = job.search().noisy() ? repeats[KeyOf(result.cell)]++ : 0;
+    const CandidateKey key = repeat == 0 ? 0 : KeyOf(result.cell, repeat);
+    change.facts.push_back({.evaluation = std::move(result), .key = key});
   }
   RETURN_IF_ERROR(context_.committer.Submit(std::move(change)).get().first);
   LogStart(job);

@@ -22,6 +22,6 @@ using FindEarlierJob = std::function<absl::StatusOr<EarlierJob>(const std::strin
 // A noisy job wants `keeps_repeats`, and must then give each repeat a key of its own.
 absl::StatusOr<WarmStart> ReadWarmStart(const v1::WarmStart& request, const core::Problem& problem,
                                         const FindEarlierJob& find_job, Store& store,
-                                        bool keeps_repeats = false);
+                                        bool keeps_repeats);
 
 }  // namespace physarum::server

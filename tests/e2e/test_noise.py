@@ -1,6 +1,7 @@
 """Jobs whose evaluator gives another answer each time."""
 
 import itertools
+import json
 import random
 from collections import Counter
 
@@ -135,3 +136,13 @@ def test_a_small_space_is_repeated_until_its_front_is_settled(api, algorithm):
     cells = list(map(cell_of, api.history(job)))
     assert set(cells) == set(itertools.product(range(3), repeat=2)) and len(cells) > 9
     assert [cell_of(row) for row in front_of(api, job)] == [(1, 0)] and not api.job(job).exact
+
+
+def test_a_warm_start_keeps_every_measurement_of_a_cell(api):
+    earlier = b"a,b,f,g\n1,1,0.5,1\n1,1,0.7,1\n1,1,0.6,1\n"
+    request = {"problem_text": json.dumps(BOWL), "warm_start": {"sources": [{"file": earlier}]}}
+    job = api.CreateJob(**request).job.id
+
+    (only,) = front_of(api, job)
+    assert only.uncertainty.measurements == 3 and only.objectives[0] == pytest.approx(0.6)
+    assert len({row.details.candidate_id for row in api.history(job, include_details=True)}) == 3

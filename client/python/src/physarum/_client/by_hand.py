@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import uuid
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -35,6 +35,12 @@ class Candidate(Mapping[str, Any]):
 
     id: str
     variables: dict[str, Any]
+    _proposed: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+
+    def _changes(self) -> dict[str, Any]:
+        """The variables that the user may have set in place."""
+        proposed = self._proposed or {}
+        return {name: x for name, x in self.variables.items() if x is not proposed.get(name)}
 
     def __getitem__(self, name: str) -> Any:
         return self.variables[name]
@@ -132,10 +138,10 @@ class ByHand:
         """
         if not isinstance(candidate, Candidate | str):
             return self._tell_own_design(candidate, outputs)
-        design = candidate.variables if isinstance(candidate, Candidate) else {}
+        design = candidate._changes() if isinstance(candidate, Candidate) else {}
         result = result_of(_id_of(candidate), outputs, self._columns)
         for name, value in extra_messages(design, self._columns).items():
-            if name not in result.extras:  # The user may have changed it in place.
+            if name not in result.extras:
                 result.extras[name].CopyFrom(value)
         request = api.ReportResultsRequest(job_id=self.id, results=[result], worker=worker_name())
         (receipt,) = self._connection.call(self._stub.ReportResults, request).receipts
@@ -215,7 +221,8 @@ class ByHand:
         return leased
 
     def _candidates(self, leased: api.LeaseCandidatesResponse) -> list[Candidate]:
-        return [Candidate(one.id, self._columns.cell(one)) for one in leased.candidates]
+        cells = {one.id: self._columns.cell(one) for one in leased.candidates}
+        return [Candidate(key, cell, dict(cell)) for key, cell in cells.items()]
 
     def _values(self, values: Mapping[str, Any]) -> dict[str, problem_pb2.Value]:
         labelled = self._columns.labelled
