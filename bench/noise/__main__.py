@@ -1,4 +1,4 @@
-"""Adds noise to known functions, and compares the reported front with what its designs truly give."""
+"""Adds noise to known functions, and compares the reported front with its designs' true values."""
 
 import argparse
 import statistics

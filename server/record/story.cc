@@ -185,12 +185,7 @@ std::vector<double> StandardErrorsOf(const core::Problem& problem, const Fact& r
 
 v1::Columns ColumnsOf(const core::Problem& problem, const v1::Job& job) {
   v1::Columns columns = ToColumns(problem);
-  for (v1::Objective& objective : *columns.mutable_objectives()) {
-    const auto threshold = job.thresholds().find(objective.name());
-    objective.clear_threshold();
-    if (threshold != job.thresholds().end()) objective.set_threshold(threshold->second);
-    if (job.targets().count(objective.name()) == 0) objective.clear_target();
-  }
+  SetGoalsInForce(job, columns);
   return columns;
 }
 

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <sstream>
 #include <stdexcept>
+#include <thread>
 
 namespace physarum {
 namespace {
@@ -82,7 +83,25 @@ TEST_F(CppClient, StoppingKeepsEveryFinishedEvaluation) {
   };
   const Front front = Solve(kProblem, black_box, {.stop = stop.get_token()}).value();
   EXPECT_EQ(front.job.end_reason(), v1::END_REASON_CANCELLED);
-  EXPECT_EQ(front.solutions.size(), 5);  // The one that asked to stop had finished too.
+  EXPECT_EQ(front.solutions.size(), 4);
+}
+
+TEST_F(CppClient, AnEvaluationThatOutlastsItsJobIsKeptUnlessItMayHaveGivenUp) {
+  for (const bool looks_at_stop : {false, true}) {
+    const Client client = Client::Connect().value();
+    v1::CreateJobRequest request;
+    request.set_problem_text(kProblem);
+    const v1::Job job = client.Submit(request).value().job();
+    // A copy has the same token, and leaves no trace on the candidate of having been looked at.
+    const auto black_box = [&](const Candidate& x) {
+      const std::stop_token stop = looks_at_stop ? x.stop() : Candidate(x).stop();
+      EXPECT_TRUE(client.Cancel(job.id()).ok());
+      while (!stop.stop_requested()) std::this_thread::yield();
+      return Answer{{"cost", 1}, {"size", 1}};
+    };
+    EXPECT_TRUE(client.Work(job.id(), black_box).ok());
+    EXPECT_EQ(client.GetFront(job.id())->solutions.size(), looks_at_stop ? 0 : 1);
+  }
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 #include <exception>
 #include <map>
 #include <mutex>
-#include <optional>
 #include <set>
 #include <thread>
 
@@ -46,8 +45,13 @@ std::string Describe(const v1::Candidate& candidate) {
   return ListOf({parts.begin(), parts.end()});
 }
 
-// Nothing if it may have been cut short.
-std::optional<v1::Result> Evaluate(const BlackBox& black_box, const Candidate& candidate) {
+struct Evaluated {
+  v1::Result result;
+  bool is_surely_whole = false;  // It says so.
+  bool is_suspect = false;       // If it was made as the worker stopped, that may be its cause.
+};
+
+Evaluated Evaluate(const BlackBox& black_box, const Candidate& candidate) {
   const absl::Time start = absl::Now();
   Answer answer;
   try {
@@ -58,10 +62,6 @@ std::optional<v1::Result> Evaluate(const BlackBox& black_box, const Candidate& c
     answer = Answer::Failure("the black box threw something that is not a std::exception");
   }
   if (!candidate.mistake().empty()) answer = Answer::Failure(candidate.mistake());
-  // A failure at the end is likelier caused by that than by the cell.
-  const bool is_suspect =
-      !answer.error.empty() || (candidate.may_have_stopped() && !answer.finished);
-  if (is_suspect && candidate.stop().stop_requested()) return std::nullopt;
   v1::Result result;
   result.set_candidate_id(candidate.message().id());
   result.set_seconds(absl::ToDoubleSeconds(absl::Now() - start));
@@ -78,7 +78,9 @@ std::optional<v1::Result> Evaluate(const BlackBox& black_box, const Candidate& c
               kLongestErrorText));
   result.set_infeasible(answer.infeasible);
   result.set_error(Abridge(answer.error, kLongestErrorText));
-  return result;
+  const bool has_failed = !answer.error.empty();
+  return {std::move(result), answer.finished && !has_failed,
+          has_failed || candidate.may_have_stopped()};
 }
 
 // Evaluations go on, and their results are kept, from one stream to the next.
@@ -113,10 +115,13 @@ class Worker {
       const Candidate candidate(std::move(to_do_.front()), stop);
       to_do_.pop_front();
       lock.unlock();
-      std::optional<v1::Result> result = Evaluate(black_box, candidate);
+      auto [result, is_surely_whole, is_suspect] = Evaluate(black_box, candidate);
       lock.lock();
-      if (!result) return;
-      unreceipted_[candidate.message().id()] = *std::move(result);
+      // Only the candidate tells of the job's end, but a black box may watch its own caller's
+      // token.
+      const bool may_be_cut_short = is_suspect || job_.state() != v1::JOB_STATE_ENDED;
+      if (stop.stop_requested() && may_be_cut_short && !is_surely_whole) return;
+      unreceipted_[candidate.message().id()] = std::move(result);
       to_send_.emplace(Clock::now(), candidate.message().id());
       has_news_.notify_one();
     }

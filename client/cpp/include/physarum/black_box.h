@@ -36,8 +36,9 @@ class Candidate {
 
   const v1::Candidate& message() const { return message_; }
 
-  // Set when the job has ended, or the worker is stopped. An evaluation that has looked at this may
-  // then return anything, and its answer is dropped unless it is marked `finished`.
+  // Set when the job has ended, or the worker is stopped. A long evaluation may then return
+  // anything: its answer is kept only if it is marked `finished`, or if the job has ended and the
+  // evaluation never looked at this.
   const std::stop_token& stop() const {
     may_have_stopped_ = true;
     return stop_;
