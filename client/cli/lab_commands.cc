@@ -47,11 +47,12 @@ absl::Status CheckPlateIsSpent(const OpenJob& open, const std::string& path) {
   ASSIGN_OR_RETURN(*request.mutable_sheet(), ReadFile(path, kLargestTableFile));
   const absl::StatusOr<v1::TellResultsResponse> told = open.client.Tell(request);
   if (!told.ok() && !absl::IsInvalidArgument(told.status())) return told.status();
-  if (told.ok() && told->recorded() == 0) return absl::OkStatus();
+  if (told.ok() && told->recorded() == 0 && told->notes().empty()) return absl::OkStatus();
   return Invalid("{} holds {}, so it is not overwritten; tell it first, or choose another name",
                  path,
-                 told.ok() ? CountOf(told->recorded(), "result") + " that the job lacks"
-                           : "something that the job lacks");
+                 told.ok() && told->recorded() > 0
+                     ? CountOf(told->recorded(), "result") + " that the job lacks"
+                     : "something that the job lacks");
 }
 
 bool AreNamedValues(const std::vector<std::string>& words) {
@@ -81,15 +82,16 @@ absl::StatusOr<v1::Observation> ParseObservation(const std::vector<std::string>&
     const std::string name = AsUtf8(word.substr(0, sign));
     const std::string text = AsUtf8(word.substr(sign + 1));
     const std::optional<double> number = NumberIn(text);
+    const bool is_an_output = std::ranges::count(columns.worker_outputs(), name) > 0;
     if (std::ranges::count(columns.variables(), name) > 0) {
       (*observation.mutable_variables())[name].set_label(text);
-    } else if (std::ranges::count(columns.worker_outputs(), name) > 0) {
+    } else if ((is_an_output || name == "status") && (text == "failed" || text == "infeasible")) {
+      text == "failed" ? result.set_error("it was marked as failed") : result.set_infeasible(true);
+    } else if (is_an_output) {
       if (!number) return Invalid("{}: {} is not a number such as 0.5", name, Quote(text));
       (*result.mutable_outputs())[name] = *number;
     } else if (name == IdColumn(columns)) {
       result.set_candidate_id(text);
-    } else if (name == "status" && (text == "failed" || text == "infeasible")) {
-      text == "failed" ? result.set_error("it was marked as failed") : result.set_infeasible(true);
     } else if (const std::string advice = Suggest(name, own); !advice.empty()) {
       return Invalid("{} is no variable, and no output that you give{}", Quote(name), advice);
     } else if (number) {

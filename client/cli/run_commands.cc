@@ -127,7 +127,12 @@ Exit Resume(const Arguments& arguments) {
   const std::stop_token interrupt = CatchInterrupts();
   ASSIGN_OR_RETURN(const OpenJob found, ConnectToJob(arguments));
   const Client& client = found.client;
-  RETURN_IF_ERROR(CheckEvaluator(found.job, arguments));
+  const bool wants_no_result = arguments.out_path.empty() && arguments.history_path.empty() &&
+                               arguments.report_path.empty() && !arguments.json;
+  // Workers evaluate it, or people who ask and tell.
+  const bool has_no_need_of_us = arguments.exec.command.empty() && wants_no_result &&
+                                 (!arguments.client.server.empty() || found.job.black_box());
+  if (!has_no_need_of_us) RETURN_IF_ERROR(CheckEvaluator(found.job, arguments));
   v1::ResumeJobRequest request;
   request.set_job_id(found.job.id());
   const v1::SearchOptions& limits = arguments.search;
@@ -144,10 +149,9 @@ Exit Resume(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const v1::Job job, resumed);
   Say(fmt::format("job {} goes on, up to {}", job.id(),
                   CountOf(job.search().max_evaluations(), "evaluation")));
-  const bool has_no_need_of_us = !arguments.client.server.empty() &&
-                                 arguments.exec.command.empty() && arguments.out_path.empty() &&
-                                 arguments.history_path.empty() && arguments.report_path.empty() &&
-                                 !arguments.json;
+  if (has_no_need_of_us && arguments.client.server.empty()) {
+    Say("nothing evaluates it yet: use `physarum ask`, or `physarum work` with --exec CMD");
+  }
   return has_no_need_of_us ? kSuccess : Complete(client, job, arguments, interrupt);
 }
 

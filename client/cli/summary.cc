@@ -38,8 +38,8 @@ std::string Summarize(const v1::Job& job) {
                            CountOf(progress.undefined(), "cell"));
   }
   if (progress.failed() > 0) {
-    summary += fmt::format("\nfailed: {}; the last error was: {}",
-                           CountOf(progress.failed(), "evaluation"), progress.last_error());
+    summary += "\nfailed: " + CountOf(progress.failed(), "evaluation");
+    if (!progress.last_error().empty()) summary += "; the last error was: " + progress.last_error();
   }
   return summary;
 }

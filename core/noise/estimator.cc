@@ -98,6 +98,7 @@ Estimator::Estimator(const Problem& problem) : problem_(problem), variables_(pro
 void Estimator::Clear() {
   cells_.clear();
   wall_places_.clear();
+  refusals_.clear();
   digests_.clear();
   measurement_count_ = 0;
 }
@@ -110,6 +111,7 @@ void Estimator::Add(const Evaluation& result, std::vector<double> standard_error
                                                  !is_whole || problem_.Admits(result.outputs))) {
     if (wall_places_.size() == kMostWallsKept) wall_places_.erase(wall_places_.begin());
     variables_.Locate(result.cell, wall_places_.emplace_back());
+    if (result.status == EvaluationStatus::kInfeasible) ++refusals_[result.cell];
     return;
   }
   const auto [cell, is_new] = cells_.try_emplace(result.cell, result);
@@ -221,8 +223,12 @@ void Estimator::FindFront() {
   Outcome outcome;
   for (size_t i = 0; i < estimates_.size(); ++i) {
     Evaluation& estimate = estimates_[i].evaluation;
-    estimate.status =
-        problem_.Admits(estimate.outputs) ? EvaluationStatus::kOk : EvaluationStatus::kInfeasible;
+    const auto refusals = refusals_.find(estimate.cell);
+    const bool is_refused =
+        refusals != refusals_.end() && refusals->second >= estimates_[i].measurements;
+    estimate.status = !is_refused && problem_.Admits(estimate.outputs)
+                          ? EvaluationStatus::kOk
+                          : EvaluationStatus::kInfeasible;
     problem_.ToOutcome(estimate, outcome);
     if (outcome.feasible) front.Add(i, outcome.objectives);
   }

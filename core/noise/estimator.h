@@ -72,6 +72,7 @@ class Estimator {
 
   std::map<Cell, Measured> cells_;
   std::vector<std::vector<double>> wall_places_;
+  std::map<Cell, size_t> refusals_;  // How often its evaluator called each infeasible.
   size_t measurement_count_ = 0;
   std::vector<uint64_t> digests_;  // Of each measurement and all before it.
 

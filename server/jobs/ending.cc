@@ -8,9 +8,12 @@ namespace physarum::server {
 namespace {
 
 constexpr char kWithdrawn[] = "withdrawn";
+constexpr char kTargetLost[] = "target_lost";
 
 std::string Explain(const v1::Job& job) {
   if (job.other_end_reason() == TargetsMet().other_reason) return "a solution meets every target";
+  if (job.other_end_reason() == kTargetLost)
+    return "a solution met every target, but none does now";
   if (job.other_end_reason() == kWithdrawn) {
     return "space exhausted, but a result was then withdrawn";
   }
@@ -65,12 +68,18 @@ void MarkEnded(const Ending& ending, v1::Job& status) {
   progress.clear_idle_for_parallelism();
 }
 
-void ReviseEnding(const v1::Progress& before, v1::Job& status) {
-  const bool has_a_gap = status.end_reason() == v1::END_REASON_SPACE_EXHAUSTED &&
-                         status.progress().withdrawn() > before.withdrawn();
-  SetReason(has_a_gap ? Ending{v1::END_REASON_CANCELLED, kWithdrawn}
-                      : Ending{status.end_reason(), status.other_end_reason()},
-            status);
+void ReviseEnding(const v1::Progress& before, bool meets_targets, v1::Job& status) {
+  Ending ending{status.end_reason(), status.other_end_reason()};
+  const int64_t withdrawn = status.progress().withdrawn();
+  if (ending.reason == v1::END_REASON_SPACE_EXHAUSTED && withdrawn > before.withdrawn()) {
+    ending = {v1::END_REASON_CANCELLED, kWithdrawn};
+  } else if (ending.other_reason == kWithdrawn && withdrawn == 0) {
+    ending = {v1::END_REASON_SPACE_EXHAUSTED};
+  } else if (ending.other_reason == TargetsMet().other_reason ||
+             ending.other_reason == kTargetLost) {
+    ending = meets_targets ? TargetsMet() : Ending{v1::END_REASON_CANCELLED, kTargetLost};
+  }
+  SetReason(ending, status);
 }
 
 absl::Status CheckResumeIsARepeat(const v1::ResumeJobRequest& request, const v1::Job& status) {

@@ -21,7 +21,7 @@ inline Ending TargetsMet() { return {v1::END_REASON_BUDGET, "target"}; }
 void MarkEnded(const Ending& ending, v1::Job& status);
 
 // For an ended job whose results have changed since it had the counts `before`.
-void ReviseEnding(const v1::Progress& before, v1::Job& status);
+void ReviseEnding(const v1::Progress& before, bool meets_targets, v1::Job& status);
 
 // Resuming a job that is running changes nothing, and so must ask for nothing.
 absl::Status CheckResumeIsARepeat(const v1::ResumeJobRequest& request, const v1::Job& status);

@@ -302,7 +302,7 @@ absl::Status Job::CountLateResults() {
   standing_.Estimate();
   UpdateStatus(/*is_final=*/true);
   v1::Job revised = std::exchange(status_, saved);
-  ReviseEnding(saved.progress(), revised);
+  ReviseEnding(saved.progress(), HasMetTargets(), revised);
   return SaveEnded(std::move(revised));
 }
 

@@ -14,6 +14,7 @@ void Ledger::Apply(const Fact& fact) {
       ++result_count_;
       [[fallthrough]];
     case Fact::Kind::kAmendment:
+      if (fact.kind == Fact::Kind::kAmendment) amended_.insert(fact.evaluation.number);
       Put(fact, fact.withdrawn ? State::kWithdrawn : State::kStanding);
       break;
     default:

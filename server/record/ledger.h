@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -35,6 +36,8 @@ class Ledger {
 
   uint64_t end_number() const { return rows_.size(); }  // Above all that are in use.
 
+  const std::set<uint64_t>& amended() const { return amended_; }  // Corrected or withdrawn, ever.
+
   // The lowest above `number`. Format 1 left gaps for its open cells, which are thus filled again.
   uint64_t FreeNumber(uint64_t number = 0) const;
   CandidateKey FreeKey(core::CellView cell) const;
@@ -61,6 +64,7 @@ class Ledger {
   std::vector<int64_t> cells_;
   std::vector<double> outputs_;
   absl::flat_hash_map<CandidateKey, uint64_t> numbers_;
+  std::set<uint64_t> amended_;
   uint64_t first_free_number_ = 1;
   uint64_t result_count_ = 0;
   uint64_t paid_count_ = 0;

@@ -102,16 +102,7 @@ absl::StatusOr<core::Cell> Clerk::CellOf(const Statement& statement, uint64_t nu
   return cell;
 }
 
-// Outputs that `result` lacks are taken from the evaluation that it has `replaced`, if any.
-absl::StatusOr<Answered> Clerk::Evaluate(core::Cell cell, v1::Result result, uint64_t replaced) {
-  if (replaced != 0) {
-    const core::Evaluation earlier = EvaluationOf(replaced);
-    for (size_t i = 0; i < earlier.outputs.size(); ++i) {
-      const core::Problem::Output& output = problem_.outputs()[i];
-      if (output.formula || std::isnan(earlier.outputs[i])) continue;
-      result.mutable_outputs()->insert({output.name, earlier.outputs[i]});
-    }
-  }
+absl::StatusOr<Answered> Clerk::Evaluate(core::Cell cell, const v1::Result& result) {
   core::Evaluation candidate{.cell = std::move(cell)};
   formulas_.Evaluate(candidate);
   if (!candidate.error.empty()) return Invalid("{}", candidate.error);
@@ -120,25 +111,85 @@ absl::StatusOr<Answered> Clerk::Evaluate(core::Cell cell, v1::Result result, uin
   return Invalid("{}; give every output, or none to leave it open", answered.evaluation.error);
 }
 
-bool Clerk::Matches(uint64_t number, const core::Evaluation& told) const {
-  const core::Evaluation known = EvaluationOf(number);
-  return told.cell == known.cell && told.status == known.status &&
-         (told.status == core::EvaluationStatus::kFailed ||
-          std::ranges::equal(told.outputs, known.outputs, IsSameButForRounding));
+// A correction names only what changes. The rest is as evaluation `number` has it.
+absl::StatusOr<v1::Result> Clerk::FillIn(const Statement& correction, uint64_t number) {
+  ASSIGN_OR_RETURN(const Fact known, fetch_(number));
+  const core::Evaluation earlier = EvaluationOf(number);
+  v1::Result result = correction.result;
+  for (size_t i = 0; i < earlier.outputs.size(); ++i) {
+    const core::Problem::Output& output = problem_.outputs()[i];
+    if (output.formula || std::isnan(earlier.outputs[i])) continue;
+    result.mutable_outputs()->insert({output.name, earlier.outputs[i]});
+  }
+  if (correction.has_outcome() || earlier.status == core::EvaluationStatus::kOk) return result;
+  if (earlier.status == core::EvaluationStatus::kFailed) {
+    result.set_error(known.evaluation.error.empty() ? "it failed" : known.evaluation.error);
+    return result;
+  }
+  // If its outputs do not make it infeasible, someone said that it is.
+  const absl::StatusOr<Answered> by_outputs = Evaluate(earlier.cell, result);
+  result.set_infeasible(!by_outputs.ok() || by_outputs->evaluation.status != earlier.status);
+  return result;
 }
 
-// A table that is told again still has the values that were corrected since.
-absl::StatusOr<bool> Clerk::WasOnce(uint64_t number, const core::Evaluation& told) const {
+bool Clerk::Matches(uint64_t number, const core::Evaluation& told) const {
+  const core::Evaluation known = EvaluationOf(number);
+  const auto is_same = [this](double a, double b) {
+    return IsSameButForRounding(a, b) && (!is_a_correction() || a == b || std::isnan(a));
+  };
+  return told.cell == known.cell && told.status == known.status &&
+         (told.status == core::EvaluationStatus::kFailed ||
+          std::ranges::equal(told.outputs, known.outputs, is_same));
+}
+
+absl::StatusOr<bool> Clerk::LacksExtras(uint64_t number, const Answered& told) const {
+  if (told.details.extras().empty() || drafted_.contains(number)) return false;
   ASSIGN_OR_RETURN(const Fact known, fetch_(number));
-  if (!known.details) return false;
-  const v1::Evaluation row = ToMessage(problem_, told);
-  return std::ranges::any_of(known.details->revisions(), [&](const v1::Revision& revision) {
-    const v1::Evaluation& was = revision.earlier();
-    return !was.withdrawn() && was.status() == row.status() &&
-           std::ranges::equal(was.variables(), row.variables(), {}, TextOf, TextOf) &&
-           std::ranges::equal(was.objectives(), row.objectives(), IsSameButForRounding) &&
-           std::ranges::equal(was.constraints(), row.constraints(), IsSameButForRounding);
+  if (!known.details) return true;
+  return std::ranges::any_of(told.details.extras(), [&](const auto& extra) {
+    const auto kept = known.details->extras().find(extra.first);
+    return kept == known.details->extras().end() || TextOf(kept->second) != TextOf(extra.second);
   });
+}
+
+// A table that is told again still has the values that were corrected or withdrawn since.
+absl::StatusOr<std::vector<uint64_t>> Clerk::NumbersThatOnceSaid(const core::Evaluation& told) {
+  if (!superseded_) {
+    superseded_.emplace();
+    for (const uint64_t number : ledger_.amended()) {
+      ASSIGN_OR_RETURN(const Fact known, fetch_(number));
+      if (!known.details) continue;
+      for (const v1::Revision& revision : known.details->revisions()) {
+        if (!revision.earlier().withdrawn()) superseded_->emplace_back(number, revision.earlier());
+      }
+    }
+  }
+  std::vector<uint64_t> numbers;
+  if (superseded_->empty()) return numbers;
+  const v1::Evaluation row = ToMessage(problem_, told);
+  for (const auto& [number, was] : *superseded_) {
+    if (was.status() == row.status() &&
+        std::ranges::equal(was.objectives(), row.objectives(), IsSameButForRounding) &&
+        std::ranges::equal(was.constraints(), row.constraints(), IsSameButForRounding) &&
+        std::ranges::equal(was.variables(), row.variables(), {}, TextOf, TextOf)) {
+      numbers.push_back(number);
+    }
+  }
+  return numbers;
+}
+
+// The evaluation that a row became when it was told before, or 0. In a noisy job each answers for
+// one row, since replicates can read the same.
+absl::StatusOr<uint64_t> Clerk::FindTwin(const core::Evaluation& told) {
+  std::vector<uint64_t> twins = NumbersOf(told.cell, State::kStanding);
+  std::erase_if(twins, [&](uint64_t number) { return !Matches(number, told); });
+  ASSIGN_OR_RETURN(const std::vector<uint64_t> amended, NumbersThatOnceSaid(told));
+  twins.insert(twins.end(), amended.begin(), amended.end());
+  for (const uint64_t twin : twins) {
+    if (!job_.search().noisy()) return twin;
+    if (!drafted_.contains(twin) && spoken_for_.insert(twin).second) return twin;
+  }
+  return 0;
 }
 
 std::string Clerk::Describe(uint64_t number) const {
@@ -182,6 +233,10 @@ absl::StatusOr<std::vector<Fact>> Clerk::Tell(const v1::TellResultsRequest& requ
   reason_ = request.reason();
   may_correct_ = request.correct();
   is_a_table_ = request.observations().empty();
+  for (const Statement& statement : statements) {
+    if (!statement.has_outcome()) continue;
+    spoken_for_.insert(Identify(statement.number, statement.result.candidate_id()).value_or(0));
+  }
   std::map<Effect, int> counts;
   RETURN_IF_ERROR(ForEach(statements, [&](const Statement& statement) {
     ASSIGN_OR_RETURN(const Effect effect, TellOne(statement));
@@ -200,41 +255,62 @@ absl::StatusOr<Clerk::Effect> Clerk::TellOne(const Statement& statement) {
   ASSIGN_OR_RETURN(const uint64_t number,
                    Identify(statement.number, statement.result.candidate_id()));
   const bool is_closed = number != 0 && StateOf(number) != State::kOpen;
-  const bool is_partial = is_closed && may_correct_ && !is_a_table_;
-  if (!statement.has_outcome() && !is_partial) {
-    if (!is_a_table_) return Invalid("it has no outputs");
-    if (number == 0) Note(statement.row, "it has no id and no outputs, so it is left out");
-    return is_closed || number == 0 ? Effect::kUnchanged : Effect::kLeftOpen;
+  // Nobody is given a number before its result, so this one was guessed.
+  if (statement.number != 0 && !is_closed) {
+    return Invalid("evaluation {} has no result yet; `history --json` has the numbers", number);
   }
+  const bool is_partial = is_closed && is_a_correction();
+  if (!statement.has_outcome() && !is_partial) return PassOver(statement, number);
   ASSIGN_OR_RETURN(core::Cell cell, CellOf(statement, number));
   const bool is_as_named = number != 0 && cell == EvaluationOf(number).cell;
-  ASSIGN_OR_RETURN(Answered told,
-                   Evaluate(std::move(cell), statement.result, is_partial ? number : 0));
+  ASSIGN_OR_RETURN(const v1::Result result,
+                   is_partial ? FillIn(statement, number) : statement.result);
+  ASSIGN_OR_RETURN(Answered told, Evaluate(std::move(cell), result));
   if (const auto& dropped = told.details.dropped_extras(); !dropped.empty()) {
     Note(statement.row, "these extras cannot be kept: " + ListOf({dropped.begin(), dropped.end()}));
   }
   if (!is_as_named) return TellOfAnotherDesign(number, std::move(told), statement.row);
-  return is_closed ? Restate(number, std::move(told)) : Close(number, std::move(told));
+  return is_closed ? Restate(number, std::move(told), statement.row)
+                   : Close(number, std::move(told));
+}
+
+// Of a row that has no outcome.
+absl::StatusOr<Clerk::Effect> Clerk::PassOver(const Statement& statement, uint64_t number) {
+  if (!is_a_table_) return Invalid("it has no outputs");
+  if (number == 0) Note(statement.row, "it has no id and no outputs, so it is left out");
+  if (number == 0 || StateOf(number) != State::kOpen) return Effect::kUnchanged;
+  if (CellOf(statement, number).value_or(core::Cell()) != EvaluationOf(number).cell ||
+      !statement.result.extras().empty()) {
+    Note(statement.row, "its changes and notes are recorded only with its outputs");
+  }
+  return Effect::kLeftOpen;
 }
 
 // The design as it was run decides. `number` is that of the row's id, or 0 if it has none.
 absl::StatusOr<Clerk::Effect> Clerk::TellOfAnotherDesign(uint64_t number, Answered told,
                                                          size_t row) {
   const core::Cell cell = told.evaluation.cell;
-  for (const State state : {State::kStanding, State::kWithdrawn}) {
-    for (const uint64_t twin : NumbersOf(cell, state)) {
-      if (Matches(twin, told.evaluation) && (number == 0 || state == State::kStanding)) {
-        return Restate(twin, std::move(told));
-      }
+  const bool is_noisy = job_.search().noisy();
+  const bool is_closed = number != 0 && StateOf(number) != State::kOpen;
+  // Where a design may have many results, an id tells them apart.
+  const bool goes_by_id = is_noisy && number != 0;
+  if (!goes_by_id && !(is_closed && is_a_correction())) {
+    ASSIGN_OR_RETURN(const uint64_t twin, FindTwin(told.evaluation));
+    if (twin != 0 && is_noisy && !is_a_table_) {
+      Note(row, fmt::format("it is taken for evaluation {}, which reads the same; to record it "
+                            "as a replicate, queue the design and tell it by its id",
+                            twin));
     }
+    if (twin != 0) return Restate(twin, std::move(told), row);
   }
   const std::vector<uint64_t> standing = NumbersOf(cell, State::kStanding);
-  if (!standing.empty() && !job_.search().noisy()) {
-    if (number == 0) return Restate(standing[0], std::move(told));
-    return Invalid("that design already has a result: {}", Describe(standing[0]));
+  if (!standing.empty() && !is_noisy) {
+    if (number == 0) return Restate(standing[0], std::move(told), row);
+    return Invalid("that design already has a result: {}; withdraw that, or leave this one out",
+                   Describe(standing[0]));
   }
-  const bool is_closed = number != 0 && StateOf(number) != State::kOpen;
-  if (const std::vector<uint64_t> open = NumbersOf(cell, State::kOpen); !open.empty()) {
+  const std::vector<uint64_t> open = NumbersOf(cell, State::kOpen);
+  if (!open.empty() && !goes_by_id) {
     const std::string id = FormatCandidateId(job_.id(), ledger_.key(open[0]));
     // One that only an earlier row has closed was swapped with this.
     if (is_closed && ledger_.state(number) != State::kOpen) {
@@ -243,13 +319,14 @@ absl::StatusOr<Clerk::Effect> Clerk::TellOfAnotherDesign(uint64_t number, Answer
     if (number != 0) Note(row, "its design is that of " + id + ", and is recorded as that one");
     return Close(open[0], std::move(told));
   }
-  if (is_closed) return Restate(number, std::move(told));
+  if (is_closed) return Restate(number, std::move(told), row);
   steers_ = true;
   if (number == 0) {
     told.evaluation.imported = true;
-    Note(row, "recorded as a design of your own, at no cost to the budget");
     AddNew({.evaluation = std::move(told.evaluation),
             .details = std::make_shared<const v1::EvaluationDetails>(std::move(told.details))});
+    Note(row, fmt::format("recorded as a design of your own, at no cost to the budget: number {}",
+                          last_new_number_));
     return Effect::kRecorded;
   }
   const core::Evaluation proposed = EvaluationOf(number);
@@ -267,18 +344,29 @@ Clerk::Effect Clerk::Close(uint64_t number, Answered told) {
   return Effect::kRecorded;
 }
 
-absl::StatusOr<Clerk::Effect> Clerk::Restate(uint64_t number, Answered told) {
+absl::StatusOr<Clerk::Effect> Clerk::Restate(uint64_t number, Answered told, size_t row) {
   // A table that is told again still has the rows that were withdrawn since.
-  const bool restores = StateOf(number) == State::kWithdrawn && may_correct_ && !is_a_table_;
-  if (Matches(number, told.evaluation) && !restores) return Effect::kUnchanged;
+  const bool is_withdrawn = StateOf(number) == State::kWithdrawn;
+  if (Matches(number, told.evaluation) && !(is_withdrawn && is_a_correction())) {
+    ASSIGN_OR_RETURN(const bool has_news, LacksExtras(number, told));
+    if (!has_news || is_withdrawn) return Effect::kUnchanged;
+    if (!may_correct_) {
+      Note(row, "its extras differ from those recorded, which only a correction changes");
+      return Effect::kUnchanged;
+    }
+  } else if (!is_a_correction()) {
+    ASSIGN_OR_RETURN(const std::vector<uint64_t> amended, NumbersThatOnceSaid(told.evaluation));
+    if (std::ranges::count(amended, number) > 0) {
+      if (may_correct_) Note(row, "left as it was corrected since: " + Describe(number));
+      return Effect::kUnchanged;
+    }
+  }
   if (drafted_.contains(number)) return Invalid("an earlier row gives {}", Describe(number));
   if (!may_correct_) {
-    ASSIGN_OR_RETURN(const bool is_outdated, WasOnce(number, told.evaluation));
-    if (is_outdated) return Effect::kUnchanged;
     return Invalid("it differs from {}; to replace that, tell it as a correction",
                    Describe(number));
   }
-  if (StateOf(number) == State::kWithdrawn) {
+  if (is_withdrawn) {
     const core::Cell& cell = told.evaluation.cell;
     if (!NumbersOf(cell, State::kOpen).empty() ||
         (!NumbersOf(cell, State::kStanding).empty() && !job_.search().noisy())) {
@@ -287,6 +375,7 @@ absl::StatusOr<Clerk::Effect> Clerk::Restate(uint64_t number, Answered told) {
     }
   }
   RETURN_IF_ERROR(Amend(number, std::move(told)));
+  Note(row, "it is now " + Describe(number));
   return Effect::kCorrected;
 }
 
@@ -358,7 +447,9 @@ absl::Status Clerk::QueueOne(const Statement& statement, v1::QueueDesignsRespons
     Note(statement.row, "left out, since it has a result: " + Describe(standing[0]));
     return absl::OkStatus();
   }
-  const std::vector<uint64_t> open = NumbersOf(candidate.cell, State::kOpen);
+  std::vector<uint64_t> open = NumbersOf(candidate.cell, State::kOpen);
+  // Each row of a noisy job asks for a replicate of its own.
+  if (job_.search().noisy()) std::erase_if(open, [&](uint64_t n) { return drafted_.contains(n); });
   if (open.empty()) {
     steers_ = true;
     AddNew({Fact::Kind::kQueued, std::move(candidate)});
@@ -373,15 +464,10 @@ absl::Status Clerk::QueueOne(const Statement& statement, v1::QueueDesignsRespons
 
 void Clerk::AddNew(Fact fact) {
   fact.evaluation.number = last_new_number_ = ledger_.FreeNumber(last_new_number_);
-  const auto is_drafted = [&](CandidateKey key) {
-    return std::ranges::any_of(NumbersOf(fact.evaluation.cell, State::kStanding), [&](uint64_t n) {
-      return drafted_.contains(n) && facts_[drafted_[n]].key == key;
-    });
-  };
   uint64_t repeat = 0;
   do {
     fact.key = KeyOf(fact.evaluation.cell, repeat++);
-  } while (ledger_.NumberOf(fact.key) || is_drafted(fact.key));
+  } while (ledger_.NumberOf(fact.key) || !new_keys_.insert(fact.key).second);
   Add(std::move(fact));
 }
 

@@ -2,8 +2,10 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "core/problem/formula/formulas.h"
@@ -33,6 +35,9 @@ class Clerk {
   using State = Ledger::State;
   enum class Effect { kRecorded, kCorrected, kUnchanged, kLeftOpen };
 
+  // A table may be out of date, but this was typed to change what it names.
+  bool is_a_correction() const { return may_correct_ && !is_a_table_; }
+
   // The ledger as the facts so far would leave it.
   State StateOf(uint64_t number) const;
   core::Evaluation EvaluationOf(uint64_t number) const;
@@ -40,14 +45,18 @@ class Clerk {
 
   absl::StatusOr<uint64_t> Identify(uint64_t number, const std::string& candidate_id) const;
   absl::StatusOr<core::Cell> CellOf(const Statement& statement, uint64_t number) const;
-  absl::StatusOr<Answered> Evaluate(core::Cell cell, v1::Result result, uint64_t replaced);
+  absl::StatusOr<Answered> Evaluate(core::Cell cell, const v1::Result& result);
+  absl::StatusOr<v1::Result> FillIn(const Statement& correction, uint64_t number);
   bool Matches(uint64_t number, const core::Evaluation& told) const;
-  absl::StatusOr<bool> WasOnce(uint64_t number, const core::Evaluation& told) const;
+  absl::StatusOr<bool> LacksExtras(uint64_t number, const Answered& told) const;
+  absl::StatusOr<std::vector<uint64_t>> NumbersThatOnceSaid(const core::Evaluation& told);
+  absl::StatusOr<uint64_t> FindTwin(const core::Evaluation& told);
   std::string Describe(uint64_t number) const;
 
   absl::StatusOr<Effect> TellOne(const Statement& statement);
+  absl::StatusOr<Effect> PassOver(const Statement& statement, uint64_t number);
   absl::StatusOr<Effect> TellOfAnotherDesign(uint64_t number, Answered told, size_t row);
-  absl::StatusOr<Effect> Restate(uint64_t number, Answered told);
+  absl::StatusOr<Effect> Restate(uint64_t number, Answered told, size_t row);
   Effect Close(uint64_t number, Answered told);
   absl::Status Amend(uint64_t number, const std::optional<Answered>& told);
   absl::Status QueueOne(const Statement& statement, v1::QueueDesignsResponse& response);
@@ -73,7 +82,10 @@ class Clerk {
 
   std::vector<Fact> facts_;
   std::map<uint64_t, size_t> drafted_;  // By number, its place in facts_.
-  std::optional<std::unordered_multimap<CandidateKey, uint64_t>> by_cell_;  // Made when needed.
+  std::optional<std::unordered_multimap<CandidateKey, uint64_t>> by_cell_;      // Made when needed.
+  std::optional<std::vector<std::pair<uint64_t, v1::Evaluation>>> superseded_;  // Likewise.
+  std::set<uint64_t> spoken_for_;  // The numbers that some row of the request means.
+  std::set<CandidateKey> new_keys_;
   uint64_t last_new_number_ = 0;
   bool steers_ = false;  // The search did not ask for all this, and must start afresh from it.
   std::vector<std::string> notes_;

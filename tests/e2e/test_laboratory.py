@@ -277,10 +277,96 @@ def test_a_withdrawal_from_an_exhausted_space_is_evaluated_again_on_a_resume(cli
     assert "the front is exact" in lab.tell(rows)
 
     assert "exact" not in lab("withdraw", 1).stderr
+    assert "the front is exact" in lab("correct", 1, "f=1").stderr
+    assert "exact" not in lab("withdraw", 1).stderr
     resumed = lab("resume", *cli.evaluator("return {'f': x['x']}"))
 
     assert "the front is exact" in resumed.stderr
     assert [row["status"] for row in lab.history()] == ["withdrawn", "ok", "ok", "ok"]
+
+
+def dial(cli, **search):
+    variables = [{"name": "t", "min": 20, "max": 120, "step": 5}]
+    objectives = [{"name": "y", "goal": "maximize"}]
+    problem = {"name": "reaction", "variables": variables, "objectives": objectives}
+    return Lab(cli, problem | {"search": {"parallelism": 3, "unordered": True, **search}})
+
+
+@pytest.mark.parametrize("verdict", ["infeasible", "failed"])
+def test_a_correction_changes_only_what_it_names(cli, verdict):
+    lab = dial(cli)
+    first, second = lab.ask(2)
+    lab("tell", f"id={first['id']}", "y=99", f"status={verdict}")
+    lab("tell", f"id={second['id']}", "y=1", "note=old")
+
+    lab("correct", 1, "note=exploded")
+    lab("correct", 2, "note=new")
+    lab("correct", 2, "y=1.000000001")
+
+    bad, good = lab.history()
+    assert (bad["status"], bad["details"]["extras"]) == (verdict, {"note": "exploded"})
+    assert (good["y"], good["details"]["extras"]) == (1.000000001, {"note": "new"})
+    assert "has no result yet" in lab("correct", 3, "y=5", status=2).stderr
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.parametrize("change", [["correct", "y=71.5"], ["correct", "t=25"], ["withdraw"]])
+def test_an_old_sheet_undoes_no_change_that_was_made_since(cli, noisy, change):
+    lab = dial(cli, noisy=noisy, algorithm="exhaustive", parallelism=1)
+    sheet = [{"t": 115, "y": 715}, {"t": 110, "y": 2}]
+    number = re.search(r"row 2: .* number (\d+)", lab.tell(sheet))[1]
+    lab(change[0], number, *change[1:])
+    history = lab.history()
+
+    assert "2 already told" in lab.tell(sheet)
+    assert "2 already told" in lab.tell(sheet, "--correct")
+    assert lab.history() == history
+
+
+def test_replicates_that_read_the_same_all_count_and_count_once(cli):
+    lab = dial(cli, noisy=True)
+    first, second = lab.ask(2)
+    sheet = [first | {"t": second["t"], "y": 3}, second | {"y": 3}]
+    sheet += [{"t": 115, "y": y} for y in (7, 7, 8, 7)]
+
+    assert "6 new results" in lab.tell(sheet)
+    assert "6 already told" in lab.tell(sheet)
+    assert "1 new result" in lab.tell([*sheet, {"t": 115, "y": 7}])
+    assert len(set(lab("queue", save(cli, [{"t": 110}] * 3)).stdout.split())) == 3
+
+
+def test_a_noisy_design_that_is_mostly_infeasible_is_no_solution(cli):
+    lab = dial(cli, noisy=True)
+    lab.tell([{"t": 25, "y": 1}, {"t": 115, "y": 99}, *[{"t": 115, "y": "infeasible"}] * 2])
+    assert [row["t"] for row in read_csv(lab("front").stdout)] == ["25"]
+
+
+def test_notes_on_a_plate_are_neither_overwritten_nor_passed_over_in_silence(cli):
+    lab = dial(cli)
+    (row,) = lab.ask(1)
+    save(cli, [row | {"notes": "cloudy"}])
+    assert "not overwritten" in lab("ask", "--out", "plate.csv", status=2).stderr
+
+    lab.tell([row | {"y": 1}])
+    assert "its extras differ" in lab.tell([row | {"y": 1, "notes": "cloudy"}])
+    lab.tell([row | {"y": 1, "notes": "cloudy"}], "--correct")
+    assert lab.history()[0]["details"]["extras"] == {"notes": "cloudy"}
+
+
+def test_a_job_that_has_spent_its_budget_is_resumed_for_another_plate(cli):
+    lab = dial(cli, max_evaluations=3)
+    assert "budget spent" in lab.tell([row | {"y": 1} for row in lab.ask(3)])
+    lab("resume", "--add-evaluations", 3)
+    assert len(lab.ask(3)) == 3
+
+
+def test_why_a_job_ended_follows_its_corrections(cli):
+    variables = [{"name": "x", "min": 1, "max": 9}]
+    objectives = [{"name": "y", "goal": "maximize", "target": 90}]
+    lab = Lab(cli, {"name": "reaction", "variables": variables, "objectives": objectives})
+    assert "meets every target" in lab.tell([row | {"y": 715} for row in lab.ask(1)])
+    assert "none does now" in lab("correct", 1, "y=71.5").stderr
+    assert "meets every target" in lab("correct", 1, "y=91.5").stderr
 
 
 def test_the_guide_s_commands_run(cli):

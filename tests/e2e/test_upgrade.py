@@ -1,7 +1,7 @@
 """A server of release 1 was killed in mid-job, and its workers come back to today's.
 
 Format 1 did not record the cells that were out on streams. Their ids are known again only if the
-search asks for the same cells as release 1's did, so an engine that changes must still replay these.
+search asks for the same cells as release 1's did, so a changed engine must still replay these.
 
 The fixture was made by `PHYSARUM_BIN=<release 1's> python -m tests.e2e.test_upgrade`.
 """

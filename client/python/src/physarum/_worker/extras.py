@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
+import decimal
 import itertools
 import math
 import numbers
@@ -31,11 +33,13 @@ def value_message(value: Any) -> problem_pb2.Value:
         value = float(str(value)) if is_float else value.item()
     if isinstance(value, os.PathLike):
         value = os.fsdecode(value)
+    if isinstance(value, datetime.date):
+        value = value.isoformat()
     if isinstance(value, bool):
         return problem_pb2.Value(flag=value)
     if isinstance(value, numbers.Integral) and int(value) in _INTEGERS:
         return problem_pb2.Value(integer=int(value))
-    if isinstance(value, numbers.Real):
+    if isinstance(value, numbers.Real | decimal.Decimal):
         return problem_pb2.Value(real=float(value))
     if isinstance(value, str) and len(text := valid_text(value).encode()) <= _LONGEST_TEXT_BYTES:
         return problem_pb2.Value(label=text.decode())
