@@ -42,12 +42,16 @@ add_library(physarum_core STATIC
   problem/table.cc
   run/run.cc
   run/stall.cc
+  search/adaptive/acquisition.cc
   search/adaptive/cholesky.cc
   search/adaptive/engine.cc
   search/adaptive/frontier.cc
   search/adaptive/growth.cc
   search/adaptive/kriging.cc
   search/adaptive/moves.cc
+  search/adaptive/online_ridge.cc
+  search/adaptive/order_features.cc
+  search/adaptive/order_walk.cc
   search/adaptive/plane.cc
   search/adaptive/plane_walk.cc
   search/adaptive/plasmodium.cc

@@ -15,19 +15,21 @@ constexpr int kPlansPerParent = 4;
 
 Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const Tuning& tuning)
     : memory_(knowledge.memory),
+      variables_(knowledge.variables),
       tuning_(tuning),
       random_(options.seed),
       sower_(knowledge.variables, tuning_, random_),
       plasmodium_(knowledge, tuning_, random_),
       growth_(knowledge, plasmodium_, tuning_, random_),
+      tracker_(
+          options.scent == Scent::kOff
+              ? std::optional<Tracker>()
+              : std::make_optional<Tracker>(knowledge, plasmodium_, growth_, tuning_, random_)),
       allowance_(options),
-      trust_shares_(static_cast<size_t>(Trust::kCount), tuning.share_memory, tuning.uniform_share),
+      trust_shares_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
+                    tuning.share_memory, tuning.uniform_share),
       span_shares_(2, tuning.share_memory, tuning.uniform_share),
-      patience_(kFullPatience) {
-  if (options.scent != Scent::kOff) {
-    tracker_.emplace(knowledge, plasmodium_, growth_, tuning_, random_);
-  }
-}
+      patience_(kFullPatience) {}
 
 Proposal Engine::Propose(Cell& cell) {
   for (size_t tries = 1; tries <= patience_; ++tries) {
@@ -59,10 +61,20 @@ bool Engine::Grow(Cell& cell) {
   return false;
 }
 
+Trust Engine::DrawTrust() {
+  if (walks_orders()) {
+    // A walk's worth shows only later, in what its model has learned, so gains undervalue it.
+    const double share =
+        tuning_.short_walk_share * variables_.orderings().size() / variables_.all().size();
+    if (random_.Chance(share)) return Trust::kShortWalk;
+  } else if (learned_ < tuning_.climb_always_until) {
+    return Trust::kClimb;
+  }
+  return static_cast<Trust>(trust_shares_.Draw(random_));
+}
+
 void Engine::FollowScent(Attempt& attempt, Cell& cell) {
-  attempt.trust = learned_ < tuning_.climb_always_until
-                      ? Trust::kClimb
-                      : static_cast<Trust>(trust_shares_.Draw(random_));
+  attempt.trust = DrawTrust();
   if (attempt.trust == Trust::kNone) return;
   attempt.span = static_cast<Span>(span_shares_.Draw(random_));
   allowance_.Spend(tracker_->Follow(attempt.plan, *attempt.trust, attempt.span, cell));
@@ -70,10 +82,11 @@ void Engine::FollowScent(Attempt& attempt, Cell& cell) {
 
 void Engine::Learn(CellId id, bool entered_front) {
   allowance_.Earn(++learned_);
-  if (tracker_) tracker_->Learn(id);
   const double gain = plasmodium_.Absorb(id, entered_front);
   const auto attempt = std::ranges::find(attempts_, id, &Attempt::id);
-  if (attempt == attempts_.end()) return;
+  const CellId parent = attempt == attempts_.end() ? kNoCell : attempt->plan.parent.id;
+  if (tracker_) tracker_->Learn(id, parent);
+  if (parent == kNoCell) return;
   Reward(*attempt, gain);
   *attempt = attempts_.back();
   attempts_.pop_back();

@@ -39,12 +39,15 @@ class Engine : public Strategy {
     Span span = Span::kClose;
   };
 
+  bool walks_orders() const { return tracker_ && tracker_->walks_orders(); }
   bool Sow(Cell& cell);
   bool Grow(Cell& cell);
+  Trust DrawTrust();
   void FollowScent(Attempt& attempt, Cell& cell);
   void Reward(const Attempt& attempt, double gain);
 
   const SpatialMemory& memory_;
+  const Variables& variables_;
   const Tuning tuning_;
   Random random_;
   Sower sower_;

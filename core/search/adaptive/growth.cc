@@ -21,7 +21,9 @@ Growth::Growth(const Knowledge& knowledge, Plasmodium& plasmodium, const Tuning&
       tuning_(tuning),
       random_(random),
       moves_(knowledge.variables, random),
-      move_shares_(static_cast<size_t>(Move::kCount), tuning.share_memory, tuning.uniform_share) {
+      move_shares_(
+          static_cast<size_t>(knowledge.variables.orderings().empty() ? Move::kSwap : Move::kCount),
+          tuning.share_memory, tuning.uniform_share) {
   if (knowledge.known_constraints != nullptr) {
     repair_.emplace(knowledge.variables, knowledge.space.excess_count, *knowledge.known_constraints,
                     random);
@@ -77,6 +79,12 @@ void Growth::Apply(Move move, CellId parent, Cell& cell) {
       return FollowVein(cell);
     case Move::kGraft:
       return GraftVeins(cell);
+    case Move::kSwap:
+    case Move::kInsert:
+    case Move::kReverse:
+    case Move::kCarry:
+      return moves_.Rearrange(
+          cell, static_cast<Rearrangement>(static_cast<int>(move) - static_cast<int>(Move::kSwap)));
     case Move::kCount:
       return;
   }

@@ -27,6 +27,10 @@ enum class Move {
   kFuse,
   kVein,   // Repeats a recent step that beat its parent.
   kGraft,  // Takes the values that a few such steps arrived at.
+  kSwap,   // This and the next three are the Rearrangements of a permutation.
+  kInsert,
+  kReverse,
+  kCarry,
   kCount,
 };
 

@@ -30,6 +30,11 @@ void Moves::Probe(Cell& cell, size_t axis, Reach reach) {
   if (cell[axis] != kInactive) variables_.at(axis).Probe(cell, axis, reach, random_);
 }
 
+void Moves::Rearrange(Cell& cell, Rearrangement how) {
+  const Ordering& ordering = *variables_.orderings()[random_.Below(variables_.orderings().size())];
+  if (cell[ordering.first_axis()] != kInactive) ordering.Rearrange(cell, how, random_);
+}
+
 void Moves::Step(Cell& cell, Reach reach) {
   const double drawn = reach.Draw(random_);
   size_t count = 2;

@@ -33,6 +33,9 @@ class Moves {
   // Takes the value of `to`, with probability `share`, of each variable where `from` has another.
   void Graft(Cell& cell, CellView from, CellView to, double share);
 
+  // There must be a permutation.
+  void Rearrange(Cell& cell, Rearrangement how);
+
   // Moves along one axis by about `fraction` of its range, and by one level at least.
   void Nudge(Cell& cell, size_t axis, double fraction);
 

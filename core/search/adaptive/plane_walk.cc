@@ -54,7 +54,7 @@ double PlaneWalk::Walk(CellId parent, size_t steps, Cell& cell) {
     plane_.AddChange(last_axis, std::exchange(position_[last_axis], step->index), step->index,
                      absl::MakeSpan(outputs_));
     feasible = scales.Violation(excesses) < kRounding;
-    if (!feasible) continue;
+    if (!feasible || scales.Shortfall(objectives) > 0) continue;
     scales.Project(objectives, point_);
     const double margin = front.ClosestRival(point_).margin;
     if (margin <= best_margin) continue;

@@ -29,6 +29,8 @@ double Plasmodium::Absorb(CellId id, bool entered_front) {
   const bool feasible = memory_.state(id) == SpatialMemory::State::kFeasible;
   double gain = 0;
   ++drought_;
+  // To the engine, a threshold is one more constraint.
+  entered_front = entered_front && scales_.Shortfall(memory_.objectives(id)) == 0;
   if (entered_front) {
     scales_.Project(memory_.objectives(id), point_);
     gain = std::max(frontier_.Add(id, point_), 0.0);
@@ -48,7 +50,8 @@ double Plasmodium::OfferToReserve(CellId id) {
 
 // Minus how far a cell is from being feasible and on the front.
 double Plasmodium::Merit(CellId id) {
-  const double violation = scales_.Violation(memory_.excesses(id));
+  const double violation =
+      scales_.Violation(memory_.excesses(id)) + scales_.Shortfall(memory_.objectives(id));
   if (!AllFinite(memory_.objectives(id))) return kUnmeasuredMerit * (1 + violation);
   if (frontier_.empty()) return -violation;
   scales_.Project(memory_.objectives(id), point_);

@@ -8,9 +8,6 @@ namespace {
 
 constexpr size_t kHistorySample = 64;
 
-// Keeps the squares of projected values finite, even if a simulator answers 1e308.
-constexpr double kHuge = 1e100;
-
 double Quantile(std::vector<double>& values, double fraction) {
   if (values.empty()) return 0;
   const auto place = values.begin() + std::lround(fraction * (values.size() - 1));
@@ -35,6 +32,7 @@ double WeightFor(double range) { return range > 0 ? 1 / std::clamp(range, 1e-300
 
 Scales::Scales(const SearchSpace& space, double tilt)
     : tilt_(tilt),
+      thresholds_(space.thresholds),
       ideal_(space.objective_count, 0),
       objective_weights_(space.objective_count, 1),
       excess_weights_(space.excess_count, 1) {}
@@ -46,8 +44,15 @@ void Scales::Update(const SpatialMemory& memory, absl::Span<const CellId> front)
           Typical(memory, values_, [&](CellId id) { return std::abs(memory.excesses(id)[i]); }));
     }
   }
-  if (front.empty()) return;
-  for (size_t i = 0; i < ideal_.size(); ++i) UpdateObjective(i, memory, front);
+  for (size_t i = 0; i < ideal_.size(); ++i) {
+    if (!front.empty()) {
+      UpdateObjective(i, memory, front);
+    } else if (!thresholds_.empty()) {
+      objective_weights_[i] = WeightFor(Typical(memory, values_, [&](CellId id) {
+        return std::abs(memory.objectives(id)[i] - thresholds_[i]);
+      }));
+    }
+  }
 }
 
 void Scales::UpdateObjective(size_t objective, const SpatialMemory& memory,

@@ -28,6 +28,17 @@ class Scales {
   // The scaled sum of the known excesses above 0.
   double Violation(absl::Span<const double> excesses) const;
 
+  // The scaled sum of the amounts by which objectives are worse than their thresholds.
+  double Shortfall(Point objectives) const {
+    double shortfall = 0;
+    for (size_t i = 0; i < thresholds_.size(); ++i) {
+      if (objectives[i] > thresholds_[i]) {
+        shortfall += std::min((objectives[i] - thresholds_[i]) * objective_weights_[i], kHuge);
+      }
+    }
+    return shortfall;
+  }
+
   double objective_weight(size_t objective) const { return objective_weights_[objective]; }
   double excess_weight(size_t excess) const { return excess_weights_[excess]; }
 
@@ -35,7 +46,11 @@ class Scales {
   void UpdateObjective(size_t objective, const SpatialMemory& memory,
                        absl::Span<const CellId> front);
 
+  // Keeps the squares of projected values finite, even if a simulator answers 1e308.
+  static constexpr double kHuge = 1e100;
+
   const double tilt_;
+  const std::vector<double> thresholds_;
   std::vector<double> ideal_;
   std::vector<double> objective_weights_;
   std::vector<double> excess_weights_;

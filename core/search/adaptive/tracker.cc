@@ -16,6 +16,7 @@ std::vector<bool> KnownExcesses(const SearchSpace& space, const Growth& growth) 
 Tracker::Tracker(const Knowledge& knowledge, const Plasmodium& plasmodium, Growth& growth,
                  const Tuning& tuning, Random& random)
     : memory_(knowledge.memory),
+      has_thresholds_(!knowledge.space.thresholds.empty()),
       plasmodium_(plasmodium),
       growth_(growth),
       tuning_(tuning),
@@ -23,15 +24,21 @@ Tracker::Tracker(const Knowledge& knowledge, const Plasmodium& plasmodium, Growt
       field_(knowledge, KnownExcesses(knowledge.space, growth), plasmodium.scales(), tuning),
       plane_(knowledge),
       plane_walk_(knowledge, plane_, plasmodium, growth, random),
-      rivals_(knowledge.space.objective_count) {}
+      acquisition_(plasmodium, knowledge.space.objective_count),
+      order_walk_(knowledge, plasmodium, growth, acquisition_, tuning, random) {}
 
-void Tracker::Learn(CellId id) {
+void Tracker::Learn(CellId id, CellId parent) {
   field_.Remember(id);
   if (AllFinite(memory_.outputs(id))) plane_.Learn(id);
-  std::erase_if(forecasts_, [&](const Forecast& forecast) { return forecast.id == id; });
+  order_walk_.Learn(id, parent);
+  acquisition_.DropForecast(id);
 }
 
 double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
+  if (trust >= Trust::kShortWalk) {
+    const size_t steps = trust == Trust::kShortWalk ? tuning_.short_walk : tuning_.long_walk;
+    return order_walk_.Walk(plan.parent.id, steps, cell);
+  }
   // The plane knows nothing of walls, and would lead into them again and again.
   if (tuning_.plane_steps > 0 && plane_.holds() && field_.walls_are_rare() &&
       AllFinite(memory_.outputs(plan.parent.id))) {
@@ -41,36 +48,28 @@ double Tracker::Follow(const Plan& plan, Trust trust, Span span, Cell& cell) {
   const double repair_work_before = growth_.repair_work();
   Seek(plan, trust, /*hope=*/0, cell);
   // Where the models expect no gain, the best chance of one is where they know least.
-  if (trust == Trust::kClimb && best_promise_ <= 0 && !plasmodium_.frontier().empty() &&
+  if (trust == Trust::kClimb && best_promise_ <= 0 && heeds_objectives() &&
       memory_.size() < tuning_.hope_until) {
     Seek(plan, trust, tuning_.hope, cell);
   }
   if (tuning_.heed_open_cells && !best_objectives_.empty()) {
-    forecasts_.push_back({static_cast<CellId>(memory_.size()), best_objectives_});
+    acquisition_.AddForecast(static_cast<CellId>(memory_.size()), best_objectives_);
   }
   return field_.work() + growth_.repair_work() - repair_work_before;
 }
 
 void Tracker::Seek(const Plan& plan, Trust trust, double hope, Cell& cell) {
   hope_ = hope;
-  Reset();
+  best_promise_ = -kInfinity;
+  best_objectives_.clear();
+  objectives_.clear();
+  acquisition_.Reset();
   trial_ = cell;
   Consider(cell);
   for (size_t draw = 1; draw < tuning_.draws; ++draw) {
     if (growth_.Sprout(plan, trial_)) Consider(cell);
   }
   if (trust == Trust::kClimb) Climb(plan.parent.id, cell);
-}
-
-void Tracker::Reset() {
-  best_promise_ = -kInfinity;
-  best_objectives_.clear();
-  objectives_.clear();
-  rivals_.Clear();
-  for (const Forecast& forecast : forecasts_) {
-    plasmodium_.scales().Project(forecast.objectives, point_);
-    rivals_.Add(point_);
-  }
 }
 
 // Small random changes, on the scale of the neighbourhood, each kept if it promises more.
@@ -110,25 +109,11 @@ void Tracker::Consider(Cell& cell) {
 // too high, once it is known not to beat the best.
 double Tracker::Promise(CellView cell) {
   field_.Sniff(cell);
-  if (plasmodium_.frontier().empty()) return -field_.PredictViolation();
+  if (!heeds_objectives()) return -field_.PredictViolation();
   field_.PredictObjectives(hope_, objectives_);
-  plasmodium_.scales().Project(objectives_, point_);
-  const double margin = Margin();
-  if (margin <= best_promise_) return margin;
-  const double violation = field_.PredictViolation();
-  return violation > 0 ? std::min(margin, 0.0) - violation : margin;
-}
-
-double Tracker::Margin() {
-  // The few rivals rule out most cells, and spare a scan of the whole front.
-  const double bound = rivals_.ClosestRival(point_).margin;
-  if (bound <= best_promise_) return bound;
-  const PointSet& front = plasmodium_.frontier().points();
-  const PointSet::Rival rival = front.ClosestRival(point_);
-  if (!(rival.margin < bound)) return bound;
-  front.Get(rival.index, point_);
-  rivals_.Add(point_);
-  return rival.margin;
+  const double margin = acquisition_.Margin(objectives_, best_promise_);
+  return margin <= best_promise_ ? margin
+                                 : Acquisition::Penalize(margin, field_.PredictViolation());
 }
 
 }  // namespace physarum::core::adaptive

@@ -3,9 +3,10 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/search/adaptive/acquisition.h"
 #include "core/search/adaptive/growth.h"
+#include "core/search/adaptive/order_walk.h"
 #include "core/search/adaptive/plane_walk.h"
-#include "core/search/adaptive/point_set.h"
 #include "core/search/adaptive/scent_field.h"
 
 namespace physarum::core::adaptive {
@@ -15,6 +16,9 @@ enum class Trust {
   kNone,    // It is the move's first draw.
   kScreen,  // It is the most promising of several draws.
   kClimb,   // It goes on from there, uphill on the models.
+  // The move is set aside for a walk on the models of a permutation:
+  kShortWalk,
+  kLongWalk,
   kCount,
 };
 
@@ -29,22 +33,22 @@ class Tracker {
   // the next id in memory. Returns the work done.
   double Follow(const Plan& plan, Trust trust, Span span, Cell& cell);
 
-  void Learn(CellId id);
+  // `parent` may be kNoCell.
+  void Learn(CellId id, CellId parent);
+
+  bool walks_orders() const { return !order_walk_.empty(); }
 
  private:
-  struct Forecast {
-    CellId id;
-    std::vector<double> objectives;
-  };
+  // Until something is feasible only constraints matter, and thresholds.
+  bool heeds_objectives() const { return has_thresholds_ || !plasmodium_.frontier().empty(); }
 
   void Seek(const Plan& plan, Trust trust, double hope, Cell& cell);
-  void Reset();
   void Climb(CellId parent, Cell& cell);
   void Consider(Cell& cell);
   double Promise(CellView cell);
-  double Margin();
 
   const SpatialMemory& memory_;
+  const bool has_thresholds_;
   const Plasmodium& plasmodium_;
   Growth& growth_;
   const Tuning& tuning_;
@@ -52,16 +56,15 @@ class Tracker {
   ScentField field_;
   Plane plane_;
   PlaneWalk plane_walk_;
-  std::vector<Forecast> forecasts_;  // Of open cells.
+  Acquisition acquisition_;
+  OrderWalk order_walk_;
 
   // The state of one Seek.
   double hope_ = 0;
-  PointSet rivals_;  // The forecasts, and the members of the front that have limited a promise.
   double best_promise_ = 0;
   std::vector<double> best_objectives_;
   Cell trial_;
   std::vector<double> objectives_;
-  std::vector<double> point_;
 };
 
 }  // namespace physarum::core::adaptive

@@ -45,6 +45,15 @@ struct Tuning {
   size_t modelled_constraints = 6;  // Few are ever active in one place.
   bool warp = true;                 // Lets a model take the logarithm of its output.
   double learning_rate = 0.2;       // For the logarithms of a variogram's weights.
+
+  // Walks on the models of a permutation.
+  size_t short_walk = 6;  // Steps. One alone would soon be stuck in a schedule's local optima.
+  size_t long_walk = 24;  // Pays where a model is nearly exact, as for a tour.
+  double short_walk_share = 0.85;  // Of proposals, if every variable is a permutation.
+  double order_ridge = 0.01;       // Low, so that a model never offers a move that has just failed.
+  size_t order_rows = 2048;        // More predict no better.
+  size_t order_rehearsal =
+      8000;  // Features read again for each new row; a quarter for idle models.
 };
 
 }  // namespace physarum::core::adaptive

@@ -8,12 +8,27 @@
 
 namespace physarum::core {
 
+// The moves of a permutation.
+enum class Rearrangement {
+  kSwap,     // Two items trade places.
+  kInsert,   // One item goes elsewhere.
+  kReverse,  // A stretch is turned round.
+  kCarry,    // A few items in a row go elsewhere.
+  kCount,
+};
+
 // A permutation, or an ordered choice of some of its items. Its coordinates are the items'
 // positions.
 class Ordering final : public Variable {
  public:
   Ordering(size_t first_axis, size_t slot_count, size_t item_count)
       : Variable(first_axis, slot_count), slots_(slot_count), items_(item_count) {}
+
+  size_t slot_count() const { return slots_; }
+  size_t item_count() const { return items_; }
+  CellView OrderIn(CellView cell) const { return cell.subspan(first_axis(), slots_); }
+
+  void Rearrange(Cell& cell, Rearrangement how, Random& random) const;
 
   int64_t radix(size_t axis) const override { return items_ - (axis - first_axis()); }
   void Spell(Cell& digits) const override;
@@ -36,10 +51,12 @@ class Ordering final : public Variable {
                   std::vector<Change>& changes) const override;
 
  private:
-  absl::Span<int64_t> OrderIn(Cell& cell) const { return {&cell[first_axis()], slots_}; }
-  CellView OrderIn(CellView cell) const { return cell.subspan(first_axis(), slots_); }
+  absl::Span<int64_t> SlotsOf(Cell& cell) const { return {&cell[first_axis()], slots_}; }
   double PlaceOf(size_t slot) const;
-  void Rearrange(Cell& cell, size_t axis, size_t length, Random& random) const;
+  void Rearrange(Cell& cell, Rearrangement how, size_t slot, size_t other, Random& random) const;
+  void Displace(Cell& cell, size_t axis, size_t length, Random& random) const;
+  void GraftLinks(Cell& cell, CellView from, CellView to, double share, Random& random) const;
+  std::vector<size_t> PositionsIn(CellView cell) const;
 
   const size_t slots_;
   const size_t items_;

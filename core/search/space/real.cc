@@ -12,7 +12,7 @@ namespace {
 // The shortest move is a share of the range: this at first, and then falling with the square of
 // the count of cells, so that a search never runs out of values.
 constexpr double kFirstResolution = 0.01;
-constexpr double kCellsAtFirstResolution = 50;
+constexpr double kCellsAtFirstResolution = 16;
 constexpr double kLastResolution = 1e-15;
 
 // Below this ratio of its ends a log scale is as good as linear, and less exact.
@@ -20,6 +20,12 @@ constexpr double kLeastLogRatio = 1.001;
 
 // Relative to a number: more than its rounding, and less than a constraint forgives.
 constexpr double kRoundingOfASum = 1e-14;
+
+// Beside a bound such as 0.10000000000000002, 0.1 would be the same design again.
+int64_t EntryWithin(double number, double min, double max) {
+  if (number <= min + kRoundingOfASum * std::abs(min)) return EncodeReal(min);
+  return EncodeReal(number >= max - kRoundingOfASum * std::abs(max) ? max : number);
+}
 
 }  // namespace
 
@@ -67,13 +73,19 @@ double Real::NumberAt(double place) const {
 
 int64_t Real::EntryBetween(double one, double other, double wanted) const {
   const auto within = [&](double number) { return std::clamp(number, min_, max_); };
-  return EncodeReal(
-      ShortestDecimal(within(std::min(one, other)), within(std::max(one, other)), within(wanted)));
+  return EntryWithin(
+      ShortestDecimal(within(std::min(one, other)), within(std::max(one, other)), within(wanted)),
+      min_, max_);
 }
 
 int64_t Real::EntryNear(double place, double slack) const {
   if (place <= 0 || place >= 1) return EncodeReal(place <= 0 ? min_ : max_);
   return EntryBetween(NumberAt(place - slack), NumberAt(place + slack), NumberAt(place));
+}
+
+// Samples grow finer more slowly than moves: just fast enough never to run out.
+int64_t Real::Quantile(double share) const {
+  return EntryNear(share, std::sqrt(finest_ * kFirstResolution));
 }
 
 bool Real::Rises(CellView cell, size_t axis, Random& random) const {
@@ -90,11 +102,11 @@ bool Real::Exchange(Cell& cell, size_t axis, size_t other, bool rises, Reach rea
   const double length = (rises ? 1 : -1) * LengthAt(cell[axis], reach.Draw(random));
   const double aim = DecodeReal(EntryNear(PlaceOf(cell[axis]) + length, kSlack * std::abs(length)));
   const double amount = std::clamp(aim - own, theirs - partner->max, theirs - partner->min);
-  if (amount == 0) return false;
+  if (std::abs(amount) <= finest_ / 2 * (partner->max - partner->min)) return false;
   const double error =
       kRoundingOfASum * std::max({std::abs(own), std::abs(theirs), std::abs(amount)});
   const auto tidy = [&](double sum, double min, double max) {
-    return EncodeReal(std::clamp(ShortestDecimal(sum - error, sum + error, sum), min, max));
+    return EntryWithin(ShortestDecimal(sum - error, sum + error, sum), min, max);
   };
   cell[axis] = tidy(own + amount, min_, max_);
   cell[other] = tidy(theirs - amount, partner->min, partner->max);

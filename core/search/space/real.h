@@ -29,7 +29,7 @@ class Real final : public Scaled<Variable> {
  private:
   double PlaceOf(int64_t entry) const override;
   int64_t EntryNear(double place, double slack) const override;
-  int64_t Quantile(double share) const override { return EntryNear(share, finest_); }
+  int64_t Quantile(double share) const override;
   double Finest(int64_t /*entry*/) const override { return finest_; }
 
   double NumberAt(double place) const;

@@ -33,6 +33,8 @@ Variables::Variables(const Grid& grid) : grid_(grid) {
     const Variable& variable = *variables_.emplace_back(MakeVariable(grid, owners_.size()));
     owners_.resize(variable.end_axis(), {&variable, coordinate_count_});
     coordinate_count_ += variable.coordinate_count();
+    const auto* ordering = dynamic_cast<const Ordering*>(&variable);
+    if (ordering != nullptr && ordering->item_count() > 1) orderings_.push_back(ordering);
   }
   for (const size_t axis : ParentsFirst(grid)) {
     if (!grid[axis].condition || axis != at(axis).first_axis()) continue;

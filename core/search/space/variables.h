@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/search/space/ordering.h"
 #include "core/search/space/variable.h"
 
 namespace physarum::core {
@@ -18,6 +19,9 @@ class Variables {
   const Grid& grid() const { return grid_; }
   const std::vector<std::unique_ptr<Variable>>& all() const { return variables_; }
   const Variable& at(size_t axis) const { return *owners_[axis].variable; }
+
+  // The permutations, for which there are moves and models of their own.
+  const std::vector<const Ordering*>& orderings() const { return orderings_; }
 
   // Whether each axis can take any of its values, whatever the others hold.
   bool are_independent() const { return conditional_.empty() && all().size() == grid_.size(); }
@@ -61,6 +65,7 @@ class Variables {
   std::vector<std::unique_ptr<Variable>> variables_;
   std::vector<Owner> owners_;                 // Of each axis.
   std::vector<const Variable*> conditional_;  // Parents first.
+  std::vector<const Ordering*> orderings_;
   size_t coordinate_count_ = 0;
   size_t next_refinement_ = 0;
 };

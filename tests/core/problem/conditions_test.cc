@@ -44,6 +44,18 @@ TEST(Conditions, AnActiveVariableNeedsAValue) {
   EXPECT_EQ(MessageOf(problem->Canonicalize(cell)), "'cooling' has no value");
 }
 
+TEST(Conditions, AnActivePermutationHoldsEachItemOnce) {
+  const auto problem =
+      MakeProblem({.variables = {{"on", Boolean()}, When("on", "order", Permutation{3})},
+                   .objectives = {{"f"}}});
+  Cell cell = {1, 2, 0, 2};
+  EXPECT_THAT(MessageOf(problem->Canonicalize(cell)),
+              HasSubstr("'order_1' and 'order_3' are both '3'"));
+  cell[0] = 0;
+  EXPECT_TRUE(problem->Canonicalize(cell).ok());
+  EXPECT_THAT(cell, ElementsAre(0, kInactive, kInactive, kInactive));
+}
+
 TEST(Conditions, AFormulaSeesZeroForWhatIsInactive) {
   for (const auto& [formula, expected] : std::map<std::string, double>{{"1 + flow + pump", 1},
                                                                        {"price[pipe]", 0},

@@ -59,5 +59,39 @@ TEST(Domain, RefusesWhatHasNoValuesOrTooMany) {
   EXPECT_THAT(DomainError(OrderedValues{{1.0, std::string("a")}}), HasSubstr("mixes"));
 }
 
+TEST(Domain, ARealWithNoStepKeepsAnyValueExactlyAndInOrder) {
+  const Domain domain = Domain::Create(RealRange{-2, 2}, "v").value();
+  int64_t last = kInactive;
+  for (const double value : {-2.0, -1.0 / 3, -5e-324, 0.0, 1e-300, 0.1 + 0.2, 2.0}) {
+    const int64_t entry = domain.EntryOf(value).value();
+    EXPECT_EQ(domain.ValueAt(entry), Value(value));
+    EXPECT_LT(std::exchange(last, entry), entry);
+  }
+  // Stores hold these.
+  EXPECT_EQ(domain.EntryOf(-0.0).value(), 0);
+  EXPECT_EQ(domain.EntryOf(int64_t{-1}).value(), -0x3FF0000000000000);
+}
+
+TEST(Domain, TellsAValueOffTheGridFromOneOutOfRange) {
+  const Domain steps = Domain::Create(RealRange{0, 1, 0.1}, "v").value();
+  EXPECT_EQ(steps.EntryOf(0.1 + 0.2).value(), 3);
+  EXPECT_EQ(steps.EntryOf(0.33).status(),
+            absl::InvalidArgumentError("'0.33' is not on the grid; the nearest value is 0.3"));
+  EXPECT_EQ(steps.EntryOf(1.2).status(),
+            absl::OutOfRangeError("'1.2' is out of range; the nearest value is 1"));
+  EXPECT_TRUE(absl::IsInvalidArgument(steps.EntryOf(NAN).status()));
+  EXPECT_TRUE(absl::IsOutOfRange(Domain::Create(RealRange{0, 1}, "v")->EntryOf(-1e-9).status()));
+  EXPECT_TRUE(absl::IsOutOfRange(Domain::Create(Choices{{"a"}}, "v")->EntryOf("b").status()));
+}
+
+TEST(Domain, SeriesAreThoseOfTheStandard) {
+  EXPECT_THAT(PrintedValues(SeriesRange{0.4, 10, 3}), ElementsAre("0.47", "1", "2.2", "4.7", "10"));
+  EXPECT_THAT(PrintedValues(SeriesRange{25, 45, 24}),
+              ElementsAre("27", "30", "33", "36", "39", "43"));
+  EXPECT_THAT(PrintedValues(SeriesRange{4800, 5200, 96}), ElementsAre("4870", "4990", "5110"));
+  EXPECT_THAT(PrintedValues(SeriesRange{9, 9.4, 192}), ElementsAre("9.09", "9.2", "9.31"));
+  EXPECT_THAT(PrintedValues(SeriesRange{1e-12, 1e3, 192}), testing::SizeIs(15 * 192 + 1));
+}
+
 }  // namespace
 }  // namespace physarum::core

@@ -99,6 +99,37 @@ TEST_P(EveryAlgorithm, RunsOnSpacesOfEveryShape) {
   }
 }
 
+TEST_P(EveryAlgorithm, SearchesEachKindOfVariableOrNamesAdaptive) {
+  const std::set<std::string> general = {"adaptive", "exhaustive"};
+  const std::vector<std::string> names = AlgorithmNames();
+  const std::set<std::string> all(names.begin(), names.end());
+  const std::vector<std::pair<VariableSpec, std::set<std::string>>> kinds = {
+      {{.name = "x", .domain = IntegerRange{1, 5000}, .count = 2, .log_scale = true}, all},
+      {{"x", SeriesRange{1, 1000, 24}, 2}, all},
+      {{"x", Permutation{7}, 5}, general},
+      {{.name = "x", .domain = IntegerRange{0, 40}, .count = 2, .when = "k > 1"}, general},
+      {{"x", RealRange{0, 1}, 2}, {"adaptive"}}};
+  for (const auto& [variable, takers] : kinds) {
+    const auto problem = MakeProblem({.variables = {variable, {"k", IntegerRange{0, 3}}},
+                                      .objectives = {{"f", Goal::kMinimize, "x_1 + k"},
+                                                     {"g", Goal::kMaximize, "x_1 * k - x_2"}}});
+    const absl::Status suits = CheckSuits(Options(1).search, *problem);
+    ASSERT_EQ(suits.ok(), takers.contains(GetParam()));
+    if (!suits.ok()) {
+      EXPECT_THAT(std::string(suits.message()), testing::EndsWith("use adaptive"));
+      continue;
+    }
+    const std::vector<Cell> cells = Trial(*problem, Options(150)).Finish(1).Cells();
+    EXPECT_EQ(Trial(*problem, Options(150)).Finish(2).Cells(), cells);
+    std::set<Cell> designs;
+    for (Cell cell : cells) {
+      EXPECT_TRUE(problem->Canonicalize(cell).ok());
+      designs.insert(cell);
+    }
+    EXPECT_EQ(designs.size(), 150);
+  }
+}
+
 TEST_P(EveryAlgorithm, TakesInEarlierResultsAndDoesNotRepeatThem) {
   const auto problem = Mixed();
   Trial earlier(*problem, Options(100));
