@@ -13,7 +13,7 @@ Search::Search(const SearchSpace& space, const SearchOptions& options,
 
 Proposal Search::Ask() {
   if (visited_every_cell()) return Proposal::kSpaceExhausted;
-  knowledge_.variables.Refine(knowledge_.memory.size());
+  knowledge_.variables.Refine(knowledge_.memory.size(), knowledge_.front.size());
   const Proposal proposal = strategy_->Propose(cell_);
   if (proposal != Proposal::kCell) return proposal;
   id_ = Open(cell_);

@@ -103,6 +103,14 @@ void Ordinal::Locate(CellView cell, double* places) const {
                                : static_cast<double>(index) / std::max<int64_t>(last(), 1);
 }
 
+// The models' innermost call, so it spares a second dispatch.
+void Ordinal::NoteChange(CellView /*anchor*/, CellView cell, size_t /*axis*/, size_t first,
+                         std::vector<Change>& changes) const {
+  Change change{first};
+  Ordinal::Locate(cell, &change.place);
+  changes.push_back(change);
+}
+
 double Ordinal::Difference(int64_t from, int64_t to) const {
   return static_cast<double>(to - from) / last();
 }

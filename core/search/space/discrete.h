@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "core/search/space/variable.h"
 
@@ -44,6 +45,8 @@ class Ordinal : public Discrete {
   void Shift(Cell& cell, CellView from, CellView to, double length, Random& random) const override;
   void Mend(int64_t entry, Mender& mender, Random& random) const override;
   void Locate(CellView cell, double* places) const override;
+  void NoteChange(CellView anchor, CellView cell, size_t axis, size_t first,
+                  std::vector<Change>& changes) const override;
   double Difference(int64_t from, int64_t to) const override;
 
  private:

@@ -10,7 +10,7 @@ namespace physarum::core {
 namespace {
 
 // The shortest move is a share of the range: this at first, and then falling with the square of
-// the count of cells, so that a search never runs out of values.
+// the effort.
 constexpr double kFirstResolution = 0.01;
 constexpr double kCellsAtFirstResolution = 16;
 constexpr double kLastResolution = 1e-15;
@@ -56,8 +56,8 @@ Real::Real(const Grid& grid, size_t axis, Axis::Continuous range)
       width_((log_scale_ ? Log(max_) : max_) - origin_),
       finest_(kFirstResolution) {}
 
-void Real::Refine(size_t visited) {
-  const double age = std::max(visited / kCellsAtFirstResolution, 1.0);
+void Real::Refine(double effort) {
+  const double age = std::max(effort / kCellsAtFirstResolution, 1.0);
   finest_ = std::max(kFirstResolution / (age * age), kLastResolution);
 }
 

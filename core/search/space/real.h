@@ -23,7 +23,7 @@ class Real final : public Scaled<Variable> {
   bool Exchange(Cell& cell, size_t axis, size_t other, bool rises, Reach reach,
                 Random& random) const override;
   void Mend(int64_t entry, Mender& mender, Random& random) const override;
-  void Refine(size_t visited) override;
+  void Refine(double effort) override;
   double Difference(int64_t from, int64_t to) const override;
 
  private:

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "core/search/portable_math.h"
 #include "core/search/space/variable.h"
@@ -53,6 +55,11 @@ class Scaled : public Base {
   void Locate(CellView cell, double* places) const override {
     const int64_t entry = cell[this->first_axis()];
     *places = entry == kInactive ? Variable::kInactivePlace : PlaceOf(entry);
+  }
+
+  void NoteChange(CellView /*anchor*/, CellView cell, size_t /*axis*/, size_t first,
+                  std::vector<Change>& changes) const override {
+    Scaled::Locate(cell, &changes.emplace_back(Change{first}).place);
   }
 
  protected:

@@ -80,8 +80,8 @@ class Variable {
   virtual void Mend(int64_t entry, Mender& mender, Random& random) const = 0;
   virtual void Put(Cell& cell, size_t axis, int64_t entry) const { cell[axis] = entry; }
 
-  // Makes moves finer as the count of visited cells grows.
-  virtual void Refine(size_t /*visited*/) {}
+  // Makes moves finer as the effort, in cells, on each part of the front grows.
+  virtual void Refine(double /*effort*/) {}
 
   // Distance. A value, or its absence, has a place on each of the variable's coordinates. The gap
   // between two places is their difference, but at most 1.

@@ -1,6 +1,7 @@
 #include "core/search/space/variables.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/search/space/discrete.h"
@@ -10,6 +11,8 @@
 
 namespace physarum::core {
 namespace {
+
+constexpr double kLargeFront = 50;
 
 std::unique_ptr<Variable> MakeVariable(const Grid& grid, size_t axis) {
   const auto& kind = grid[axis].kind;
@@ -79,10 +82,14 @@ std::vector<Cell> Variables::LatinHypercubeSample(size_t count, Random& random) 
   return cells;
 }
 
-void Variables::Refine(size_t visited) {
+void Variables::Refine(size_t visited, size_t front_size) {
   if (visited < next_refinement_) return;
   next_refinement_ = visited + 1 + visited / 16;
-  for (const auto& variable : variables_) variable->Refine(visited);
+  // On a large front, fine moves only add near copies of its members. The root keeps the count of
+  // values ahead of that of cells.
+  const double share = visited / std::max(front_size / kLargeFront, 1.0);
+  const double effort = std::clamp<double>(std::sqrt(10.0 * visited), share, visited);
+  for (const auto& variable : variables_) variable->Refine(effort);
 }
 
 void Variables::Locate(CellView cell, std::vector<double>& places) const {

@@ -41,8 +41,8 @@ class Variables {
   std::vector<Cell> MonteCarloSample(size_t count, Random& random) const;
   std::vector<Cell> LatinHypercubeSample(size_t count, Random& random) const;
 
-  // Call it with the count of visited cells, whenever that may have grown.
-  void Refine(size_t visited);
+  // Lets moves grow finer as a search goes on. Call it before each proposal.
+  void Refine(size_t visited, size_t front_size);
 
   // Distance: see Variable.
   size_t coordinate_count() const { return coordinate_count_; }
@@ -67,7 +67,7 @@ class Variables {
   std::vector<const Variable*> conditional_;  // Parents first.
   std::vector<const Ordering*> orderings_;
   size_t coordinate_count_ = 0;
-  size_t next_refinement_ = 0;
+  size_t next_refinement_ = 0;  // In visited cells.
 };
 
 }  // namespace physarum::core

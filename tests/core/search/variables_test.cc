@@ -42,7 +42,7 @@ TEST_P(EveryKind, SamplesAndMovesGiveItsOwnValues) {
   Cell cell = AnyCell();
   int changes = 0;
   for (size_t i = 0; i < 1400; ++i) {
-    variables_.Refine(i * i * i);
+    variables_.Refine(i * i * i, /*front_size=*/1);
     const Cell before = cell;
     const size_t axis = random_.Below(cell.size());
     const size_t other = cell.size() - 1 - axis;

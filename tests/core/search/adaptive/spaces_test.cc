@@ -41,6 +41,17 @@ TEST(Spaces, RealsStartShortAndEndAsFineAsTheyMust) {
   EXPECT_LT(LeastOf(trial), 1e-10);
 }
 
+TEST(Spaces, RealsStayShortWhileCoarseValuesFillTheFront) {
+  const auto problem =
+      MakeProblem({.variables = {{"x", RealRange{0, 1}}},
+                   .objectives = {{"f", Goal::kMinimize, "x"}, {"g", Goal::kMaximize, "x"}}});
+  for (const Cell& cell : Trial(*problem, {.max_evaluations = 2000}).Finish().Cells()) {
+    const double millionths = ValueIn(*problem, cell, 0) * 1e6;
+    ASSERT_NEAR(millionths, 10 * std::round(millionths / 10), 1e-6);
+    ASSERT_TRUE(millionths == 0 || millionths > 9);
+  }
+}
+
 TEST(Spaces, RealsMeetAnEquality) {
   const auto problem = MakeProblem(
       {.variables = {{"x", RealRange{0, 1}, 4}},

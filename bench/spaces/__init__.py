@@ -1,0 +1,1 @@
+"""Log scales, conditions, permutations and thresholds, each against its alternative."""
