@@ -50,7 +50,7 @@ def peer_runs(name: str, seeds: range) -> dict[nsga2.Setting, list[Reals]]:
 
 
 def _median_igd_plus(runs: list[Reals], budget: int, reference: Reals) -> float:
-    span = np.ptp(reference, axis=0)
+    span = np.maximum(np.ptp(reference, axis=0), 0.01 * reference.max(axis=0))  # It may be a point.
     fronts = (moocore.filter_dominated(run[:budget]) for run in runs)
     return float(np.median([moocore.igd_plus(front / span, reference / span) for front in fronts]))
 
