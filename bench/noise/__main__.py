@@ -75,7 +75,8 @@ def main() -> None:
     print("Median hypervolumes: true over best, and reported over true")
     print(f"{'':40}{'noisy: true':>16}{'without':>16}{'no noise':>10}")
     for name, sizes in PROBLEMS:
-        subject, figures = Subject(name, sizes), []
+        subject = Subject(name, sizes)
+        figures: list[float] = []
         for noise, noisy in (options.noise, True), (options.noise, False), (0, False):
             runs = [
                 subject.solve(noise, noisy=noisy, seed=seed, max_evaluations=options.evaluations)

@@ -20,7 +20,7 @@ def front(problem: Problem, cells: Cells) -> Reals:
     return _nondominated(values[(excess <= 0).all(axis=1)])
 
 
-def _spread_evenly(points: Reals, count: int) -> Reals:
+def spread_evenly(points: Reals, count: int) -> Reals:
     """Farthest-point sampling, so that no optimiser's favourite region weighs more."""
     if len(points) <= count:
         return points
@@ -46,7 +46,7 @@ def reference_front(problem: Problem, runs: Sequence[Cells]) -> Reals:
     if problem.exact_front is not None:
         return problem.exact_front
     pooled = _nondominated(np.concatenate([front(problem, cells) for cells in runs]))
-    return _spread_evenly(_without_outliers(pooled), REFERENCE_POINTS)
+    return spread_evenly(_without_outliers(pooled), REFERENCE_POINTS)
 
 
 def igd_plus(problem: Problem, cells: Cells, reference: Reals, counts: Sequence[int]) -> Reals:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bench.quality import synthetic
 from bench.quality.problem import Problem, Reals
-from bench.quality.scoring import _spread_evenly
+from bench.quality.scoring import spread_evenly
 from bench.spaces import yahpo
 from bench.spaces.runs import Columns, Product, cached, print_table
 
@@ -88,7 +88,7 @@ def _threshold_problems(server: str) -> Iterator[tuple[str, list[dict[str, Any]]
 
 def _thresholds_around(front: Reals, place: float) -> Reals:
     """They leave a fifth of an evenly spread front, around its point at that share of the way."""
-    points = _spread_evenly(front, 200)
+    points = spread_evenly(front, 200)
     centre = points[points[:, 0].argsort()[int(place * len(points))]]
     span = np.ptp(points, axis=0)
     room = np.quantile(((points - centre) / span).max(axis=1), SHARE_WITHIN_THRESHOLDS)

@@ -51,6 +51,7 @@ absl::StatusOr<SettingsChange> ApplySettings(const v1::UpdateJobRequest& request
   if (request.has_max_seconds()) search.set_max_seconds(request.max_seconds());
   if (request.has_parallelism()) search.set_parallelism(request.parallelism());
   RETURN_IF_ERROR(ValidateSearch(search));
+  if (request.has_parallelism()) RETURN_IF_ERROR(CheckWindow(problem, search));
   RETURN_IF_ERROR(ApplyThresholds(request, problem, status));
   if (search.parallelism() != before.search().parallelism() ||
       ThresholdsIn(status) != ThresholdsIn(before)) {

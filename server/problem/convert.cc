@@ -310,16 +310,6 @@ v1::EndReason ToMessage(core::EndReason reason) {
   return v1::END_REASON_UNSPECIFIED;
 }
 
-void SetCounts(const core::Run::Counts& counts, v1::Progress& progress) {
-  progress.set_evaluations(counts.evaluations);
-  progress.set_infeasible(counts.infeasible);
-  progress.set_failed(counts.failed);
-  progress.set_screened(counts.screened);
-  progress.set_undefined(counts.undefined);
-  progress.set_imported(counts.imported);
-  progress.set_imported_failed(counts.imported_failed);
-}
-
 core::Evaluation ToEvaluation(const core::Problem& problem, core::Evaluation candidate,
                               const v1::Result& result) {
   std::string fault;

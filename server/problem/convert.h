@@ -23,7 +23,6 @@ v1::Columns ToColumns(const core::Problem& problem);
 v1::Evaluation ToMessage(const core::Problem& problem, const core::Evaluation& evaluation);
 v1::Candidate ToCandidate(const core::Problem& problem, core::CellView cell, std::string id);
 v1::EndReason ToMessage(core::EndReason reason);
-void SetCounts(const core::Run::Counts& counts, v1::Progress& progress);
 
 // `candidate` completed by a worker's answer. One that lacks a finite output is a failure.
 core::Evaluation ToEvaluation(const core::Problem& problem, core::Evaluation candidate,

@@ -77,14 +77,6 @@ absl::Status CheckReferencePoint(const core::Problem& problem, const v1::Problem
                             ListOf(ObjectiveNames(ToColumns(problem))));
 }
 
-absl::Status CheckWindow(const core::Problem& problem, const v1::SearchOptions& search) {
-  const size_t most =
-      kMostNumbersInAWindow / (problem.variables().size() + problem.outputs().size());
-  if (std::cmp_less_equal(search.parallelism(), most)) return absl::OkStatus();
-  return core::InvalidField("search.parallelism",
-                            "with this many variables and outputs, at most {}", most);
-}
-
 absl::Status CheckNoise(const core::Problem& problem, const v1::SearchOptions& search) {
   if (!search.noisy() || problem.is_black_box()) return absl::OkStatus();
   return core::InvalidField(
@@ -178,6 +170,14 @@ absl::Status ValidateSearch(const v1::SearchOptions& search) {
     return core::InvalidField("search.stall_tolerance", "needs stall_evaluations");
   }
   return core::Validate(ToRunOptions(search).search);
+}
+
+absl::Status CheckWindow(const core::Problem& problem, const v1::SearchOptions& search) {
+  const size_t most =
+      kMostNumbersInAWindow / (problem.variables().size() + problem.outputs().size());
+  if (std::cmp_less_equal(search.parallelism(), most)) return absl::OkStatus();
+  return core::InvalidField("search.parallelism",
+                            "with this many variables and outputs, at most {}", most);
 }
 
 std::string DescribeCellCount(const core::Grid& grid) {

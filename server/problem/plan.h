@@ -22,6 +22,7 @@ absl::StatusOr<std::shared_ptr<const core::Problem>> Compile(const v1::Problem& 
 
 // Requires that the defaults have been filled in.
 absl::Status ValidateSearch(const v1::SearchOptions& search);
+absl::Status CheckWindow(const core::Problem& problem, const v1::SearchOptions& search);
 
 std::string DescribeCellCount(const core::Grid& grid);
 
