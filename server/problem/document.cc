@@ -202,6 +202,10 @@ std::string HintFor(std::string_view text, const YAML::Exception& error) {
   const std::string_view line = text.substr(line_start, text.find('\n', place) - line_start);
   if (line.starts_with('\t')) return " (YAML is indented with spaces, not tabs)";
   const auto has = [&](std::string_view word) { return line.find(word) != std::string_view::npos; };
+  if (line.starts_with("```")) return " (remove the Markdown fence)";
+  if (text.find("\u00A0") != std::string_view::npos) {
+    return " (the file has a no-break space; replace it with a plain one)";
+  }
   if (has("formula") || has("when")) return " (put the formula in quotes)";
   if (line.find_first_of("!&*?|<>%@`=(+^") != std::string_view::npos || has(": -")) {
     return " (put formulas, and text with signs in it, in quotes)";

@@ -104,3 +104,13 @@ def test_a_tag_does_not_eat_a_label(api):
     with pytest.raises(grpc.RpcError) as refusal:
         api.CreateJob(problem_text=VARIABLES.replace("e]", "!e]") + COST)
     assert "line 4: variables[2].choices[3]: YAML takes '!e' for a tag" in refusal.value.details()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("```yaml\n" + VARIABLES, "Markdown fence"), ("name:\xa0a\n" + VARIABLES, "no-break space")],
+)
+def test_text_pasted_from_a_page_is_named(api, text, cause):
+    with pytest.raises(grpc.RpcError) as refusal:
+        api.CreateJob(problem_text=text + COST)
+    assert cause in refusal.value.details()
