@@ -24,8 +24,11 @@ def measure(server: Server, algorithm: str, window: int, results: int) -> str:
     stream_results(server, job.id, window)  # One of these is not in the record.
     proposing = time.perf_counter() - began
     with physarum.Client(server.address) as client:
-        if (stored := client.job(job.id).status().evaluations) <= results + window:
-            raise RuntimeError(f"{stored} of {results + window + 1} results survived")
+        deadline = time.monotonic() + 10  # Release 1 counts a result some time after its receipt.
+        while (stored := client.job(job.id).status().evaluations) <= results + window:
+            if time.monotonic() > deadline:
+                raise RuntimeError(f"{stored} of {results + window + 1} results survived")
+            time.sleep(0.05)
     return (
         f"a result acknowledged after {acknowledged:5.2f} s, a new cell after {proposing:5.2f} s, "
         f"{before:.0f} MiB before and {server.peak_megabytes():.0f} MiB after"
