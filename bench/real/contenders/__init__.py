@@ -1,0 +1,1 @@
+"""Each module runs one optimiser, and returns the designs that it evaluated, in order."""

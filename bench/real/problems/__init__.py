@@ -1,0 +1,1 @@
+"""The problems, and the space of designs that every contender searches."""
