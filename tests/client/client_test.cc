@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <sstream>
 #include <stdexcept>
+#include <thread>
 
 namespace physarum {
 namespace {
@@ -35,6 +36,29 @@ TEST_F(CppClient, SolvesWithALambda) {
   EXPECT_EQ(csv.str(), "n,metal,hollow,cost,size\n1,'=zinc,true,0.5,1\n3,'=zinc,true,1.5,3\n");
 }
 
+TEST_F(CppClient, ReadsOrdersAndAsksWhatIsActive) {
+  constexpr char kRoute[] = R"(
+    variables:
+      - {name: order, permutation: 3}
+      - {name: by_air, type: bool}
+      - {name: stops, permutation: [Oslo, Rome], when: by_air}
+    objectives: [{name: cost}])";
+  const auto black_box = [](const Candidate& x) {
+    EXPECT_EQ(x.IsActive("stops"), x.Flag("by_air"));
+    const bool is_best = x.Integers("order") == std::vector<int64_t>{3, 1, 2} &&
+                         x.IsActive("stops") && x.Labels("stops")[0] == "Rome";
+    return Answer{{"cost", is_best ? 0 : x.Numbers("order").back()}};
+  };
+  std::ostringstream csv;
+  csv << Solve(kRoute, black_box).value();
+  EXPECT_THAT(csv.str(), testing::EndsWith("cost\n3,1,2,true,Rome,Oslo,0\n"));
+
+  v1::Candidate by_land;
+  const Candidate careless(by_land, {});
+  EXPECT_THAT(careless.Labels("stops"), testing::IsEmpty());
+  EXPECT_THAT(careless.mistake(), HasSubstr("ask IsActive first"));
+}
+
 std::string FailureOf(const BlackBox& black_box) {
   return std::string(Solve(kProblem, black_box).status().message());
 }
@@ -60,6 +84,24 @@ TEST_F(CppClient, StoppingKeepsEveryFinishedEvaluation) {
   const Front front = Solve(kProblem, black_box, {.stop = stop.get_token()}).value();
   EXPECT_EQ(front.job.end_reason(), v1::END_REASON_CANCELLED);
   EXPECT_EQ(front.solutions.size(), 4);
+}
+
+TEST_F(CppClient, AnEvaluationThatOutlastsItsJobIsKeptUnlessItMayHaveGivenUp) {
+  for (const bool looks_at_stop : {false, true}) {
+    const Client client = Client::Connect().value();
+    v1::CreateJobRequest request;
+    request.set_problem_text(kProblem);
+    const v1::Job job = client.Submit(request).value().job();
+    // A copy has the same token, and leaves no trace on the candidate of having been looked at.
+    const auto black_box = [&](const Candidate& x) {
+      const std::stop_token stop = looks_at_stop ? x.stop() : Candidate(x).stop();
+      EXPECT_TRUE(client.Cancel(job.id()).ok());
+      while (!stop.stop_requested()) std::this_thread::yield();
+      return Answer{{"cost", 1}, {"size", 1}};
+    };
+    EXPECT_TRUE(client.Work(job.id(), black_box).ok());
+    EXPECT_EQ(client.GetFront(job.id())->solutions.size(), looks_at_stop ? 0 : 1);
+  }
 }
 
 }  // namespace
