@@ -23,13 +23,13 @@ class Real final : public Scaled<Variable> {
   bool Exchange(Cell& cell, size_t axis, size_t other, bool rises, Reach reach,
                 Random& random) const override;
   void Mend(int64_t entry, Mender& mender, Random& random) const override;
-  void Refine(size_t visited) override;
+  void Refine(double effort) override;
   double Difference(int64_t from, int64_t to) const override;
 
  private:
   double PlaceOf(int64_t entry) const override;
   int64_t EntryNear(double place, double slack) const override;
-  int64_t Quantile(double share) const override { return EntryNear(share, finest_); }
+  int64_t Quantile(double share) const override;
   double Finest(int64_t /*entry*/) const override { return finest_; }
 
   double NumberAt(double place) const;

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/search/space/ordering.h"
 #include "core/search/space/variable.h"
 
 namespace physarum::core {
@@ -18,6 +19,9 @@ class Variables {
   const Grid& grid() const { return grid_; }
   const std::vector<std::unique_ptr<Variable>>& all() const { return variables_; }
   const Variable& at(size_t axis) const { return *owners_[axis].variable; }
+
+  // The permutations, for which there are moves and models of their own.
+  const std::vector<const Ordering*>& orderings() const { return orderings_; }
 
   // Whether each axis can take any of its values, whatever the others hold.
   bool are_independent() const { return conditional_.empty() && all().size() == grid_.size(); }
@@ -37,8 +41,8 @@ class Variables {
   std::vector<Cell> MonteCarloSample(size_t count, Random& random) const;
   std::vector<Cell> LatinHypercubeSample(size_t count, Random& random) const;
 
-  // Call it with the count of visited cells, whenever that may have grown.
-  void Refine(size_t visited);
+  // Lets moves grow finer as a search goes on. Call it before each proposal.
+  void Refine(size_t visited, size_t front_size);
 
   // Distance: see Variable.
   size_t coordinate_count() const { return coordinate_count_; }
@@ -61,8 +65,9 @@ class Variables {
   std::vector<std::unique_ptr<Variable>> variables_;
   std::vector<Owner> owners_;                 // Of each axis.
   std::vector<const Variable*> conditional_;  // Parents first.
+  std::vector<const Ordering*> orderings_;
   size_t coordinate_count_ = 0;
-  size_t next_refinement_ = 0;
+  size_t next_refinement_ = 0;  // In visited cells.
 };
 
 }  // namespace physarum::core
