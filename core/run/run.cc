@@ -153,6 +153,7 @@ bool Run::AskForAMeasurement() {
   std::map<uint64_t, CellId> by_number;
   for (const auto& [number, open] : open_) by_number[number] = open.id;
   std::vector<Cell> pending;
+  pending.reserve(by_number.size());
   for (const auto& [number, id] : by_number) {
     pending.emplace_back(search_.memory().cell(id).begin(), search_.memory().cell(id).end());
   }

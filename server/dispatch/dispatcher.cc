@@ -138,9 +138,10 @@ Dispatcher::Slot& Dispatcher::Propose(core::Evaluation candidate) {
   ledger_.Apply({Fact::Kind::kProposal, std::move(candidate), key});
   unrecorded_.push_back(key);
   if (!awaits_proposals_) return slot;
-  // It may be one that format 1 gave out.
-  if (grace_ > absl::ZeroDuration())
-    board_.Assign(slot, kWorkerBeforeRestart, absl::Now() + grace_);
+  // It may be one that format 1 gave out, to a worker of release 1. Those are slow to come back.
+  if (grace_ > absl::ZeroDuration()) {
+    board_.Assign(slot, kWorkerBeforeRestart, absl::Now() + 4 * grace_);
+  }
   if (const auto lease = unmatched_leases_.extract(key)) RestoreLease(lease.mapped(), slot);
   for (const auto& [holder, worker] : workers_) {
     if (worker.held.contains(key)) Reclaim(slot, holder);

@@ -155,8 +155,9 @@ void Dispatcher::Take(Holder holder, Worker& worker, const Results& results) {
   if (draining_) return;
   Batch batch{.sender = holder, .worker = worker.name};
   for (const v1::Result& result : results) {
-    if (IsStillUnknown(result) &&
-        (worker.parked_bytes += result.ByteSizeLong()) < kMostParkedBytes) {
+    const bool is_unknown = IsStillUnknown(result);
+    if (is_unknown) worker.parked_bytes += result.ByteSizeLong();
+    if (is_unknown && worker.parked_bytes < kMostParkedBytes) {
       *worker.parked.Add() = result;
     } else {
       Judge(result, batch);

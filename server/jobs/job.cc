@@ -280,6 +280,7 @@ absl::Status Job::End() {
 absl::Status Job::SaveEnded(v1::Job ended) {
   std::vector<Solution> least_violating = standing_.LeastViolating(screened_);
   std::vector<Fact> outcome;
+  outcome.reserve(least_violating.size());
   for (const Solution& cell : least_violating) outcome.push_back(*cell);
   if (!ended.black_box()) {
     for (const Solution& solution : feed_.Solutions()) outcome.push_back(*solution);

@@ -150,7 +150,7 @@ absl::StatusOr<v1::Receipt> Job::ReportChangedDesign(v1::Observation observation
   v1::TellResultsRequest request;
   *request.add_observations() = std::move(observation);
   v1::TellResultsResponse told;
-  const absl::Status status = Tell(request, worker, told);
+  absl::Status status = Tell(request, worker, told);
   if (!status.ok() && !absl::IsInvalidArgument(status)) return status;
   receipt.set_disposition(!status.ok()          ? v1::DISPOSITION_REFUSED
                           : told.recorded() > 0 ? v1::DISPOSITION_RECORDED

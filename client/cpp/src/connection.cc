@@ -102,7 +102,9 @@ absl::Status FromGrpc(const grpc::Status& status) {
 }
 
 // Varied, so that a thousand workers do not all come back at once.
-void BackOff(absl::Duration longest, const std::stop_token& stop) {
+void BackOff(grpc::Channel& channel, absl::Duration longest, const std::stop_token& stop) {
+  // A channel that nobody waits on connects only when gRPC next polls it, seconds later.
+  if (!channel.WaitForConnected(absl::ToChronoTime(absl::Now() + longest))) return;
   const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
   SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
 }
@@ -125,8 +127,9 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions
   if (!options.token.empty() && !UsesTls(options) && !IsLocalAddress(address)) {
     connection->Notify("the token goes unencrypted, since no TLS authority is given");
   }
-  connection->stub_ = v1::Optimizer::NewStub(
-      grpc::CreateCustomChannel(address, credentials, ChannelArgumentsFor(address)));
+  connection->channel_ =
+      grpc::CreateCustomChannel(address, credentials, ChannelArgumentsFor(address));
+  connection->stub_ = v1::Optimizer::NewStub(connection->channel_);
   if (!connection->is_private()) RETURN_IF_ERROR(connection->MakeFirstContact());
   return connection;
 }
@@ -144,7 +147,7 @@ absl::Status Connection::MakeFirstContact() const {
     if (!IsLostConnection(status.error_code()) && status.error_code() != grpc::DEADLINE_EXCEEDED) {
       return FromGrpc(status);
     }
-    BackOff(2 * kFirstBackOff, {});
+    BackOff(*channel_, 2 * kFirstBackOff, {});
   } while (absl::Now() < deadline);
   return Error(absl::StatusCode::kUnavailable,
                "cannot reach a server at {}. Is physarumd running, and {}? ({})", options_.server,
@@ -192,7 +195,7 @@ absl::Status Connection::Retry(double patience_seconds, const std::stop_token& s
     if (absl::Now() - *lost_since >= absl::Seconds(patience_seconds)) {
       return Error(absl::StatusCode::kUnavailable, "lost the server: {}", status.error_message());
     }
-    BackOff(back_off, stop);
+    BackOff(*channel_, back_off, stop);
     back_off = std::min(2 * back_off, kLongestBackOff);
   }
   return absl::OkStatus();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 
 #include <functional>
@@ -54,6 +55,7 @@ class Connection {
 
   const ClientOptions options_;
   std::unique_ptr<PrivateServer> private_server_;
+  std::shared_ptr<grpc::Channel> channel_;
   std::unique_ptr<v1::Optimizer::Stub> stub_;
 };
 
