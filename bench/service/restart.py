@@ -6,7 +6,7 @@ from pathlib import Path
 import physarum
 
 from bench.server import Server
-from bench.service.workload import PROBLEM, WINDOW, stream_results
+from bench.service.workload import PROBLEM, WINDOW, evaluate, stream_results
 
 
 def measure(server: Server, algorithm: str, window: int, results: int) -> str:
@@ -14,16 +14,18 @@ def measure(server: Server, algorithm: str, window: int, results: int) -> str:
         job = client.submit(
             PROBLEM, algorithm=algorithm, parallelism=window, max_evaluations=2 * results
         )
-    stream_results(server, job.id, results)
+        stream_results(server, job.id, results)
+        while not (in_flight := job.ask()):
+            time.sleep(0.05)
     before = server.peak_megabytes()
     server.kill()
     began = time.perf_counter()
     server.start()
-    stream_results(server, job.id, 1)
-    acknowledged = time.perf_counter() - began
-    stream_results(server, job.id, window)  # One of these is not in the record.
-    proposing = time.perf_counter() - began
     with physarum.Client(server.address) as client:
+        client.job(job.id).tell(in_flight[0], evaluate(in_flight[0].variables))
+        acknowledged = time.perf_counter() - began
+        stream_results(server, job.id, window)  # One of these is not in the record.
+        proposing = time.perf_counter() - began
         deadline = time.monotonic() + 10  # Release 1 counts a result some time after its receipt.
         while (stored := client.job(job.id).status().evaluations) <= results + window:
             if time.monotonic() > deadline:

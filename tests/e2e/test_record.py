@@ -7,6 +7,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 
 import grpc
+import psutil
 import pytest
 from google.protobuf import descriptor_pb2
 from physarum.v1 import job_pb2
@@ -118,6 +119,25 @@ time.sleep(0.05)
 return {'f': x['a'], 'g': x['a'], 'b': x['b'], 'fit_seconds': 1.5, 'path': '=run/7', 'ok': True,
         'seconds': 'mine', 'nothing': None, 'huge': 'x' * 10**6, 'shape': [2, 3],
         'seed': 2**62 + 1}"""
+
+
+def test_a_worker_is_back_before_its_cell_is_given_to_another(cli, server, api):
+    job = api.create(GRID, parallelism=1)
+    worker = cli.start("work", job, "--server", server.address, "--exec", "sleep 600")
+    wait_until(lambda: api.job(job).progress.workers == 1)
+    wait_until(lambda: psutil.Process(worker.pid).children())
+
+    server.kill()
+    assert "lost the server" in worker.stderr.readline()
+    server.flags = ("--restart-grace-seconds", 4)
+    server.start()
+
+    def is_back():
+        assert api.lease(job) == []
+        return api.job(job).progress.workers == 1
+
+    wait_until(is_back)
+    worker.terminate()
 
 
 def test_an_evaluation_keeps_its_story_through_a_restart(cli, server, monkeypatch):
