@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from bench import scoring
 from bench.quality.problem import Outputs
-from bench.real import scoring
 from bench.real.best_front import best_front
 from bench.real.problems.problem import Problem
 

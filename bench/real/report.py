@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from bench import scoring
 from bench.quality.problem import Reals
-from bench.real import scoring
 from bench.real.contenders.peers import PEERS
 
 Runs = Sequence[Sequence[float]]  # For each seed, the hypervolumes at the checkpoints.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.real import scoring
+from bench import scoring
 from bench.real.contenders.peers import PEERS, Run
 from bench.real.problems.problem import Problem
 from bench.real.records import Records, Yardstick

@@ -8,13 +8,12 @@ import moocore
 import numpy as np
 
 from bench.quality import synthetic
-from bench.quality.problem import Problem, Reals
+from bench.quality.problem import Problem, Reals, outputs
 from bench.quality.scoring import spread_evenly
+from bench.scoring import CHECKPOINTS, LEAST_REGRET, geometric_mean, reference_point
 from bench.spaces import yahpo
 from bench.spaces.runs import Columns, Product, cached, print_table
 
-BUDGETS = (30, 60, 100)
-LEAST_REGRET = 0.001  # Keeps a ratio of two tiny regrets from counting for much.
 SHARE_WITHIN_THRESHOLDS = 0.2
 LEAST_POINTS_TO_DIVIDE = 25
 
@@ -31,10 +30,6 @@ def _pooled_front(runs: list[Reals], objectives: int) -> Reals:
     return np.asarray(moocore.filter_dominated(np.concatenate([r[:, :objectives] for r in runs])))
 
 
-def _geometric_mean(ratios: Any) -> Any:
-    return np.exp(np.log(ratios).mean(axis=0))
-
-
 def _repeats(runs: list[Reals]) -> int:
     return sum(len(run) - len(np.unique(run[:, 2:], axis=0)) for run in runs)
 
@@ -46,21 +41,19 @@ def _sampled_front(task: yahpo.Task) -> Reals:
 def native_against_mapped(product: Product) -> None:
     rows, ratios = [], []
     for task in yahpo.tasks():
-        native = product.runs(task.name, task.native_variables(), task.evaluate, BUDGETS[-1])
+        native = product.runs(task.name, task.native_variables(), task.evaluate, CHECKPOINTS[-1])
         mapped = product.runs(
-            f"{task.name}-mapped", task.mapped_variables(), task.evaluate_mapped, BUDGETS[-1]
+            f"{task.name}-mapped", task.mapped_variables(), task.evaluate_mapped, CHECKPOINTS[-1]
         )
         best = _pooled_front([_sampled_front(task), *native, *mapped], 2)
-        # A front may be one point, so the bound is never nearer than a typical design.
-        typical = np.median(task.sample(1000), axis=0)
-        bound = np.maximum(best.max(axis=0) + 0.1 * np.ptp(best, axis=0), typical)
+        bound = reference_point(best, outputs(list(task.sample(1000).T)))
         regret = partial(_median_regret, best=best, bound=bound)
-        ratios.append([regret(native, budget) / regret(mapped, budget) for budget in BUDGETS])
+        ratios.append([regret(native, budget) / regret(mapped, budget) for budget in CHECKPOINTS])
         repeats = [str(_repeats(runs)) for runs in (native, mapped)]
         rows.append([task.name, *(f"{ratio:.2f}" for ratio in ratios[-1]), *repeats])
     if rows:
-        rows.append(["geometric mean", *(f"{r:.2f}" for r in _geometric_mean(ratios)), "", ""])
-        print_table(["task", *map(str, BUDGETS), "repeats, native", "repeats, mapped"], rows)
+        rows.append(["geometric mean", *(f"{r:.2f}" for r in geometric_mean(ratios)), "", ""])
+        print_table(["task", *map(str, CHECKPOINTS), "repeats, native", "repeats, mapped"], rows)
 
 
 def _on_levels(problem: Problem) -> tuple[list[dict[str, Any]], Evaluate]:
@@ -97,7 +90,7 @@ def _thresholds_around(front: Reals, place: float) -> Reals:
 
 
 def thresholds_against_none(product: Product) -> None:
-    budget, places = BUDGETS[-1], (0.25, 0.5, 0.75)
+    budget, places = CHECKPOINTS[-1], (0.25, 0.5, 0.75)
     rows, ratios = [], []
     for name, variables, evaluate, front in _threshold_problems(product.server):
         objectives = front.shape[1]
@@ -112,4 +105,4 @@ def thresholds_against_none(product: Product) -> None:
             row.append(f"{within:.3f} / {without:.3f} = {ratios[-1]:.2f}")
         rows.append(row)
     print_table(["problem", *(f"around {place:.0%}" for place in places)], rows)
-    print(f"Geometric mean {_geometric_mean(ratios):.2f}, median {np.median(ratios):.2f}\n")
+    print(f"Geometric mean {geometric_mean(ratios):.2f}, median {np.median(ratios):.2f}\n")

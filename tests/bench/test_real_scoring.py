@@ -8,8 +8,9 @@ import pytest
 
 pytest.importorskip("moocore", reason="only `./dev bench` installs it")
 
+from bench import scoring
 from bench.quality.problem import outputs
-from bench.real import report, scoring
+from bench.real import report
 from bench.real.best_front import best_front
 from bench.real.contenders.history import History
 from bench.real.problems.problem import Problem, integer, real

@@ -45,6 +45,6 @@ def regret(runs: Sequence[Sequence[float]], best_hypervolume: float) -> Reals:
     return median + LEAST_REGRET
 
 
-def geometric_mean(rows: Sequence[Reals]) -> Reals:
+def geometric_mean(rows: ArrayLike) -> Reals:
     mean: Reals = np.exp(np.log(rows).mean(axis=0))
     return mean
