@@ -18,7 +18,6 @@ constexpr int kFailuresAfterASuccess = 100;
 core::RunOptions OptionsToReplay(const v1::Job& job, const core::Problem& problem,
                                  const Dispatcher::Backlog& backlog) {
   core::RunOptions options = ToRunOptions(job.search());
-  options.noisy = job.search().noisy();
   options.thresholds = ThresholdsOf(job, problem);
   options.max_evaluations = std::max({options.max_evaluations, backlog.paid_or_open,
                                       static_cast<uint64_t>(job.progress().evaluations())});

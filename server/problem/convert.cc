@@ -232,6 +232,7 @@ core::RunOptions ToRunOptions(const v1::SearchOptions& search) {
   if (search.has_stall_evaluations()) {
     options.stall = {static_cast<uint64_t>(search.stall_evaluations()), search.stall_tolerance()};
   }
+  options.noisy = search.noisy();
   return options;
 }
 
