@@ -45,28 +45,28 @@ add_library(physarum_core STATIC
   problem/table.cc
   run/run.cc
   run/stall.cc
-  search/adaptive/acquisition.cc
-  search/adaptive/cholesky.cc
+  search/adaptive/acquisition/linear_walk.cc
+  search/adaptive/acquisition/local_optimizer.cc
+  search/adaptive/acquisition/order_walk.cc
+  search/adaptive/acquisition/predicted_margin.cc
+  search/adaptive/constraints/repair.cc
   search/adaptive/engine.cc
-  search/adaptive/frontier.cc
-  search/adaptive/growth.cc
-  search/adaptive/kriging.cc
-  search/adaptive/moves.cc
-  search/adaptive/online_ridge.cc
-  search/adaptive/order_features.cc
-  search/adaptive/order_walk.cc
-  search/adaptive/plane.cc
-  search/adaptive/plane_walk.cc
-  search/adaptive/plasmodium.cc
-  search/adaptive/point_set.cc
-  search/adaptive/pool.cc
-  search/adaptive/repair.cc
-  search/adaptive/scales.cc
-  search/adaptive/scent_field.cc
-  search/adaptive/shares.cc
-  search/adaptive/sower.cc
-  search/adaptive/tracker.cc
-  search/adaptive/variogram.cc
+  search/adaptive/initial_design/initial_design.cc
+  search/adaptive/numeric/cholesky.cc
+  search/adaptive/selection/bandit.cc
+  search/adaptive/selection/point_set.cc
+  search/adaptive/selection/population.cc
+  search/adaptive/selection/scales.cc
+  search/adaptive/selection/working_front.cc
+  search/adaptive/surrogate/kriging.cc
+  search/adaptive/surrogate/linear_model.cc
+  search/adaptive/surrogate/local_models.cc
+  search/adaptive/surrogate/neighbour_pool.cc
+  search/adaptive/surrogate/online_ridge.cc
+  search/adaptive/surrogate/order_features.cc
+  search/adaptive/surrogate/variogram.cc
+  search/adaptive/variation/moves.cc
+  search/adaptive/variation/variation.cc
   search/algorithms.cc
   search/pca/dish.cc
   search/pca/lattice.cc
@@ -88,8 +88,10 @@ target_link_libraries(physarum_core
 # The engine's inner loops are far too slow unless they are inlined and vectorised, even for a
 # debug or sanitizer build. None of these flags changes a result.
 set_source_files_properties(
-  search/adaptive/cholesky.cc search/adaptive/point_set.cc search/adaptive/pool.cc
-  search/adaptive/variogram.cc
+  search/adaptive/numeric/cholesky.cc
+  search/adaptive/selection/point_set.cc
+  search/adaptive/surrogate/neighbour_pool.cc
+  search/adaptive/surrogate/variogram.cc
   PROPERTIES COMPILE_OPTIONS "-O2;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
 if(PHYSARUM_SANITIZERS STREQUAL "thread")

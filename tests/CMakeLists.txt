@@ -52,9 +52,9 @@ target_link_libraries(sheet_test PRIVATE physarum_sheet)
 
 physarum_test(adaptive_test
   core/search/adaptive/engine_test.cc
-  core/search/adaptive/growth_test.cc
-  core/search/adaptive/plasmodium_test.cc
-  core/search/adaptive/scent_test.cc
+  core/search/adaptive/variation_test.cc
+  core/search/adaptive/population_test.cc
+  core/search/adaptive/surrogate_test.cc
   core/search/adaptive/spaces_test.cc
 )
 target_link_libraries(adaptive_test PRIVATE physarum_core)

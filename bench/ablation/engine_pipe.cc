@@ -23,19 +23,19 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
     return;
   }
   const std::map<std::string, std::variant<size_t*, double*, bool*>> constants = {
-      {"drought", &tuning.drought},
+      {"stagnation", &tuning.stagnation},
       {"graft_chain", &tuning.graft_chain},
       {"heed_open_cells", &tuning.heed_open_cells},
-      {"hope_until", &tuning.hope_until},
+      {"optimism_until", &tuning.optimism_until},
       {"leader_share", &tuning.leader_share},
       {"learning_rate", &tuning.learning_rate},
       {"max_climb_steps", &tuning.max_climb_steps},
       {"modelled_constraints", &tuning.modelled_constraints},
-      {"plane_steps", &tuning.plane_steps},
+      {"linear_walk_steps", &tuning.linear_walk_steps},
       {"start_at_centre", &tuning.start_at_centre},
       {"tilt", &tuning.tilt},
       {"uniform_share", &tuning.uniform_share},
-      {"vein_count", &tuning.vein_count},
+      {"success_count", &tuning.success_count},
       {"warp", &tuning.warp},
       {"wide_factor", &tuning.wide_factor}};
   std::visit([&]<typename T>(T* constant) { *constant = static_cast<T>(value); },

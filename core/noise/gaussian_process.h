@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/search/adaptive/cholesky.h"
+#include "core/search/adaptive/numeric/cholesky.h"
 
 namespace physarum::core {
 

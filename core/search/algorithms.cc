@@ -36,7 +36,9 @@ const char* ObjectionOfPca(const Axis& axis) {
 }
 
 std::unique_ptr<Strategy> MakeAdaptive(const SearchOptions& options, const Knowledge& knowledge) {
-  return std::make_unique<adaptive::Engine>(knowledge, options);
+  return std::make_unique<adaptive::Engine>(
+      knowledge, options,
+      options.as_release_1 ? adaptive::Tuning::AsRelease1() : adaptive::Tuning());
 }
 
 template <Pca::Variant kVariant>

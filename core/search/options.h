@@ -19,6 +19,9 @@ struct SearchOptions {
   Scent scent = Scent::kAuto;
   // Whether an evaluation costs far more than a proposal, as a black box is taken to.
   bool costly_evaluations = false;
+  // For a job that release 1 began. Its store lacks the cells that were out with workers, and only
+  // a search that asks for the same ones can take their results.
+  bool as_release_1 = false;
 };
 
 }  // namespace physarum::core

@@ -8,7 +8,7 @@ namespace {
 // Parents to try before settling for any unvisited cell. It halves each time that happens, so the
 // rest of a space whose feasible cells are used up is quickly swept.
 constexpr size_t kFullPatience = 32;
-constexpr size_t kParentsPerSowing = 8;
+constexpr size_t kParentsPerSample = 8;
 constexpr int kPlansPerParent = 4;
 
 }  // namespace
@@ -18,43 +18,43 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
       variables_(knowledge.variables),
       tuning_(tuning),
       random_(options.seed),
-      sower_(knowledge.variables, tuning_, random_),
-      plasmodium_(knowledge, tuning_, random_),
-      growth_(knowledge, plasmodium_, tuning_, random_),
-      tracker_(
-          options.scent == Scent::kOff
-              ? std::optional<Tracker>()
-              : std::make_optional<Tracker>(knowledge, plasmodium_, growth_, tuning_, random_)),
+      initial_design_(knowledge.variables, tuning_, random_),
+      population_(knowledge, tuning_, random_),
+      variation_(knowledge, population_, tuning_, random_),
+      local_optimizer_(options.scent == Scent::kOff
+                           ? std::optional<LocalOptimizer>()
+                           : std::make_optional<LocalOptimizer>(knowledge, population_, variation_,
+                                                                tuning_, random_)),
       allowance_(options),
-      trust_shares_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
+      trust_bandit_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
                     tuning.share_memory, tuning.uniform_share),
-      span_shares_(2, tuning.share_memory, tuning.uniform_share),
+      span_bandit_(2, tuning.share_memory, tuning.uniform_share),
       patience_(kFullPatience) {}
 
 Proposal Engine::Propose(Cell& cell) {
   for (size_t tries = 1; tries <= patience_; ++tries) {
-    const bool sow = memory_.size() < tuning_.first_cells || plasmodium_.empty() ||
-                     tries % kParentsPerSowing == 0;
-    if (sow ? Sow(cell) : Grow(cell)) {
+    const bool sample = memory_.size() < tuning_.first_cells || population_.empty() ||
+                        tries % kParentsPerSample == 0;
+    if (sample ? Sample(cell) : VaryAParent(cell)) {
       patience_ = kFullPatience;
       return Proposal::kCell;
     }
   }
   patience_ = std::max<size_t>(patience_ / 2, 1);
-  return sower_.Glean(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
+  return initial_design_.FindUnvisited(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
 }
 
-bool Engine::Sow(Cell& cell) {
-  sower_.Sow(cell);
-  return growth_.Admit(cell, kNoCell);
+bool Engine::Sample(Cell& cell) {
+  initial_design_.Sample(cell);
+  return variation_.Admit(cell, kNoCell);
 }
 
-bool Engine::Grow(Cell& cell) {
-  const Parent parent = plasmodium_.PickParent();
+bool Engine::VaryAParent(Cell& cell) {
+  const Parent parent = population_.PickParent();
   for (int i = 0; i < kPlansPerParent; ++i) {
-    Attempt attempt{.id = static_cast<CellId>(memory_.size()), .plan = growth_.DrawPlan(parent)};
-    if (!growth_.Sprout(attempt.plan, cell)) continue;
-    if (tracker_ && allowance_.has_credit()) FollowScent(attempt, cell);
+    Attempt attempt{.id = static_cast<CellId>(memory_.size()), .plan = variation_.DrawPlan(parent)};
+    if (!variation_.Vary(attempt.plan, cell)) continue;
+    if (local_optimizer_ && allowance_.has_credit()) ImproveOnModels(attempt, cell);
     attempts_.push_back(attempt);
     return true;
   }
@@ -70,22 +70,22 @@ Trust Engine::DrawTrust() {
   } else if (learned_ < tuning_.climb_always_until) {
     return Trust::kClimb;
   }
-  return static_cast<Trust>(trust_shares_.Draw(random_));
+  return static_cast<Trust>(trust_bandit_.Draw(random_));
 }
 
-void Engine::FollowScent(Attempt& attempt, Cell& cell) {
+void Engine::ImproveOnModels(Attempt& attempt, Cell& cell) {
   attempt.trust = DrawTrust();
   if (attempt.trust == Trust::kNone) return;
-  attempt.span = static_cast<Span>(span_shares_.Draw(random_));
-  allowance_.Spend(tracker_->Follow(attempt.plan, *attempt.trust, attempt.span, cell));
+  attempt.span = static_cast<Span>(span_bandit_.Draw(random_));
+  allowance_.Spend(local_optimizer_->Improve(attempt.plan, *attempt.trust, attempt.span, cell));
 }
 
 void Engine::Learn(CellId id, bool entered_front) {
   allowance_.Earn(++learned_);
-  const double gain = plasmodium_.Absorb(id, entered_front);
+  const double gain = population_.Absorb(id, entered_front);
   const auto attempt = std::ranges::find(attempts_, id, &Attempt::id);
   const CellId parent = attempt == attempts_.end() ? kNoCell : attempt->plan.parent.id;
-  if (tracker_) tracker_->Learn(id, parent);
+  if (local_optimizer_) local_optimizer_->Learn(id, parent);
   if (parent == kNoCell) return;
   Reward(*attempt, gain);
   *attempt = attempts_.back();
@@ -93,11 +93,11 @@ void Engine::Learn(CellId id, bool entered_front) {
 }
 
 void Engine::Reward(const Attempt& attempt, double gain) {
-  plasmodium_.Reward(attempt.plan.parent.source, gain);
-  growth_.Reward(attempt.plan, attempt.id, gain);
+  population_.Reward(attempt.plan.parent.source, gain);
+  variation_.Reward(attempt.plan, attempt.id, gain);
   if (!attempt.trust) return;
-  trust_shares_.Reward(static_cast<size_t>(*attempt.trust), gain);
-  if (attempt.trust != Trust::kNone) span_shares_.Reward(static_cast<size_t>(attempt.span), gain);
+  trust_bandit_.Reward(static_cast<size_t>(*attempt.trust), gain);
+  if (attempt.trust != Trust::kNone) span_bandit_.Reward(static_cast<size_t>(attempt.span), gain);
 }
 
 }  // namespace physarum::core::adaptive

@@ -5,20 +5,20 @@
 #include <vector>
 
 #include "core/random.h"
+#include "core/search/adaptive/acquisition/local_optimizer.h"
 #include "core/search/adaptive/allowance.h"
-#include "core/search/adaptive/growth.h"
-#include "core/search/adaptive/plasmodium.h"
-#include "core/search/adaptive/shares.h"
-#include "core/search/adaptive/sower.h"
-#include "core/search/adaptive/tracker.h"
+#include "core/search/adaptive/initial_design/initial_design.h"
+#include "core/search/adaptive/selection/bandit.h"
+#include "core/search/adaptive/selection/population.h"
 #include "core/search/adaptive/tuning.h"
+#include "core/search/adaptive/variation/variation.h"
 #include "core/search/options.h"
 #include "core/search/strategy.h"
 
 namespace physarum::core::adaptive {
 
 // The default algorithm, described in docs/adaptive.md. A proposal takes a parent from the
-// Plasmodium and a move from Growth, and may then let the Tracker follow the scent to a better cell
+// Population and a move from Variation, and may then let the LocalOptimizer find a better cell
 // nearby. The gain of each result is credited to the choices that led to it.
 class Engine : public Strategy {
  public:
@@ -39,24 +39,24 @@ class Engine : public Strategy {
     Span span = Span::kClose;
   };
 
-  bool walks_orders() const { return tracker_ && tracker_->walks_orders(); }
-  bool Sow(Cell& cell);
-  bool Grow(Cell& cell);
+  bool walks_orders() const { return local_optimizer_ && local_optimizer_->walks_orders(); }
+  bool Sample(Cell& cell);
+  bool VaryAParent(Cell& cell);
   Trust DrawTrust();
-  void FollowScent(Attempt& attempt, Cell& cell);
+  void ImproveOnModels(Attempt& attempt, Cell& cell);
   void Reward(const Attempt& attempt, double gain);
 
   const SpatialMemory& memory_;
   const Variables& variables_;
   const Tuning tuning_;
   Random random_;
-  Sower sower_;
-  Plasmodium plasmodium_;
-  Growth growth_;
-  std::optional<Tracker> tracker_;  // Unset if scent is off.
+  InitialDesign initial_design_;
+  Population population_;
+  Variation variation_;
+  std::optional<LocalOptimizer> local_optimizer_;  // Unset if scent is off.
   Allowance allowance_;
-  Shares trust_shares_;
-  Shares span_shares_;
+  Bandit trust_bandit_;
+  Bandit span_bandit_;
   std::vector<Attempt> attempts_;
   size_t learned_ = 0;
   size_t patience_;

@@ -6,26 +6,33 @@ namespace physarum::core::adaptive {
 
 // The engine's constants: one set for every problem. bench/ablation varies them.
 struct Tuning {
+  // Switches off each mechanism that release 1 lacked. See SearchOptions::as_release_1.
+  static Tuning AsRelease1() {
+    Tuning tuning;
+    return tuning;
+  }
+
   // Starting.
   size_t first_cells = 12;      // Few, since the models soon do better than chance.
   bool start_at_centre = true;  // No cell is nearer, on average, to an unknown optimum.
 
   // Where to grow.
-  size_t frontier_capacity = 4096;  // Bounds the cost of a scan; finer gaps hardly matter.
-  double tilt = 0.01;               // A lead is not worth a loss 100 times as large.
-  size_t tournament = 24;           // Large, so that a breakthrough is soon built on.
-  double extreme_share = 0.15;      // Of aimed picks; the extremes set the front's extent.
-  size_t leader_count = 24;         // The last aimed picks, which are ahead of their neighbours.
-  double leader_share = 0.7;        // Of far partners, so that their lead spreads along the front.
-  size_t reserve_size = 24;         // Enough partners for a front of one point.
-  size_t reserve_tries = 30;        // After which a runner-up makes way for another.
-  double drought = 200;  // Fruitless evaluations that send a third of the growth off the front.
+  size_t front_capacity = 4096;  // Bounds the cost of a scan; finer gaps hardly matter.
+  double tilt = 0.01;            // A lead is not worth a loss 100 times as large.
+  size_t tournament = 24;        // Large, so that a breakthrough is soon built on.
+  double extreme_share = 0.15;   // Of aimed picks; the extremes set the front's extent.
+  size_t leader_count = 24;      // The last aimed picks, which are ahead of their neighbours.
+  double leader_share = 0.7;     // Of far partners, so that their lead spreads along the front.
+  size_t reserve_size = 24;      // Enough partners for a front of one point.
+  size_t reserve_tries = 30;     // After which a runner-up makes way for another.
+  double stagnation =
+      200;  // Fruitless evaluations that send a third of the variation off the front.
 
   // How to grow.
   double share_memory = 300;    // Evaluations over which a move's gains are remembered.
   double uniform_share = 0.35;  // Keeps moves alive that pay seldom but well.
-  size_t vein_count = 20;       // Older steps no longer point downhill.
-  double graft_chain = 0.7;     // The chance that a graft takes in one more vein.
+  size_t success_count = 20;    // Older steps no longer point downhill.
+  double graft_chain = 0.7;     // The chance that a graft takes in one more success.
 
   // Scent.
   size_t climb_always_until = 150;  // Evaluations; before then the shares know nothing.
@@ -33,11 +40,11 @@ struct Tuning {
   size_t base_climb_steps = 48;
   size_t climb_steps_per_axis = 6;
   size_t max_climb_steps = 256;
-  double hope = 1.5;            // Standard errors, taken off the predictions if none gains.
-  size_t hope_until = 400;      // Evaluations; later it draws effort from refining the front.
-  size_t plane_steps = 512;     // Of a walk on a linear problem; about as costly as a climb.
-  bool heed_open_cells = true;  // Treats their forecasts as members of the front.
-  size_t pool_capacity = 2048;  // Bounds the cost of finding neighbours.
+  double optimism = 1.5;           // Standard errors, taken off the predictions if none gains.
+  size_t optimism_until = 400;     // Evaluations; later it draws effort from refining the front.
+  size_t linear_walk_steps = 512;  // Of a walk on a linear problem; about as costly as a climb.
+  bool heed_open_cells = true;     // Treats their forecasts as members of the front.
+  size_t pool_capacity = 2048;     // Bounds the cost of finding neighbours.
   size_t base_neighbours = 48;
   size_t neighbours_per_axis = 3;
   size_t max_neighbours = 104;      // A fit costs the cube of this.

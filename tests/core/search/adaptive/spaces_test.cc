@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/search/adaptive/order_features.h"
+#include "core/search/adaptive/surrogate/order_features.h"
 #include "tests/core/support.h"
 
 namespace physarum::core::adaptive {

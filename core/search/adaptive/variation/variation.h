@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "core/random.h"
+#include "core/search/adaptive/constraints/repair.h"
+#include "core/search/adaptive/selection/bandit.h"
+#include "core/search/adaptive/selection/population.h"
+#include "core/search/adaptive/variation/moves.h"
+
+namespace physarum::core::adaptive {
+
+enum class Move {
+  kProbeNear,
+  kProbeMid,
+  kProbeFar,
+  kStepNear,
+  kStepMid,
+  kStepFar,
+  kExchange,
+  kLineNear,    // Along the line through a near partner.
+  kLineFar,     // The same with any partner.
+  kDifference,  // By the step between two near partners.
+  kCrossover,
+  kMomentum,  // Repeats a recent step that beat its parent.
+  kGraft,     // Takes the values that a few such steps arrived at.
+  kSwap,      // This and the next three are the Rearrangements of a permutation.
+  kInsert,
+  kReverse,
+  kCarry,
+  kCount,
+};
+
+// A way to grow from a parent.
+struct Plan {
+  Parent parent;
+  Move move = Move::kProbeNear;
+};
+
+// Makes new cells out of the population's, and learns which moves pay.
+class Variation {
+ public:
+  // The arguments must outlive it.
+  Variation(const Knowledge& knowledge, Population& population, const Tuning& tuning,
+            Random& random);
+
+  Plan DrawPlan(Parent parent);
+
+  // Carries out a plan, differently each time. Returns what Admit says of the result.
+  bool Vary(const Plan& plan, Cell& cell);
+
+  // Makes a cell canonical, and repairs it. Returns whether it now meets the formula constraints,
+  // and is unvisited.
+  bool Admit(Cell& cell, CellId parent);
+
+  void Reward(const Plan& plan, CellId child, double gain);
+
+  // Whether a formula gives this excess.
+  bool knows(size_t excess) const { return repair_ && repair_->knows(excess); }
+  double repair_work() const { return repair_ ? repair_->work() : 0; }
+
+  Moves& moves() { return moves_; }
+
+ private:
+  struct Success {
+    CellId from;
+    CellId to;
+  };
+
+  void Apply(Move move, CellId parent, Cell& cell);
+  void RepeatASuccess(Cell& cell);
+  void GraftSuccesses(Cell& cell);
+
+  const Knowledge& knowledge_;
+  const SpatialMemory& memory_;
+  Population& population_;
+  const Tuning& tuning_;
+  Random& random_;
+  Moves moves_;
+  std::optional<Repair> repair_;
+  std::deque<Success> successes_;
+  Bandit move_bandit_;
+};
+
+}  // namespace physarum::core::adaptive
