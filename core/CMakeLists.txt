@@ -45,6 +45,9 @@ add_library(physarum_core STATIC
   problem/table.cc
   run/run.cc
   run/stall.cc
+  search/adaptive/acquisition/global_acquisition.cc
+  search/adaptive/acquisition/global_optimizer.cc
+  search/adaptive/acquisition/hypervolume_improvement.cc
   search/adaptive/acquisition/linear_walk.cc
   search/adaptive/acquisition/local_optimizer.cc
   search/adaptive/acquisition/order_walk.cc
@@ -54,10 +57,14 @@ add_library(physarum_core STATIC
   search/adaptive/initial_design/initial_design.cc
   search/adaptive/numeric/cholesky.cc
   search/adaptive/selection/bandit.cc
+  search/adaptive/selection/outliers.cc
   search/adaptive/selection/point_set.cc
   search/adaptive/selection/population.cc
   search/adaptive/selection/scales.cc
   search/adaptive/selection/working_front.cc
+  search/adaptive/surrogate/features.cc
+  search/adaptive/surrogate/global_model.cc
+  search/adaptive/surrogate/kernel.cc
   search/adaptive/surrogate/kriging.cc
   search/adaptive/surrogate/linear_model.cc
   search/adaptive/surrogate/local_models.cc
@@ -88,8 +95,10 @@ target_link_libraries(physarum_core
 # The engine's inner loops are far too slow unless they are inlined and vectorised, even for a
 # debug or sanitizer build. None of these flags changes a result.
 set_source_files_properties(
+  search/adaptive/acquisition/hypervolume_improvement.cc
   search/adaptive/numeric/cholesky.cc
   search/adaptive/selection/point_set.cc
+  search/adaptive/surrogate/kernel.cc
   search/adaptive/surrogate/neighbour_pool.cc
   search/adaptive/surrogate/variogram.cc
   PROPERTIES COMPILE_OPTIONS "-O2;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")

@@ -1,9 +1,10 @@
 // Runs the adaptive engine with changed constants, on a black box at the other end of a pipe.
 //
-//   bench_ablation SEED OPEN_CELLS OBJECTIVES CONSTRAINTS LEVELS... [NAME=VALUE...]
+//   bench_ablation SEED OPEN_CELLS OBJECTIVES CONSTRAINTS AXIS... [NAME=VALUE...]
 //
-// Negative LEVELS are unordered choices. It writes the open cells as int64, reads each one's
-// objectives and constraints as doubles, and so on until its input ends.
+// An axis is `levels,N`, `choices,N`, `log-levels,N,FIRST`, `real,MIN,MAX` or `log-real,MIN,MAX`,
+// and then perhaps `@PARENT,INDEX...` to make it conditional. It writes the open cells as int64,
+// reads each one's objectives and constraints as doubles, and so on until its input ends.
 
 #include <cstdio>
 #include <map>
@@ -11,6 +12,7 @@
 #include <variant>
 #include <vector>
 
+#include "absl/strings/str_split.h"
 #include "core/search/adaptive/engine.h"
 #include "core/search/space/enumeration.h"
 
@@ -24,6 +26,7 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
   }
   const std::map<std::string, std::variant<size_t*, double*, bool*>> constants = {
       {"stagnation", &tuning.stagnation},
+      {"global_until", &tuning.global_until},
       {"graft_chain", &tuning.graft_chain},
       {"heed_open_cells", &tuning.heed_open_cells},
       {"optimism_until", &tuning.optimism_until},
@@ -42,6 +45,31 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
              constants.at(name));
 }
 
+std::vector<double> NumbersAfterFirst(const std::vector<std::string>& words) {
+  std::vector<double> numbers;
+  for (const std::string& word : absl::MakeSpan(words).subspan(1))
+    numbers.push_back(std::stod(word));
+  return numbers;
+}
+
+Axis ReadAxis(const std::string& text) {
+  const std::vector<std::string> parts = absl::StrSplit(text, '@');
+  const std::vector<std::string> words = absl::StrSplit(parts[0], ',');
+  const std::vector<double> numbers = NumbersAfterFirst(words);
+  Axis axis{.levels = static_cast<int64_t>(numbers.at(0)), .ordered = words[0] != "choices"};
+  if (words[0] == "log-levels") axis.kind = Axis::Logarithmic{numbers.at(1)};
+  if (words[0].ends_with("real")) {
+    axis.levels = kMaxLevels;
+    axis.kind = Axis::Continuous{numbers[0], numbers.at(1), words[0] == "log-real"};
+  }
+  if (parts.size() == 1) return axis;
+  const size_t parent = std::stoul(parts[1]);
+  const auto holds = [parent, indices = NumbersAfterFirst(absl::StrSplit(parts[1], ','))](
+                         CellView cell) { return std::ranges::count(indices, cell[parent]) > 0; };
+  axis.condition = std::make_shared<Condition>(Condition{holds, {parent}});
+  return axis;
+}
+
 bool ReadNumbers(std::vector<double>& numbers) {
   return numbers.empty() ||
          std::fread(numbers.data(), sizeof(double), numbers.size(), stdin) == numbers.size();
@@ -51,19 +79,20 @@ void Serve(const SearchSpace& space, const SearchOptions& options, const Tuning&
            size_t open_cells) {
   Knowledge knowledge{space, nullptr, SpatialMemory(space), Archive(space.objective_count)};
   Engine engine(knowledge, options, tuning);
-  const uint64_t cell_count = *CellCount(space.grid);
+  const uint64_t cell_count = CellCount(space.grid).value_or(UINT64_MAX);
   Cell cell;
   Outcome outcome{false, std::vector<double>(space.objective_count),
                   std::vector<double>(space.excess_count)};
   for (CellId told = 0;; ++told) {
     while (knowledge.memory.size() < std::min<uint64_t>(told + open_cells, cell_count)) {
+      knowledge.variables.Refine(knowledge.memory.size(), knowledge.front.size());
       engine.Propose(cell);
       knowledge.memory.Open(cell);
       std::fwrite(cell.data(), sizeof(int64_t), cell.size(), stdout);
     }
     if (told % open_cells == 0) std::fflush(stdout);
     if (!ReadNumbers(outcome.objectives) || !ReadNumbers(outcome.excesses)) return;
-    outcome.feasible = Violation(outcome.excesses) == 0;
+    outcome.feasible = AllFinite(outcome.objectives) && Violation(outcome.excesses) == 0;
     knowledge.memory.Record(told, outcome);
     engine.Learn(told, outcome.feasible && knowledge.front.Add(told, outcome.objectives));
   }
@@ -76,8 +105,7 @@ void Main(const std::vector<std::string>& words) {
   for (const std::string& word : absl::MakeSpan(words).subspan(4)) {
     const size_t equals = word.find('=');
     if (equals == std::string::npos) {
-      const int64_t levels = std::stol(word);
-      space.grid.push_back({std::abs(levels), levels > 0});
+      space.grid.push_back(ReadAxis(word));
     } else {
       Set(word.substr(0, equals), std::stod(word.substr(equals + 1)), tuning, options);
     }

@@ -12,6 +12,9 @@ inline constexpr char kDefaultAlgorithm[] = "adaptive";
 // Whether the adaptive engine steers by a local model of the outcomes.
 enum class Scent { kAuto, kOn, kOff };
 
+// Rises with each release whose default search visits other cells.
+inline constexpr int kSearchRevision = 1;
+
 struct SearchOptions {
   std::string algorithm = kDefaultAlgorithm;
   uint64_t seed = 1;

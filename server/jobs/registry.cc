@@ -32,6 +32,7 @@ v1::Job Describe(const Plan& plan, const WarmStart& warm_start) {
   job.set_name(plan.message.name());
   job.set_black_box(plan.problem->is_black_box());
   *job.mutable_search() = plan.message.search();
+  job.set_search_revision(core::kSearchRevision);
   SetGoals(*plan.problem, job);
   job.mutable_progress()->set_imported(std::ssize(warm_start.results));
   return job;

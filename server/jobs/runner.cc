@@ -16,8 +16,9 @@ constexpr int kFailuresAfterASuccess = 100;
 
 // A budget that was lowered must still let the search repeat all that the record holds.
 core::RunOptions OptionsToReplay(const v1::Job& job, const core::Problem& problem,
-                                 const Dispatcher::Backlog& backlog) {
+                                 const Recap& recap, const Dispatcher::Backlog& backlog) {
   core::RunOptions options = ToRunOptions(job.search());
+  options.search.as_release_1 = job.search_revision() == 0 && recap.fresh_starts == 0;
   options.thresholds = ThresholdsOf(job, problem);
   options.max_evaluations = std::max({options.max_evaluations, backlog.paid_or_open,
                                       static_cast<uint64_t>(job.progress().evaluations())});
@@ -40,7 +41,7 @@ Runner::Runner(const v1::Job& job, const core::Problem& problem, const JobContex
       store_(context.store),
       standing_(standing),
       recap_(std::move(recap)),
-      run_(problem, OptionsToReplay(job, problem, backlog), *this),
+      run_(problem, OptionsToReplay(job, problem, recap_, backlog), *this),
       record_(context.store, job.id()),
       results_to_skip_(-static_cast<int64_t>(backlog.results)) {
   if (!problem.is_black_box()) formulas_.emplace(problem, context.scheduler);

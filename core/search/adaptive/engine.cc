@@ -11,15 +11,32 @@ constexpr size_t kFullPatience = 32;
 constexpr size_t kParentsPerSample = 8;
 constexpr int kPlansPerParent = 4;
 
+bool SuitsGlobalModels(const Knowledge& knowledge, const SearchOptions& options,
+                       const Tuning& tuning) {
+  const Variables& variables = knowledge.variables;
+  return options.scent != Scent::kOff && tuning.global_until > 0 && variables.orderings().empty() &&
+         variables.all().size() <= K("maxd", 32);
+}
+
+size_t FirstCellCount(const Knowledge& knowledge, const SearchOptions& options,
+                      const Tuning& tuning) {
+  if (!SuitsGlobalModels(knowledge, options, tuning)) return tuning.first_cells;
+  return K("n0", 5) + K("nd", 0.5) * knowledge.variables.all().size();
+}
+
 }  // namespace
 
 Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const Tuning& tuning)
-    : memory_(knowledge.memory),
+    : knowledge_(knowledge),
+      memory_(knowledge.memory),
       variables_(knowledge.variables),
       tuning_(tuning),
       random_(options.seed),
-      initial_design_(knowledge.variables, tuning_, random_),
-      population_(knowledge, tuning_, random_),
+      initial_design_(knowledge.variables, FirstCellCount(knowledge, options, tuning), tuning_,
+                      random_),
+      outliers_(std::min(knowledge.space.objective_count + knowledge.space.excess_count,
+                         tuning.watched_outputs)),
+      population_(knowledge, outliers_, tuning_, random_),
       variation_(knowledge, population_, tuning_, random_),
       local_optimizer_(options.scent == Scent::kOff
                            ? std::optional<LocalOptimizer>()
@@ -29,11 +46,17 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
       trust_bandit_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
                     tuning.share_memory, tuning.uniform_share),
       span_bandit_(2, tuning.share_memory, tuning.uniform_share),
-      patience_(kFullPatience) {}
+      patience_(kFullPatience) {
+  if (SuitsGlobalModels(knowledge, options, tuning)) {
+    global_optimizer_.emplace(knowledge, outliers_, variation_, tuning_, random_);
+  }
+}
 
 Proposal Engine::Propose(Cell& cell) {
+  if (ProposeGlobally(cell)) return Proposal::kCell;
   for (size_t tries = 1; tries <= patience_; ++tries) {
-    const bool sample = memory_.size() < tuning_.first_cells || population_.empty() ||
+    const bool sample = memory_.size() < initial_design_.size() ||
+                        (global_optimizer_ && learned_ < 3) || population_.empty() ||
                         tries % kParentsPerSample == 0;
     if (sample ? Sample(cell) : VaryAParent(cell)) {
       patience_ = kFullPatience;
@@ -44,8 +67,20 @@ Proposal Engine::Propose(Cell& cell) {
   return initial_design_.FindUnvisited(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
 }
 
+bool Engine::ProposeGlobally(Cell& cell) {
+  if (memory_.size() >= tuning_.global_until) global_optimizer_.reset();
+  return global_optimizer_ && memory_.size() >= initial_design_.size() &&
+         !(learned_ >= K("localfrom", 12) && random_.Chance(K("local", 0.2))) &&
+         global_optimizer_->Propose(cell);
+}
+
 bool Engine::Sample(Cell& cell) {
-  initial_design_.Sample(cell);
+  const bool all_fail = failures_ == learned_ && failures_ >= tuning_.failures_before_corners;
+  if (all_fail && random_.Chance(0.75)) {
+    initial_design_.SampleCorner(cell);
+  } else {
+    initial_design_.Sample(cell);
+  }
   return variation_.Admit(cell, kNoCell);
 }
 
@@ -82,6 +117,9 @@ void Engine::ImproveOnModels(Attempt& attempt, Cell& cell) {
 
 void Engine::Learn(CellId id, bool entered_front) {
   allowance_.Earn(++learned_);
+  const Point outputs = memory_.outputs(id);
+  if (!AllFinite(outputs) && Violation(memory_.excesses(id)) == 0) ++failures_;
+  if (outliers_.Add(outputs)) return Relearn();
   const double gain = population_.Absorb(id, entered_front);
   const auto attempt = std::ranges::find(attempts_, id, &Attempt::id);
   const CellId parent = attempt == attempts_.end() ? kNoCell : attempt->plan.parent.id;
@@ -90,6 +128,21 @@ void Engine::Learn(CellId id, bool entered_front) {
   Reward(*attempt, gain);
   *attempt = attempts_.back();
   attempts_.pop_back();
+}
+
+// For when a cell that was taken at its word has proved an outlier, or the other way round.
+void Engine::Relearn() {
+  attempts_.clear();
+  population_.Clear();
+  if (local_optimizer_) {
+    local_optimizer_.emplace(knowledge_, population_, variation_, tuning_, random_);
+  }
+  const std::vector<CellId> front = knowledge_.front.Members();
+  for (CellId id = 0; id < memory_.size(); ++id) {
+    if (memory_.state(id) == SpatialMemory::State::kOpen) continue;
+    population_.Absorb(id, std::ranges::binary_search(front, id));
+    if (local_optimizer_) local_optimizer_->Learn(id, kNoCell);
+  }
 }
 
 void Engine::Reward(const Attempt& attempt, double gain) {

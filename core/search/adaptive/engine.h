@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/random.h"
+#include "core/search/adaptive/acquisition/global_optimizer.h"
 #include "core/search/adaptive/acquisition/local_optimizer.h"
 #include "core/search/adaptive/allowance.h"
 #include "core/search/adaptive/initial_design/initial_design.h"
@@ -40,25 +41,31 @@ class Engine : public Strategy {
   };
 
   bool walks_orders() const { return local_optimizer_ && local_optimizer_->walks_orders(); }
+  bool ProposeGlobally(Cell& cell);
   bool Sample(Cell& cell);
   bool VaryAParent(Cell& cell);
   Trust DrawTrust();
   void ImproveOnModels(Attempt& attempt, Cell& cell);
+  void Relearn();
   void Reward(const Attempt& attempt, double gain);
 
+  const Knowledge& knowledge_;
   const SpatialMemory& memory_;
   const Variables& variables_;
   const Tuning tuning_;
   Random random_;
   InitialDesign initial_design_;
+  Outliers outliers_;
   Population population_;
   Variation variation_;
-  std::optional<LocalOptimizer> local_optimizer_;  // Unset if scent is off.
+  std::optional<LocalOptimizer> local_optimizer_;    // Unset if scent is off.
+  std::optional<GlobalOptimizer> global_optimizer_;  // Set only while cells are few.
   Allowance allowance_;
   Bandit trust_bandit_;
   Bandit span_bandit_;
   std::vector<Attempt> attempts_;
   size_t learned_ = 0;
+  size_t failures_ = 0;  // Of those, the cells that gave no numbers, and broke no known constraint.
   size_t patience_;
 };
 

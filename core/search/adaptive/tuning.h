@@ -1,6 +1,17 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdlib>
+// TEMPORARY
+inline double Knob(const char* n, double d) {
+  const char* v = std::getenv(n);
+  return v ? std::atof(v) : d;
+}
+#define K(n, d)                              \
+  ([] {                                      \
+    static const double v = Knob("K_" n, d); \
+    return v;                                \
+  }())
 
 namespace physarum::core::adaptive {
 
@@ -9,12 +20,21 @@ struct Tuning {
   // Switches off each mechanism that release 1 lacked. See SearchOptions::as_release_1.
   static Tuning AsRelease1() {
     Tuning tuning;
+    tuning.global_until = 0;
+    tuning.failures_before_corners = -1;
+    tuning.watched_outputs = 0;
     return tuning;
   }
 
   // Starting.
   size_t first_cells = 12;      // Few, since the models soon do better than chance.
   bool start_at_centre = true;  // No cell is nearer, on average, to an unknown optimum.
+
+  size_t failures_before_corners = 3;  // With no success.
+  size_t watched_outputs = 32;         // For penalty values.
+
+  // The global models.
+  size_t global_until = 200;  // Cells. A fit costs the cube of their number.
 
   // Where to grow.
   size_t front_capacity = 4096;  // Bounds the cost of a scan; finer gaps hardly matter.

@@ -3,15 +3,6 @@
 #include <algorithm>
 
 namespace physarum::core::adaptive {
-namespace {
-
-std::vector<bool> KnownExcesses(const SearchSpace& space, const Variation& variation) {
-  std::vector<bool> known(space.excess_count);
-  for (size_t i = 0; i < known.size(); ++i) known[i] = variation.knows(i);
-  return known;
-}
-
-}  // namespace
 
 LocalOptimizer::LocalOptimizer(const Knowledge& knowledge, const Population& population,
                                Variation& variation, const Tuning& tuning, Random& random)
@@ -21,7 +12,7 @@ LocalOptimizer::LocalOptimizer(const Knowledge& knowledge, const Population& pop
       variation_(variation),
       tuning_(tuning),
       random_(random),
-      models_(knowledge, KnownExcesses(knowledge.space, variation), population.scales(), tuning),
+      models_(knowledge, variation.KnownExcesses(), population.scales(), tuning),
       linear_model_(knowledge),
       linear_walk_(knowledge, linear_model_, population, variation, random),
       margin_(population, knowledge.space.objective_count),
@@ -29,7 +20,7 @@ LocalOptimizer::LocalOptimizer(const Knowledge& knowledge, const Population& pop
 
 void LocalOptimizer::Learn(CellId id, CellId parent) {
   models_.Remember(id);
-  if (AllFinite(memory_.outputs(id))) linear_model_.Learn(id);
+  if (population_.scales().AreSound(memory_.outputs(id))) linear_model_.Learn(id);
   order_walk_.Learn(id, parent);
   margin_.DropForecast(id);
 }

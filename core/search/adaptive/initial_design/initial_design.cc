@@ -4,11 +4,12 @@
 
 namespace physarum::core::adaptive {
 
-InitialDesign::InitialDesign(const Variables& variables, const Tuning& tuning, Random& random)
+InitialDesign::InitialDesign(const Variables& variables, size_t size, const Tuning& tuning,
+                             Random& random)
     : variables_(variables),
-      tuning_(tuning),
+      size_(size),
       random_(random),
-      hypercube_(variables.LatinHypercubeSample(tuning.first_cells, random)),
+      hypercube_(variables.LatinHypercubeSample(size, random)),
       sweep_(variables, Enumeration::Order::kCounting) {
   if (!tuning.start_at_centre) return;
   for (const auto& variable : variables.all()) variable->Centre(hypercube_.back(), random);
@@ -16,10 +17,15 @@ InitialDesign::InitialDesign(const Variables& variables, const Tuning& tuning, R
 }
 
 void InitialDesign::Sample(Cell& cell) {
-  if (hypercube_.empty())
-    hypercube_ = variables_.LatinHypercubeSample(tuning_.first_cells, random_);
+  if (hypercube_.empty()) hypercube_ = variables_.LatinHypercubeSample(size_, random_);
   cell = std::move(hypercube_.back());
   hypercube_.pop_back();
+}
+
+void InitialDesign::SampleCorner(Cell& cell) {
+  const size_t number = corner_count_++;
+  cell =
+      CornerOf(variables_.grid(), [&] { return number < 2 ? number == 1 : random_.Chance(0.5); });
 }
 
 bool InitialDesign::FindUnvisited(const SpatialMemory& memory, Cell& cell) {

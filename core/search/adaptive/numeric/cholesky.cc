@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/search/adaptive/numeric/vectorized.h"
+#include "core/search/portable_math.h"
 
 namespace physarum::core::adaptive {
 namespace {
@@ -61,6 +62,38 @@ PHYSARUM_VECTORIZED void Forward(const double* upper, const double* inverse_diag
   ForEach(0, size, [&](size_t i) { vector[i] *= inverse_diagonal[i]; });
 }
 
+PHYSARUM_VECTORIZED void ForwardLanes(const double* upper, const double* inverse_diagonal,
+                                      size_t size, double* vectors, const double* other,
+                                      double* products, double* squares) {
+  ForLanes([&](size_t lane) { products[lane] = squares[lane] = 0; });
+  for (size_t top = 0; top < size; top += kRows) {
+    double sums[kRows][kLanes] = {};
+    for (size_t k = 0; k < top; ++k) {
+#pragma GCC unroll 4
+      for (size_t r = 0; r < kRows; ++r) {
+        const double factor = upper[k * size + top + r];
+        ForLanes([&](size_t lane) { sums[r][lane] += factor * vectors[k * kLanes + lane]; });
+      }
+    }
+#pragma GCC unroll 4
+    for (size_t r = 0; r < kRows; ++r) {
+      const size_t i = top + r;
+      for (size_t k = top; k < i; ++k) {
+        const double factor = upper[k * size + i];
+        ForLanes([&](size_t lane) { sums[r][lane] += factor * vectors[k * kLanes + lane]; });
+      }
+      const double scale = inverse_diagonal[i];
+      const double weight = other[i];
+      ForLanes([&](size_t lane) {
+        const double value = (vectors[i * kLanes + lane] - sums[r][lane]) * scale;
+        vectors[i * kLanes + lane] = value;
+        products[lane] += weight * value;
+        squares[lane] += value * value;
+      });
+    }
+  }
+}
+
 PHYSARUM_VECTORIZED void Backward(const double* upper, const double* inverse_diagonal, size_t size,
                                   double* vector) {
   for (size_t i = size; i-- > 0;) {
@@ -109,6 +142,17 @@ void Cholesky::SolveLower(double* vector) const {
 
 void Cholesky::SolveUpper(double* vector) const {
   Backward(upper_.data(), inverse_diagonal_.data(), size_, vector);
+}
+
+void Cholesky::Project(double* vectors, const double* other, double* products,
+                       double* squares) const {
+  ForwardLanes(upper_.data(), inverse_diagonal_.data(), size_, vectors, other, products, squares);
+}
+
+double Cholesky::LogDeterminant(size_t count) const {
+  double sum = 0;
+  for (size_t i = 0; i < count; ++i) sum -= 2 * Log(inverse_diagonal_[i]);
+  return sum;
 }
 
 Blocks Cholesky::Inverse() const {

@@ -22,6 +22,13 @@ class Cholesky {
   void SolveLower(double* vector) const;
   void SolveUpper(double* vector) const;
 
+  // Multiplies kLanes vectors, stored by row and then lane, by the inverse of L. For each, gives
+  // its product with `other`, and with itself.
+  void Project(double* vectors, const double* other, double* products, double* squares) const;
+
+  // Of the first `count` rows and columns.
+  double LogDeterminant(size_t count) const;
+
   // Only the lower triangle is filled.
   Blocks Inverse() const;
 

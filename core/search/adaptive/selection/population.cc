@@ -15,11 +15,13 @@ constexpr double kUnmeasuredMerit = -1e6;
 
 }  // namespace
 
-Population::Population(const Knowledge& knowledge, const Tuning& tuning, Random& random)
+Population::Population(const Knowledge& knowledge, const Outliers& outliers, const Tuning& tuning,
+                       Random& random)
     : memory_(knowledge.memory),
+      outliers_(outliers),
       tuning_(tuning),
       random_(random),
-      scales_(knowledge.space, tuning.tilt),
+      scales_(knowledge.space, outliers, tuning.tilt),
       front_(memory_, scales_, knowledge.space.objective_count, tuning, random),
       reserve_(tuning.reserve_size),
       front_sources_(2, tuning.share_memory, tuning.uniform_share) {}
@@ -29,6 +31,7 @@ double Population::Absorb(CellId id, bool entered_front) {
   const bool feasible = memory_.state(id) == SpatialMemory::State::kFeasible;
   double gain = 0;
   ++stagnation_;
+  if (outliers_.AnyIn(memory_.outputs(id))) return 0;
   // To the engine, a threshold is one more constraint.
   entered_front = entered_front && scales_.Shortfall(memory_.objectives(id)) == 0;
   if (entered_front) {
@@ -42,6 +45,14 @@ double Population::Absorb(CellId id, bool entered_front) {
   }
   if (++absorbed_ >= next_restart_ || (entered_front && !had_front)) Restart();
   return std::min(gain, 1.0);
+}
+
+void Population::Clear() {
+  front_.Clear();
+  reserve_.Clear();
+  leaders_.clear();
+  absorbed_ = next_restart_ = 0;
+  stagnation_ = 0;
 }
 
 double Population::OfferToReserve(CellId id) {

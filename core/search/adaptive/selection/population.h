@@ -26,7 +26,8 @@ struct Parent {
 class Population {
  public:
   // The arguments must outlive it.
-  Population(const Knowledge& knowledge, const Tuning& tuning, Random& random);
+  Population(const Knowledge& knowledge, const Outliers& outliers, const Tuning& tuning,
+             Random& random);
 
   // Nothing can be picked from an empty one.
   bool empty() const { return front_.empty() && reserve_.empty(); }
@@ -36,6 +37,9 @@ class Population {
   // Takes in an evaluated cell, and returns its gain, from 0 to 1: its margin over the front or,
   // while nothing is feasible, by how much it lowers the least violation.
   double Absorb(CellId id, bool entered_front);
+
+  // Forgets every cell.
+  void Clear();
 
   Parent PickParent();
   void Reward(Source source, double gain);
@@ -51,6 +55,7 @@ class Population {
   void Restart();
 
   const SpatialMemory& memory_;
+  const Outliers& outliers_;
   const Tuning& tuning_;
   Random& random_;
   Scales scales_;

@@ -16,6 +16,7 @@ class Reserve {
   explicit Reserve(size_t capacity) : capacity_(capacity) {}
 
   bool empty() const { return entries_.empty(); }
+  void Clear() { entries_.clear(); }
 
   // A higher merit is better. Returns by how much the cell beats the best so far, or 0.
   double Offer(CellId id, double merit) {

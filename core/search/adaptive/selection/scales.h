@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/search/adaptive/selection/outliers.h"
 #include "core/search/spatial_memory.h"
 
 namespace physarum::core::adaptive {
@@ -13,10 +14,16 @@ inline bool AllFinite(absl::Span<const double> numbers) {
   return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
 }
 
+// Up to `count` excesses, by how many of the cells break them. Those flagged in `known` are left
+// out.
+std::vector<size_t> MostBroken(const SpatialMemory& memory, absl::Span<const CellId> cells,
+                               const std::vector<bool>& known, size_t count);
+
 // Makes objectives comparable with one another, and constraints too, whatever their units.
 class Scales {
  public:
-  Scales(const SearchSpace& space, double tilt);
+  // The outliers must outlive it.
+  Scales(const SearchSpace& space, const Outliers& outliers, double tilt);
 
   // Takes the objectives' scales from `front`, and the rest from a sample of the memory.
   void Update(const SpatialMemory& memory, absl::Span<const CellId> front);
@@ -39,6 +46,11 @@ class Scales {
     return shortfall;
   }
 
+  // Whether a cell has all its numbers, and none is a penalty.
+  bool AreSound(absl::Span<const double> outputs) const {
+    return AllFinite(outputs) && !outliers_.AnyIn(outputs);
+  }
+
   double objective_weight(size_t objective) const { return objective_weights_[objective]; }
   double excess_weight(size_t excess) const { return excess_weights_[excess]; }
 
@@ -46,9 +58,13 @@ class Scales {
   void UpdateObjective(size_t objective, const SpatialMemory& memory,
                        absl::Span<const CellId> front);
 
+  template <typename ValueOf>
+  double Typical(const SpatialMemory& memory, ValueOf value_of);
+
   // Keeps the squares of projected values finite, even if a simulator answers 1e308.
   static constexpr double kHuge = 1e100;
 
+  const Outliers& outliers_;
   const double tilt_;
   const std::vector<double> thresholds_;
   std::vector<double> ideal_;

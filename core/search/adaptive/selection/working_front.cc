@@ -51,6 +51,12 @@ void WorkingFront::Remove(size_t member) {
   points_.Remove(member);
 }
 
+void WorkingFront::Clear() {
+  ids_.clear();
+  members_.clear();
+  points_.Clear();
+}
+
 void WorkingFront::RemoveCrowded() {
   size_t least = random_.Below(size());
   for (int i = 0; i < 16; ++i) {

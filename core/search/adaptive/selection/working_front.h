@@ -30,6 +30,8 @@ class WorkingFront {
   double Add(CellId id, Point point);
   const std::vector<CellId>& displaced() const { return displaced_; }
 
+  void Clear();
+
   // Call it after the scales change.
   void Reproject();
 

@@ -50,7 +50,7 @@ LocalModels::LocalModels(const Knowledge& knowledge, std::vector<bool> known, co
       wall_model_(tuning),
       coordinate_weights_(variables_.coordinate_count(), 1) {}
 
-bool LocalModels::IsMeasured(CellId id) const { return AllFinite(memory_.outputs(id)); }
+bool LocalModels::IsMeasured(CellId id) const { return scales_.AreSound(memory_.outputs(id)); }
 
 void LocalModels::Remember(CellId id) {
   if (IsMeasured(id)) return measured_.Add(id);
@@ -119,20 +119,11 @@ void LocalModels::Fit(Kriging& model, const Neighbourhood& cells, ValueOf value_
 
 // Only the constraints that are most often broken here get a model.
 void LocalModels::FocusOnConstraints() {
-  std::vector<std::pair<int, size_t>> ranked;
-  for (size_t i = 0; i < excess_models_.size(); ++i) {
-    if (known_[i]) continue;
-    const int broken = std::ranges::count_if(
-        neighbours_.ids, [&](CellId id) { return memory_.excesses(id)[i] > 0; });
-    if (broken > 0) ranked.emplace_back(-broken, i);
-  }
-  std::ranges::sort(ranked);
-  ranked.resize(std::min(ranked.size(), tuning_.modelled_constraints));
-  for (const size_t i : std::exchange(modelled_excesses_, {})) excess_models_[i].ReleaseFit();
-  for (const auto& [rank, excess] : ranked) {
-    modelled_excesses_.push_back(excess);
+  for (const size_t i : modelled_excesses_) excess_models_[i].ReleaseFit();
+  modelled_excesses_ = MostBroken(memory_, neighbours_.ids, known_, tuning_.modelled_constraints);
+  for (const size_t excess : modelled_excesses_) {
     Fit(excess_models_[excess], neighbours_,
-        [&, i = excess](CellId id) { return memory_.excesses(id)[i]; });
+        [&](CellId id) { return memory_.excesses(id)[excess]; });
   }
 }
 

@@ -15,7 +15,7 @@ struct Warp {
 
   double Apply(double value) const {
     const double unit = (value - low) / range;
-    return bend == 0 ? unit : Log(1 + bend * unit);
+    return bend == 0 ? unit : unit < 0 ? bend * unit : Log(1 + bend * unit);
   }
 
   double Undo(double warped) const {

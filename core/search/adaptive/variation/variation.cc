@@ -117,6 +117,12 @@ bool Variation::Admit(Cell& cell, CellId parent) {
   return !memory_.Contains(cell);
 }
 
+std::vector<bool> Variation::KnownExcesses() const {
+  std::vector<bool> known(knowledge_.space.excess_count);
+  for (size_t i = 0; repair_ && i < known.size(); ++i) known[i] = repair_->knows(i);
+  return known;
+}
+
 void Variation::Reward(const Plan& plan, CellId child, double gain) {
   move_bandit_.Reward(static_cast<size_t>(plan.move), gain);
   if (gain == 0) return;

@@ -58,8 +58,8 @@ class Variation {
 
   void Reward(const Plan& plan, CellId child, double gain);
 
-  // Whether a formula gives this excess.
-  bool knows(size_t excess) const { return repair_ && repair_->knows(excess); }
+  // For each excess, whether a formula gives it.
+  std::vector<bool> KnownExcesses() const;
   double repair_work() const { return repair_ ? repair_->work() : 0; }
 
   Moves& moves() { return moves_; }

@@ -50,7 +50,7 @@ TEST(Scales, IgnoreUnitsAndAFarOutlier) {
   std::vector<CellId> front;
   for (int i = 0; i <= 20; ++i) front.push_back(bench.Record({i}, {1e6 + i, (20 - i) * 1e-9}));
   front.push_back(bench.Record({99}, {1e6 - 1e-3, 5}));
-  Scales scales(bench.knowledge.space, /*tilt=*/0);
+  Scales scales(bench.knowledge.space, bench.outliers, /*tilt=*/0);
   scales.Update(bench.knowledge.memory, front);
   std::vector<double> point;
   scales.Project({1e6 + 10, 1e-8}, point);
@@ -61,7 +61,7 @@ TEST(Scales, IgnoreUnitsAndAFarOutlier) {
 TEST(WorkingFront, StaysBoundedAndHasOneCellForEachPoint) {
   Workbench bench({{{1000}}, 2});
   bench.tuning.front_capacity = 50;
-  const Scales scales(bench.knowledge.space, 0);
+  const Scales scales(bench.knowledge.space, bench.outliers, 0);
   WorkingFront front(bench.knowledge.memory, scales, 2, bench.tuning, bench.random);
   const auto add = [&](int64_t index, const std::vector<double>& point) {
     return front.Add(bench.Record({index}, point), point);
@@ -76,7 +76,7 @@ TEST(WorkingFront, StaysBoundedAndHasOneCellForEachPoint) {
 
 TEST(Population, AimsAtAMemberThatIsAheadOfItsNeighboursAndOffersItAsAPartner) {
   Workbench bench({{{1000}}, 2});
-  Population population(bench.knowledge, bench.tuning, bench.random);
+  Population population(bench.knowledge, bench.outliers, bench.tuning, bench.random);
   constexpr CellId kAhead = 50;  // By too little to dominate any other.
   for (int i = 0; i <= 100; ++i) {
     const double lead = i == kAhead ? 0.9 : 0;
@@ -109,7 +109,7 @@ TEST(Reserve, KeepsTheBestAndDropsTheSpent) {
 
 TEST(Population, GrowsFromTheLeastViolatingUntilSomethingIsFeasible) {
   Workbench bench({{{1000}}, 1, 1});
-  Population population(bench.knowledge, bench.tuning, bench.random);
+  Population population(bench.knowledge, bench.outliers, bench.tuning, bench.random);
   population.Absorb(bench.Record({999}, {NAN}, {NAN}), false);
   EXPECT_TRUE(population.empty());
   for (int i = 0; i < 100; ++i) population.Absorb(bench.Record({i}, {0}, {1.0 + i}), false);
@@ -121,7 +121,7 @@ TEST(Population, GrowsFromTheLeastViolatingUntilSomethingIsFeasible) {
 
 TEST(Population, LeavesTheFrontInADrought) {
   Workbench bench({{{5000}}, 1});
-  Population population(bench.knowledge, bench.tuning, bench.random);
+  Population population(bench.knowledge, bench.outliers, bench.tuning, bench.random);
   const auto picks_off_front_after = [&](int first, int last) {
     for (int i = first; i < last; ++i) {
       const CellId id = bench.Record({i}, {static_cast<double>(i)});

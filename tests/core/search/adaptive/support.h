@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/search/adaptive/selection/outliers.h"
 #include "core/search/adaptive/tuning.h"
 #include "core/search/strategy.h"
 #include "tests/core/support.h"
@@ -32,6 +33,7 @@ struct Workbench {
   }
 
   Knowledge knowledge;
+  Outliers outliers{0};
   Tuning tuning;
   Random random{5};
   bool entered = false;  // Whether the last cell recorded entered the front.

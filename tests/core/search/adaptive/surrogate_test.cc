@@ -55,15 +55,15 @@ TEST(NeighbourPool, FindsTheNearestAndForgetsTheUnwanted) {
 template <typename Function>
 double RelativeError(const Grid& grid, Function function) {
   Workbench bench({grid, 1});
-  const Scales scales(bench.knowledge.space, 0);
-  LocalModels field(bench.knowledge, {}, scales, bench.tuning);
+  const Scales scales(bench.knowledge.space, bench.outliers, 0);
+  LocalModels models(bench.knowledge, {}, scales, bench.tuning);
   double mean = 0;
   while (bench.knowledge.memory.size() < 48) {
     const Cell cell = bench.AnyCell();
     const CellId id = bench.Record(cell, {function(cell)});
     if (id == kNoCell) continue;
-    field.Remember(id);
-    field.Focus(cell, Span::kClose);
+    models.Remember(id);
+    models.Focus(cell, Span::kClose);
     mean += function(cell) / 48;
   }
   double error = 0;
@@ -71,8 +71,8 @@ double RelativeError(const Grid& grid, Function function) {
   std::vector<double> predicted;
   for (int i = 0; i < 200; ++i) {
     const Cell cell = bench.AnyCell();
-    field.MoveTo(cell);
-    field.PredictObjectives(/*optimism=*/0, predicted);
+    models.MoveTo(cell);
+    models.PredictObjectives(/*optimism=*/0, predicted);
     error += std::abs(predicted[0] - function(cell));
     spread += std::abs(mean - function(cell));
   }
@@ -112,17 +112,17 @@ TEST(LocalModels, LearnsAnOutputThatSpansOrdersOfMagnitude) {
 
 TEST(LocalModels, HopesMostWhereItKnowsLeast) {
   Workbench bench({{{1001}}, 1});
-  const Scales scales(bench.knowledge.space, 0);
-  LocalModels field(bench.knowledge, {}, scales, bench.tuning);
+  const Scales scales(bench.knowledge.space, bench.outliers, 0);
+  LocalModels models(bench.knowledge, {}, scales, bench.tuning);
   for (const int x : {0, 50, 100, 150, 850, 900, 950, 1000}) {
-    field.Remember(bench.Record({x}, {std::sin(x / 100.0)}));
+    models.Remember(bench.Record({x}, {std::sin(x / 100.0)}));
   }
-  ASSERT_TRUE(field.Focus({150}, Span::kClose));
+  ASSERT_TRUE(models.Focus({150}, Span::kClose));
   const auto drop = [&](int64_t x, double optimism) {
     std::vector<double> plain, hopeful;
-    field.MoveTo({x});
-    field.PredictObjectives(0, plain);
-    field.PredictObjectives(optimism, hopeful);
+    models.MoveTo({x});
+    models.PredictObjectives(0, plain);
+    models.PredictObjectives(optimism, hopeful);
     return plain[0] - hopeful[0];
   };
   EXPECT_NEAR(drop(500, 1e-12), 0, 1e-9);
@@ -132,17 +132,17 @@ TEST(LocalModels, HopesMostWhereItKnowsLeast) {
 
 TEST(LocalModels, PredictsBrokenConstraintsAndWalls) {
   Workbench bench({Grid(2, {101}), 1, 1});
-  const Scales scales(bench.knowledge.space, 0);
-  LocalModels field(bench.knowledge, {false}, scales, bench.tuning);
+  const Scales scales(bench.knowledge.space, bench.outliers, 0);
+  LocalModels models(bench.knowledge, {false}, scales, bench.tuning);
   for (int i = 0; i < 49; ++i) {
     const Cell cell = {i / 7 * 16, i % 7 * 16};
-    field.Remember(cell[1] > 70 ? bench.Record(cell, {NAN}, {NAN})
-                                : bench.Record(cell, {0}, {cell[0] - 60.0}));
+    models.Remember(cell[1] > 70 ? bench.Record(cell, {NAN}, {NAN})
+                                 : bench.Record(cell, {0}, {cell[0] - 60.0}));
   }
-  ASSERT_TRUE(field.Focus({48, 48}, Span::kClose));
+  ASSERT_TRUE(models.Focus({48, 48}, Span::kClose));
   const auto violation = [&](const Cell& cell) {
-    field.MoveTo(cell);
-    return field.PredictViolation();
+    models.MoveTo(cell);
+    return models.PredictViolation();
   };
   EXPECT_EQ(violation({55, 40}), 0);
   EXPECT_NEAR(violation({70, 40}), 10, 1);

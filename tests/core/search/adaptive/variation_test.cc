@@ -85,7 +85,7 @@ TEST(Moves, AnExchangeKeepsTheTotal) {
 
 TEST(Variation, AGraftBringsSeparateGainsTogether) {
   Workbench bench({Grid(3, {10}), 1});
-  Population population(bench.knowledge, bench.tuning, bench.random);
+  Population population(bench.knowledge, bench.outliers, bench.tuning, bench.random);
   Variation variation(bench.knowledge, population, bench.tuning, bench.random);
   const Plan plan{.parent = {bench.Record({0, 0, 0}, {9})}, .move = Move::kGraft};
   variation.Reward(plan, bench.Record({4, 0, 0}, {8}), 1);
@@ -101,12 +101,13 @@ TEST(Variation, AGraftBringsSeparateGainsTogether) {
 
 TEST(InitialDesign, StartsAtTheCentreAndGleansEveryCell) {
   Workbench bench({{{5}, {9}, {1}}, 1});
-  InitialDesign sower(bench.knowledge.variables, bench.tuning, bench.random);
+  InitialDesign design(bench.knowledge.variables, bench.tuning.first_cells, bench.tuning,
+                       bench.random);
   Cell cell;
-  sower.Sample(cell);
+  design.Sample(cell);
   EXPECT_EQ(cell, (Cell{2, 4, 0}));
   for (int i = 0; i < 45; ++i) {
-    sower.FindUnvisited(bench.knowledge.memory, cell);
+    design.FindUnvisited(bench.knowledge.memory, cell);
     EXPECT_NE(bench.knowledge.memory.Open(cell), kNoCell);
   }
 }

@@ -1,0 +1,220 @@
+#include "core/search/adaptive/acquisition/global_acquisition.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/search/adaptive/selection/scales.h"
+
+namespace physarum::core::adaptive {
+namespace {
+
+constexpr size_t kFewestCells = 3;
+constexpr size_t kFewestLeaders = 4;
+constexpr size_t kMostBoxes = 512;
+
+// The first cells are spread evenly, so their median is a typical design's.
+constexpr size_t kTypicalCells = 12;
+
+// Keeps the difference of any two values finite.
+double Tame(double value) { return std::clamp(value, -1e307, 1e307); }
+
+}  // namespace
+
+GlobalAcquisition::GlobalAcquisition(const Knowledge& knowledge, std::vector<bool> known,
+                                     const Outliers& outliers, const Tuning& tuning, Random& random)
+    : knowledge_(knowledge),
+      memory_(knowledge.memory),
+      known_(std::move(known)),
+      outliers_(outliers),
+      tuning_(tuning),
+      random_(random),
+      features_(knowledge.variables),
+      objective_models_(knowledge.space.objective_count),
+      used_(knowledge.space.objective_count),
+      excess_models_(knowledge.space.excess_count),
+      wall_model_(features_, tuning, random, 0) {
+  for (auto& models : objective_models_) {
+    for (size_t k = 0; k < K("ens", 1); ++k)
+      models.emplace_back(features_, tuning, random, k ? K("spread", 1) : 0);
+    if (K("poly", 1)) models.emplace_back(features_, tuning, random, -1);
+  }
+}
+
+bool GlobalAcquisition::Refresh() {
+  SortCells();
+  if (measured_.empty() || measured_.size() + walls_.size() < kFewestCells) return false;
+  Tabulate({&measured_}, measured_table_);
+  Tabulate({&measured_, &walls_, &open_}, whole_table_);
+  constraints_.clear();
+  ModelConstraints();
+  ModelWalls();
+  FindLeaders();
+  improvement_.reset();
+  Points front(objective_models_.size());
+  for (const CellId id : measured_) {
+    if (memory_.state(id) == SpatialMemory::State::kFeasible) front.Add(memory_.objectives(id));
+  }
+  if (front.empty() && !constraints_.empty()) return true;
+  for (size_t i = 0; i < objective_models_.size(); ++i) {
+    for (GlobalModel& model : objective_models_[i]) Update(model, i);
+    auto& models = objective_models_[i];
+    auto& used = used_[i];
+    used.clear();
+    for (GlobalModel& model : models) used.push_back(&model);
+    if (K("poly", 1)) {
+      used.pop_back();
+      if (models.back().evidence() > models[0].evidence() + K("pb", 0)) used = {&models.back()};
+    }
+  }
+  const std::vector<double> reference_point = ReferencePoint(DistinctFront(front));
+  AddForecasts(front);
+  improvement_.emplace(DistinctFront(front), reference_point, kMostBoxes);
+  return true;
+}
+
+void GlobalAcquisition::SortCells() {
+  measured_.clear();
+  walls_.clear();
+  open_.clear();
+  for (CellId id = 0; id < memory_.size(); ++id) {
+    const Point outputs = memory_.outputs(id);
+    (memory_.state(id) == SpatialMemory::State::kOpen  ? open_
+     : AllFinite(outputs) && !outliers_.AnyIn(outputs) ? measured_
+                                                       : walls_)
+        .push_back(id);
+  }
+  const size_t closed_count = measured_.size() + walls_.size();
+  has_news_ = closed_count != std::exchange(closed_count_, closed_count);
+}
+
+void GlobalAcquisition::Tabulate(std::initializer_list<const std::vector<CellId>*> groups,
+                                 FeatureTable& table) {
+  std::vector<CellView> cells;
+  for (const std::vector<CellId>* group : groups) {
+    for (const CellId id : *group) cells.push_back(memory_.cell(id));
+  }
+  features_.Tabulate(cells, table);
+}
+
+// Walls count as cells without a value, or their unknown outputs would draw the search to them.
+void GlobalAcquisition::Update(GlobalModel& model, size_t output) {
+  std::vector<double> values;
+  values.reserve(measured_.size());
+  for (const CellId id : measured_) values.push_back(Tame(memory_.outputs(id)[output]));
+  if (has_news_) model.Learn(measured_table_, values);
+  model.Shake(random_, K("jit", 0), Exp(K("devj", 0) * (2 * random_.Uniform() - 1)));
+  model.Fit(whole_table_, values);
+  model.Unshake();
+}
+
+// Only the constraints that are most often broken get a model.
+void GlobalAcquisition::ModelConstraints() {
+  for (const size_t i : MostBroken(memory_, measured_, known_, tuning_.modelled_constraints)) {
+    if (!excess_models_[i]) excess_models_[i].emplace(features_, tuning_, random_, 0);
+    GlobalModel& model = *excess_models_[i];
+    Update(model, objective_models_.size() + i);
+    constraints_.push_back({&model, model.warp().Apply(0)});
+  }
+}
+
+// Walls are one more constraint: 1 on a wall, and -1 elsewhere.
+void GlobalAcquisition::ModelWalls() {
+  if (walls_.empty()) return;
+  std::vector<double> values(measured_.size(), -1);
+  values.resize(measured_.size() + walls_.size(), 1);
+  Tabulate({&measured_, &walls_}, table_);
+  if (has_news_) wall_model_.Learn(table_, values);
+  wall_model_.Fit(whole_table_, values);
+  const Warp& warp = wall_model_.warp();
+  constraints_.push_back({&wall_model_, (warp.Apply(-1) + warp.Apply(1)) / 2});
+}
+
+// By how many cells beat each: in violation, or else in every objective.
+void GlobalAcquisition::FindLeaders() {
+  std::vector<std::pair<size_t, CellId>> ranked;
+  for (const CellId id : measured_) {
+    const double violation = Violation(memory_.excesses(id));
+    const auto beats = [&](CellId other) {
+      const double theirs = Violation(memory_.excesses(other));
+      return theirs < violation ||
+             (theirs == 0 && Dominates(memory_.objectives(other), memory_.objectives(id)));
+    };
+    ranked.emplace_back(std::ranges::count_if(measured_, beats), id);
+  }
+  std::ranges::sort(ranked);
+  leaders_.clear();
+  for (const auto& [rank, id] : ranked) {
+    if (rank == 0 || leaders_.size() < kFewestLeaders) leaders_.push_back(id);
+  }
+}
+
+void GlobalAcquisition::AddForecasts(Points& front) {
+  if (open_.empty() || !tuning_.heed_open_cells) return;
+  Tabulate({&open_}, table_);
+  const size_t count = objective_models_.size();
+  std::vector<double> forecasts(open_.size() * count);
+  for (size_t j = 0; j < count; ++j) {
+    GlobalModel& model = *used_[j][0];
+    model.Predict(table_, beliefs_);
+    for (size_t i = 0; i < open_.size(); ++i) {
+      forecasts[i * count + j] =
+          Tame(model.warp().Undo(beliefs_.means[i] - K("lie", 0) * beliefs_.deviations[i]));
+    }
+  }
+  std::vector<bool> is_feasible(open_.size(), true);
+  for (const auto& [model, bound] : constraints_) {
+    model->Predict(table_, beliefs_);
+    for (size_t i = 0; i < open_.size(); ++i) {
+      if (beliefs_.means[i] > bound) is_feasible[i] = false;
+    }
+  }
+  for (size_t i = 0; i < open_.size(); ++i) {
+    if (is_feasible[i]) front.Add(Point(forecasts).subspan(i * count, count));
+  }
+}
+
+// Past the front's worst values, and no better than a typical design, unless a threshold is.
+std::vector<double> GlobalAcquisition::ReferencePoint(const Points& front) {
+  std::vector<double> point;
+  const std::vector<double>& thresholds = knowledge_.space.thresholds;
+  const double margin = K("rm", 0.3) * Exp(K("rmj", 0) * (2 * random_.Uniform() - 1));
+  const Extent extent = front.empty() ? Extent() : ExtentOf(front);
+  for (size_t j = 0; j < objective_models_.size(); ++j) {
+    std::vector<double> first;
+    for (const CellId id : absl::MakeSpan(measured_).subspan(0, kTypicalCells)) {
+      first.push_back(memory_.objectives(id)[j]);
+    }
+    std::ranges::sort(first);
+    double value = Tame(first[first.size() * K("rq", 0.5)]);
+    if (!front.empty()) {
+      const double worst = Tame(extent.worst[j]);
+      const double range = std::max(worst, value) - Tame(extent.best[j]);
+      value = std::max(value,
+                       worst + margin * (range > 0 ? range : objective_models_[j][0].warp().range));
+    }
+    point.push_back(thresholds.empty() ? value : std::min(value, thresholds[j]));
+  }
+  return point;
+}
+
+const Blocks& GlobalAcquisition::Score(absl::Span<const CellView> cells) {
+  features_.Tabulate(cells, table_);
+  scores_.assign(table_.stride, 0);
+  for (const auto& [model, bound] : constraints_) {
+    model->Predict(table_, beliefs_);
+    AddLogChances(beliefs_, bound, scores_);
+  }
+  if (!improvement_) return scores_;
+  improvement_->Clear(table_.stride);
+  for (size_t j = 0; j < objective_models_.size(); ++j) {
+    for (GlobalModel* used : used_[j]) {
+      GlobalModel& model = *used;
+      model.Predict(table_, beliefs_);
+      improvement_->Believe(j, model.warp(), beliefs_);
+    }
+  }
+  improvement_->AddLogarithms(scores_);
+  return scores_;
+}
+
+}  // namespace physarum::core::adaptive
