@@ -56,5 +56,7 @@ physarum_test(adaptive_test
   core/search/adaptive/population_test.cc
   core/search/adaptive/surrogate_test.cc
   core/search/adaptive/spaces_test.cc
+  core/search/adaptive/global_test.cc
+  core/search/adaptive/dirty_outputs_test.cc
 )
 target_link_libraries(adaptive_test PRIVATE physarum_core)

@@ -70,8 +70,6 @@ def write_report(names: list[str]) -> None:
         print(describe(standings))
     report.plot(standings, runs.CACHE / "convergence.png")
     print(f"The plots are in {runs.CACHE / 'convergence.png'}\n")
-    for s in standings:  # For bench/ablation.
-        np.save(runs.CACHE / f"reference-{s.name}.npy", s.reference)
 
 
 def report_knapsacks(names: list[str], server: str, seeds: int) -> None:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 
 #include "core/search/options.h"
 
@@ -15,10 +16,16 @@ namespace physarum::core::adaptive {
 // microsecond.
 class Allowance {
  public:
-  explicit Allowance(const SearchOptions& options)
-      : unlimited_(options.scent == Scent::kOn),
-        first_income_(options.costly_evaluations ? 4000 : 2000),
-        halving_count_(options.costly_evaluations ? 5000 : 2500) {}
+  static Allowance ForLocalModels(const SearchOptions& options) {
+    return options.costly_evaluations ? Allowance(options, 4000, 5000)
+                                      : Allowance(options, 2000, 2500);
+  }
+
+  // They serve only the first evaluations, so their income need not shrink.
+  static Allowance ForGlobalModels(const SearchOptions& options) {
+    return {options, options.costly_evaluations ? 7000.0 : 1500.0,
+            std::numeric_limits<double>::infinity()};
+  }
 
   bool has_credit() const { return unlimited_ || credit_ >= 0; }
 
@@ -32,6 +39,11 @@ class Allowance {
 
  private:
   static constexpr double kMostSavedIncomes = 100;
+
+  Allowance(const SearchOptions& options, double first_income, double halving_count)
+      : unlimited_(options.scent == Scent::kOn),
+        first_income_(first_income),
+        halving_count_(halving_count) {}
 
   const bool unlimited_;
   const double first_income_;

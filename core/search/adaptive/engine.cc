@@ -10,18 +10,19 @@ namespace {
 constexpr size_t kFullPatience = 32;
 constexpr size_t kParentsPerSample = 8;
 constexpr int kPlansPerParent = 4;
+constexpr double kCornerShare = 0.75;  // Of samples, while every cell has failed.
 
-bool SuitsGlobalModels(const Knowledge& knowledge, const SearchOptions& options,
-                       const Tuning& tuning) {
-  const Variables& variables = knowledge.variables;
-  return options.scent != Scent::kOff && tuning.global_until > 0 && variables.orderings().empty() &&
-         variables.all().size() <= K("maxd", 32);
+bool UsesGlobalModels(const Knowledge& knowledge, const SearchOptions& options,
+                      const Tuning& tuning) {
+  return options.scent != Scent::kOff && tuning.global_until > 0 &&
+         GlobalAcquisition::Suits(knowledge);
 }
 
 size_t FirstCellCount(const Knowledge& knowledge, const SearchOptions& options,
                       const Tuning& tuning) {
-  if (!SuitsGlobalModels(knowledge, options, tuning)) return tuning.first_cells;
-  return K("n0", 5) + K("nd", 0.5) * knowledge.variables.all().size();
+  if (!UsesGlobalModels(knowledge, options, tuning)) return tuning.first_cells;
+  return tuning.fewest_first_cells +
+         static_cast<size_t>(tuning.first_cells_per_variable * knowledge.variables.all().size());
 }
 
 }  // namespace
@@ -42,12 +43,13 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
                            ? std::optional<LocalOptimizer>()
                            : std::make_optional<LocalOptimizer>(knowledge, population_, variation_,
                                                                 tuning_, random_)),
-      allowance_(options),
+      local_allowance_(Allowance::ForLocalModels(options)),
+      global_allowance_(Allowance::ForGlobalModels(options)),
       trust_bandit_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
                     tuning.share_memory, tuning.uniform_share),
       span_bandit_(2, tuning.share_memory, tuning.uniform_share),
       patience_(kFullPatience) {
-  if (SuitsGlobalModels(knowledge, options, tuning)) {
+  if (UsesGlobalModels(knowledge, options, tuning)) {
     global_optimizer_.emplace(knowledge, outliers_, variation_, tuning_, random_);
   }
 }
@@ -55,9 +57,7 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
 Proposal Engine::Propose(Cell& cell) {
   if (ProposeGlobally(cell)) return Proposal::kCell;
   for (size_t tries = 1; tries <= patience_; ++tries) {
-    const bool sample = memory_.size() < initial_design_.size() ||
-                        (global_optimizer_ && learned_ < 3) || population_.empty() ||
-                        tries % kParentsPerSample == 0;
+    const bool sample = IsStarting() || tries % kParentsPerSample == 0;
     if (sample ? Sample(cell) : VaryAParent(cell)) {
       patience_ = kFullPatience;
       return Proposal::kCell;
@@ -67,16 +67,23 @@ Proposal Engine::Propose(Cell& cell) {
   return initial_design_.FindUnvisited(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
 }
 
+bool Engine::IsStarting() const {
+  return memory_.size() < initial_design_.size() || population_.empty() ||
+         (global_optimizer_ && learned_ < GlobalAcquisition::kFewestCells);
+}
+
 bool Engine::ProposeGlobally(Cell& cell) {
   if (memory_.size() >= tuning_.global_until) global_optimizer_.reset();
-  return global_optimizer_ && memory_.size() >= initial_design_.size() &&
-         !(learned_ >= K("localfrom", 12) && random_.Chance(K("local", 0.2))) &&
-         global_optimizer_->Propose(cell);
+  if (!global_optimizer_ || memory_.size() < initial_design_.size()) return false;
+  // An exact model needs no help.
+  if (!global_allowance_.has_credit() || (local_optimizer_ && local_optimizer_->is_linear()))
+    return false;
+  return global_optimizer_->Propose(cell, global_allowance_);
 }
 
 bool Engine::Sample(Cell& cell) {
   const bool all_fail = failures_ == learned_ && failures_ >= tuning_.failures_before_corners;
-  if (all_fail && random_.Chance(0.75)) {
+  if (all_fail && random_.Chance(kCornerShare)) {
     initial_design_.SampleCorner(cell);
   } else {
     initial_design_.Sample(cell);
@@ -89,7 +96,7 @@ bool Engine::VaryAParent(Cell& cell) {
   for (int i = 0; i < kPlansPerParent; ++i) {
     Attempt attempt{.id = static_cast<CellId>(memory_.size()), .plan = variation_.DrawPlan(parent)};
     if (!variation_.Vary(attempt.plan, cell)) continue;
-    if (local_optimizer_ && allowance_.has_credit()) ImproveOnModels(attempt, cell);
+    if (local_optimizer_ && local_allowance_.has_credit()) ImproveOnModels(attempt, cell);
     attempts_.push_back(attempt);
     return true;
   }
@@ -112,11 +119,13 @@ void Engine::ImproveOnModels(Attempt& attempt, Cell& cell) {
   attempt.trust = DrawTrust();
   if (attempt.trust == Trust::kNone) return;
   attempt.span = static_cast<Span>(span_bandit_.Draw(random_));
-  allowance_.Spend(local_optimizer_->Improve(attempt.plan, *attempt.trust, attempt.span, cell));
+  local_allowance_.Spend(
+      local_optimizer_->Improve(attempt.plan, *attempt.trust, attempt.span, cell));
 }
 
 void Engine::Learn(CellId id, bool entered_front) {
-  allowance_.Earn(++learned_);
+  local_allowance_.Earn(++learned_);
+  global_allowance_.Earn(learned_);
   const Point outputs = memory_.outputs(id);
   if (!AllFinite(outputs) && Violation(memory_.excesses(id)) == 0) ++failures_;
   if (outliers_.Add(outputs)) return Relearn();

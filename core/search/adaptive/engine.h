@@ -18,9 +18,10 @@
 
 namespace physarum::core::adaptive {
 
-// The default algorithm, described in docs/adaptive.md. A proposal takes a parent from the
-// Population and a move from Variation, and may then let the LocalOptimizer find a better cell
-// nearby. The gain of each result is credited to the choices that led to it.
+// The default algorithm, described in docs/adaptive.md. While cells are few, most proposals are the
+// GlobalOptimizer's. Any other takes a parent from the Population and a move from Variation, and
+// may then let the LocalOptimizer find a better cell nearby. The gain of each result is credited to
+// the choices that led to it.
 class Engine : public Strategy {
  public:
   // `knowledge` must outlive it.
@@ -41,6 +42,7 @@ class Engine : public Strategy {
   };
 
   bool walks_orders() const { return local_optimizer_ && local_optimizer_->walks_orders(); }
+  bool IsStarting() const;
   bool ProposeGlobally(Cell& cell);
   bool Sample(Cell& cell);
   bool VaryAParent(Cell& cell);
@@ -60,7 +62,8 @@ class Engine : public Strategy {
   Variation variation_;
   std::optional<LocalOptimizer> local_optimizer_;    // Unset if scent is off.
   std::optional<GlobalOptimizer> global_optimizer_;  // Set only while cells are few.
-  Allowance allowance_;
+  Allowance local_allowance_;
+  Allowance global_allowance_;
   Bandit trust_bandit_;
   Bandit span_bandit_;
   std::vector<Attempt> attempts_;

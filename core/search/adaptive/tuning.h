@@ -1,17 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
-// TEMPORARY
-inline double Knob(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
-#define K(n, d)                              \
-  ([] {                                      \
-    static const double v = Knob("K_" n, d); \
-    return v;                                \
-  }())
 
 namespace physarum::core::adaptive {
 
@@ -27,14 +16,23 @@ struct Tuning {
   }
 
   // Starting.
-  size_t first_cells = 12;      // Few, since the models soon do better than chance.
-  bool start_at_centre = true;  // No cell is nearer, on average, to an unknown optimum.
-
-  size_t failures_before_corners = 3;  // With no success.
-  size_t watched_outputs = 32;         // For penalty values.
+  size_t first_cells = 12;                // Without global models.
+  size_t fewest_first_cells = 5;          // With them. Few, since they soon do better than chance.
+  double first_cells_per_variable = 0.5;  // On top of those.
+  bool start_at_centre = true;            // No cell is nearer, on average, to an unknown optimum.
+  size_t failures_before_corners = 3;     // With no success.
+  size_t watched_outputs = 32;            // For penalty values.
 
   // The global models.
   size_t global_until = 200;  // Cells. A fit costs the cube of their number.
+  size_t kernel_steps = 3;    // Up the posterior, for each new result.
+  double skew_width = 0.9;    // Of the priors on logarithms: how far one end of a range stretches,
+  double flag_width = 1;      // and how far a label stands apart from the others.
+  size_t climb_rounds = 9;
+  // The reference point is past the front by a share of its range, drawn anew for each proposal.
+  // A far one extends the front, and a near one fills it.
+  double least_reference_margin = 0.14;
+  double most_reference_margin = 1.5;
 
   // Where to grow.
   size_t front_capacity = 4096;  // Bounds the cost of a scan; finer gaps hardly matter.

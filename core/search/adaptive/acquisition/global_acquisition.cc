@@ -8,17 +8,28 @@
 namespace physarum::core::adaptive {
 namespace {
 
-constexpr size_t kFewestCells = 3;
+constexpr size_t kMostVariables = 32;
+constexpr size_t kMostFeatures = 96;
+constexpr size_t kMostObjectives = 8;
+
 constexpr size_t kFewestLeaders = 4;
 constexpr size_t kMostBoxes = 512;
 
-// The first cells are spread evenly, so their median is a typical design's.
-constexpr size_t kTypicalCells = 12;
+// The first cells are spread evenly, so they show what a poor design gives.
+constexpr size_t kEvenCells = 12;
 
 // Keeps the difference of any two values finite.
 double Tame(double value) { return std::clamp(value, -1e307, 1e307); }
 
 }  // namespace
+
+bool GlobalAcquisition::Suits(const Knowledge& knowledge) {
+  const Variables& variables = knowledge.variables;
+  if (!variables.orderings().empty() || variables.all().size() > kMostVariables) return false;
+  const size_t feature_count = Features(variables).size();
+  return feature_count > 0 && feature_count <= kMostFeatures &&
+         knowledge.space.objective_count <= kMostObjectives;
+}
 
 GlobalAcquisition::GlobalAcquisition(const Knowledge& knowledge, std::vector<bool> known,
                                      const Outliers& outliers, const Tuning& tuning, Random& random)
@@ -29,16 +40,9 @@ GlobalAcquisition::GlobalAcquisition(const Knowledge& knowledge, std::vector<boo
       tuning_(tuning),
       random_(random),
       features_(knowledge.variables),
-      objective_models_(knowledge.space.objective_count),
-      used_(knowledge.space.objective_count),
+      objective_models_(knowledge.space.objective_count, GlobalModel(features_, tuning)),
       excess_models_(knowledge.space.excess_count),
-      wall_model_(features_, tuning, random, 0) {
-  for (auto& models : objective_models_) {
-    for (size_t k = 0; k < K("ens", 1); ++k)
-      models.emplace_back(features_, tuning, random, k ? K("spread", 1) : 0);
-    if (K("poly", 1)) models.emplace_back(features_, tuning, random, -1);
-  }
-}
+      wall_model_(features_, tuning) {}
 
 bool GlobalAcquisition::Refresh() {
   SortCells();
@@ -56,15 +60,7 @@ bool GlobalAcquisition::Refresh() {
   }
   if (front.empty() && !constraints_.empty()) return true;
   for (size_t i = 0; i < objective_models_.size(); ++i) {
-    for (GlobalModel& model : objective_models_[i]) Update(model, i);
-    auto& models = objective_models_[i];
-    auto& used = used_[i];
-    used.clear();
-    for (GlobalModel& model : models) used.push_back(&model);
-    if (K("poly", 1)) {
-      used.pop_back();
-      if (models.back().evidence() > models[0].evidence() + K("pb", 0)) used = {&models.back()};
-    }
+    Update(objective_models_[i], i);
   }
   const std::vector<double> reference_point = ReferencePoint(DistinctFront(front));
   AddForecasts(front);
@@ -102,15 +98,13 @@ void GlobalAcquisition::Update(GlobalModel& model, size_t output) {
   values.reserve(measured_.size());
   for (const CellId id : measured_) values.push_back(Tame(memory_.outputs(id)[output]));
   if (has_news_) model.Learn(measured_table_, values);
-  model.Shake(random_, K("jit", 0), Exp(K("devj", 0) * (2 * random_.Uniform() - 1)));
   model.Fit(whole_table_, values);
-  model.Unshake();
 }
 
 // Only the constraints that are most often broken get a model.
 void GlobalAcquisition::ModelConstraints() {
   for (const size_t i : MostBroken(memory_, measured_, known_, tuning_.modelled_constraints)) {
-    if (!excess_models_[i]) excess_models_[i].emplace(features_, tuning_, random_, 0);
+    if (!excess_models_[i]) excess_models_[i].emplace(features_, tuning_);
     GlobalModel& model = *excess_models_[i];
     Update(model, objective_models_.size() + i);
     constraints_.push_back({&model, model.warp().Apply(0)});
@@ -154,11 +148,10 @@ void GlobalAcquisition::AddForecasts(Points& front) {
   const size_t count = objective_models_.size();
   std::vector<double> forecasts(open_.size() * count);
   for (size_t j = 0; j < count; ++j) {
-    GlobalModel& model = *used_[j][0];
+    GlobalModel& model = objective_models_[j];
     model.Predict(table_, beliefs_);
     for (size_t i = 0; i < open_.size(); ++i) {
-      forecasts[i * count + j] =
-          Tame(model.warp().Undo(beliefs_.means[i] - K("lie", 0) * beliefs_.deviations[i]));
+      forecasts[i * count + j] = Tame(model.warp().Undo(beliefs_.means[i]));
     }
   }
   std::vector<bool> is_feasible(open_.size(), true);
@@ -173,24 +166,25 @@ void GlobalAcquisition::AddForecasts(Points& front) {
   }
 }
 
-// Past the front's worst values, and no better than a typical design, unless a threshold is.
+// Past the front's worst values, and no better than a poor design, unless a threshold is.
 std::vector<double> GlobalAcquisition::ReferencePoint(const Points& front) {
   std::vector<double> point;
   const std::vector<double>& thresholds = knowledge_.space.thresholds;
-  const double margin = K("rm", 0.3) * Exp(K("rmj", 0) * (2 * random_.Uniform() - 1));
+  const double least = tuning_.least_reference_margin;
+  const double margin = least * Exp(random_.Uniform() * Log(tuning_.most_reference_margin / least));
   const Extent extent = front.empty() ? Extent() : ExtentOf(front);
   for (size_t j = 0; j < objective_models_.size(); ++j) {
     std::vector<double> first;
-    for (const CellId id : absl::MakeSpan(measured_).subspan(0, kTypicalCells)) {
+    for (const CellId id : absl::MakeSpan(measured_).subspan(0, kEvenCells)) {
       first.push_back(memory_.objectives(id)[j]);
     }
     std::ranges::sort(first);
-    double value = Tame(first[first.size() * K("rq", 0.5)]);
+    double value = Tame(first[first.size() * 3 / 4]);
     if (!front.empty()) {
       const double worst = Tame(extent.worst[j]);
       const double range = std::max(worst, value) - Tame(extent.best[j]);
-      value = std::max(value,
-                       worst + margin * (range > 0 ? range : objective_models_[j][0].warp().range));
+      value =
+          std::max(value, worst + margin * (range > 0 ? range : objective_models_[j].warp().range));
     }
     point.push_back(thresholds.empty() ? value : std::min(value, thresholds[j]));
   }
@@ -205,16 +199,20 @@ const Blocks& GlobalAcquisition::Score(absl::Span<const CellView> cells) {
     AddLogChances(beliefs_, bound, scores_);
   }
   if (!improvement_) return scores_;
-  improvement_->Clear(table_.stride);
   for (size_t j = 0; j < objective_models_.size(); ++j) {
-    for (GlobalModel* used : used_[j]) {
-      GlobalModel& model = *used;
-      model.Predict(table_, beliefs_);
-      improvement_->Believe(j, model.warp(), beliefs_);
-    }
+    objective_models_[j].Predict(table_, beliefs_);
+    improvement_->Believe(j, objective_models_[j].warp(), beliefs_);
   }
   improvement_->AddLogarithms(scores_);
+  work_ += cells.size() * improvement_->work_for_a_cell();
   return scores_;
+}
+
+double GlobalAcquisition::TakeWork() {
+  double work = std::exchange(work_, 0) + wall_model_.TakeWork();
+  for (GlobalModel& model : objective_models_) work += model.TakeWork();
+  for (std::optional<GlobalModel>& model : excess_models_) work += model ? model->TakeWork() : 0;
+  return work;
 }
 
 }  // namespace physarum::core::adaptive

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/random.h"
 #include "core/search/adaptive/acquisition/hypervolume_improvement.h"
 #include "core/search/adaptive/selection/outliers.h"
 #include "core/search/adaptive/surrogate/global_model.h"
@@ -16,6 +17,11 @@ namespace physarum::core::adaptive {
 // predicted for them, so that a batch spreads.
 class GlobalAcquisition {
  public:
+  static constexpr size_t kFewestCells = 3;  // With a result.
+
+  // Whether a proposal would be quick enough. It knows nothing of permutations.
+  static bool Suits(const Knowledge& knowledge);
+
   // Excesses flagged in `known` have a formula, and get no model. The rest must outlive it.
   GlobalAcquisition(const Knowledge& knowledge, std::vector<bool> known, const Outliers& outliers,
                     const Tuning& tuning, Random& random);
@@ -28,6 +34,9 @@ class GlobalAcquisition {
 
   // The result lasts until the next call.
   const Blocks& Score(absl::Span<const CellView> cells);
+
+  // Since the last call, in the units of Allowance.
+  double TakeWork();
 
  private:
   struct Constraint {
@@ -51,11 +60,11 @@ class GlobalAcquisition {
   const Tuning& tuning_;
   Random& random_;
   const Features features_;
-  std::vector<std::vector<GlobalModel>> objective_models_;
-  std::vector<std::vector<GlobalModel*>> used_;
+  std::vector<GlobalModel> objective_models_;
   std::vector<std::optional<GlobalModel>> excess_models_;
   GlobalModel wall_model_;
   size_t closed_count_ = 0;
+  double work_ = 0;  // Beside the models' own.
 
   // The state since the last Refresh.
   bool has_news_ = false;

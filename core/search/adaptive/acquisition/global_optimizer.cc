@@ -7,6 +7,10 @@
 namespace physarum::core::adaptive {
 namespace {
 
+constexpr size_t kStarts = 320;
+constexpr double kRandomShare = 0.35;  // Of the starts. The rest vary a leader.
+constexpr size_t kClimbers = 8;
+constexpr size_t kTrialsInARound = 64;
 constexpr double kMostRepairWork = 5000;  // In the units of Allowance.
 constexpr double kShortestStep = 0.003;   // Of a variable's range.
 
@@ -20,13 +24,19 @@ GlobalOptimizer::GlobalOptimizer(const Knowledge& knowledge, const Outliers& out
       random_(random),
       acquisition_(knowledge, variation.KnownExcesses(), outliers, tuning, random) {}
 
-bool GlobalOptimizer::Propose(Cell& cell) {
-  if (!acquisition_.Refresh()) return false;
-  repair_work_limit_ = variation_.repair_work() + kMostRepairWork;
+bool GlobalOptimizer::Propose(Cell& cell, Allowance& allowance) {
+  const double repair_work_before = variation_.repair_work();
+  repair_work_limit_ = repair_work_before + kMostRepairWork;
+  const bool has_found = acquisition_.Refresh() && Search(cell);
+  allowance.Spend(acquisition_.TakeWork() + variation_.repair_work() - repair_work_before);
+  return has_found;
+}
+
+bool GlobalOptimizer::Search(Cell& cell) {
   DrawStarts();
   if (trials_.empty()) return false;
   ChooseClimbers();
-  for (size_t round = 1; round <= K("rounds", 9); ++round) {
+  for (size_t round = 1; round <= tuning_.climb_rounds; ++round) {
     Climb();
     std::ranges::stable_sort(climbers_, std::greater<>(),
                              [](const Climber& climber) { return climber.best.score; });
@@ -42,19 +52,9 @@ void GlobalOptimizer::DrawStarts() {
   Moves& moves = variation_.moves();
   const auto any_leader = [&] { return leaders[random_.Below(leaders.size())]; };
   trials_.clear();
-  const bool near = random_.Chance(K("near", 0));
-  for (size_t i = 0; i < K("starts", 256); ++i) {
-    if (!near && random_.Chance(K("rand", 0.35))) {
+  for (size_t i = 0; i < kStarts; ++i) {
+    if (random_.Chance(kRandomShare)) {
       knowledge_.variables.Sample(draft_, random_);
-      if (random_.Chance(K("edge", 0))) {
-        const Grid& grid = knowledge_.variables.grid();
-        const Cell corner = CornerOf(grid, [&] { return random_.Chance(0.5); });
-        const double share = random_.Uniform();
-        for (size_t a = 0; a < grid.size(); ++a)
-          if (grid[a].ordered && draft_[a] != kInactive && corner[a] != kInactive &&
-              random_.Chance(share))
-            draft_[a] = corner[a];
-      }
       Try(kNoCell);
       continue;
     }
@@ -65,7 +65,7 @@ void GlobalOptimizer::DrawStarts() {
     if (partner != leader && random_.Chance(0.3)) {
       moves.Shift(draft_, origin, memory.cell(partner), random_.Uniform());
     } else {
-      Mutate(draft_, 1);
+      Mutate(draft_);
     }
     Try(leader);
   }
@@ -82,19 +82,19 @@ void GlobalOptimizer::ChooseClimbers() {
                                      : climber.best.origin == trial.origin;
     });
     if (!is_rival) climbers_.push_back({std::move(trial)});
-    if (climbers_.size() == K("climbers", 8)) break;
+    if (climbers_.size() == kClimbers) break;
   }
 }
 
 void GlobalOptimizer::Climb() {
   trials_.clear();
-  const size_t draws = K("batch", 64) / climbers_.size();
+  const size_t draws = kTrialsInARound / climbers_.size();
   for (size_t i = 0; i < climbers_.size(); ++i) {
     Climber& climber = climbers_[i];
     for (size_t draw = 0; draw < draws; ++draw) {
       if (climber.hunch.empty()) {
         draft_ = climber.best.cell;
-        Mutate(draft_, 1);
+        Mutate(draft_);
         if (draft_ == climber.best.cell) continue;
       } else {
         draft_ = std::exchange(climber.hunch, {});
@@ -127,12 +127,12 @@ void GlobalOptimizer::Advance(Climber& climber, absl::Span<Trial> trials) {
 }
 
 // A few variables, each by a length that is drawn on a logarithmic scale.
-void GlobalOptimizer::Mutate(Cell& cell, double longest) {
+void GlobalOptimizer::Mutate(Cell& cell) {
   Moves& moves = variation_.moves();
   do {
     const double draw = random_.Uniform();
-    moves.Nudge(cell, moves.AnyAxis(cell), kShortestStep + longest * draw * draw * draw);
-  } while (random_.Chance(K("more", 0.35)));
+    moves.Nudge(cell, moves.AnyAxis(cell), kShortestStep + draw * draw * draw);
+  } while (random_.Chance(0.35));
 }
 
 void GlobalOptimizer::Try(CellId origin, size_t climber) {

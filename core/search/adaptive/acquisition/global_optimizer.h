@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/search/adaptive/acquisition/global_acquisition.h"
+#include "core/search/adaptive/allowance.h"
 #include "core/search/adaptive/variation/variation.h"
 
 namespace physarum::core::adaptive {
@@ -17,7 +18,7 @@ class GlobalOptimizer {
                   const Tuning& tuning, Random& random);
 
   // Returns false if too little is known, or if it came upon no cell that is admitted.
-  bool Propose(Cell& cell);
+  bool Propose(Cell& cell, Allowance& allowance);
 
  private:
   struct Trial {
@@ -32,11 +33,12 @@ class GlobalOptimizer {
     Cell hunch;  // All the changes that gained in the last round, at once. May be empty.
   };
 
+  bool Search(Cell& cell);
   void DrawStarts();
   void ChooseClimbers();
   void Climb();
   void Advance(Climber& climber, absl::Span<Trial> trials);
-  void Mutate(Cell& cell, double longest);
+  void Mutate(Cell& cell);
   void Try(CellId origin, size_t climber = 0);
   void ScoreTrials();
 

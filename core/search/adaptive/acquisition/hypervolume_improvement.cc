@@ -15,8 +15,10 @@ constexpr int kHalvings = 8;
 constexpr double kFarthestTail = 1000;  // In deviations. Beyond it products would underflow.
 constexpr double kTiny = 1e-300;
 
-// A normal tail is close to the 16th power of one over a cubic: within 3% up to 2 deviations, and
-// heavier beyond, which suits models that are never quite right. It needs no exponential.
+constexpr double kEdgesPerUnitOfWork = 4000;
+constexpr double kKnotsPerUnitOfWork = 400;
+
+// The 16th power of one over a cubic is close to a normal tail, and needs no exponential.
 [[gnu::always_inline]] inline double Tail(double x, double first, double second, double third) {
   x = std::abs(x) < kFarthestTail ? std::abs(x) : kFarthestTail;
   double power = 1 / (1 + x * (first + x * (second + x * third)));
@@ -25,9 +27,10 @@ constexpr double kTiny = 1e-300;
   return power;
 }
 
-// The integral of the standard normal distribution function, from minus infinity.
-[[gnu::always_inline]] inline double IntegratedChance(double x, double second, double third) {
-  return (x > 0 ? x : 0) + 0.398942 * Tail(x, 0.078332, second, third);
+// The integral of a distribution function, from minus infinity. It is the standard normal's near
+// the mean, and has heavier tails, which suit models that are never quite right.
+[[gnu::always_inline]] inline double IntegratedChance(double x) {
+  return (x > 0 ? x : 0) + 0.398942 * Tail(x, 0.078332, 0.014, 0);
 }
 
 double Chance(double x) {
@@ -40,7 +43,6 @@ double Chance(double x) {
 PHYSARUM_VECTORIZED void Integrate(absl::Span<const double> warped, const double* slopes,
                                    const Beliefs& beliefs, double* integrals) {
   const size_t stride = beliefs.means.size();
-  const double second = K("t2", 0.0209), third = K("t3", 0);
   for (size_t block = 0; block < stride; block += kLanes) {
     const double* means = &beliefs.means[block];
     const double* deviations = &beliefs.deviations[block];
@@ -54,11 +56,10 @@ PHYSARUM_VECTORIZED void Integrate(absl::Span<const double> warped, const double
       double* row = integrals + (knot + 1) * stride + block;
       ForLanes([&](size_t lane) {
         const double whole =
-            deviations[lane] *
-            IntegratedChance((edge - means[lane]) * precisions[lane], second, third);
+            deviations[lane] * IntegratedChance((edge - means[lane]) * precisions[lane]);
         sums[lane] += slope * (whole - below[lane]);
         below[lane] = whole;
-        row[lane] += sums[lane];
+        row[lane] = sums[lane];
       });
     }
   }
@@ -159,13 +160,9 @@ void HypervolumeImprovement::KeepLargestBoxes(size_t count) {
   boxes_.swap(kept);
 }
 
-void HypervolumeImprovement::Clear(size_t stride) {
-  stride_ = stride;
-  for (auto& [knots, integrals] : objectives_) integrals.assign((knots.size() + 1) * stride, 0);
-}
-
 void HypervolumeImprovement::Believe(size_t objective, const Warp& warp, const Beliefs& beliefs) {
   auto& [knots, integrals] = objectives_[objective];
+  integrals.assign((knots.size() + 1) * beliefs.means.size(), 0);
   std::vector<double> warped;
   std::vector<double> slopes;
   for (size_t k = 0; k < knots.size(); ++k) {
@@ -174,6 +171,7 @@ void HypervolumeImprovement::Believe(size_t objective, const Warp& warp, const B
     slopes.push_back(rise > 1e-9 ? (knots[k] - knots[k - 1]) / warp.range / rise
                                  : Exp(-warp.LogSlope(std::max(warped[k], 0.0))));
   }
+  if (warp.IsLowest(knots[0])) slopes[0] *= warp.room_below;
   Integrate(warped, slopes.data(), beliefs, integrals.data());
 }
 
@@ -181,9 +179,16 @@ void HypervolumeImprovement::AddLogarithms(Blocks& sums) const {
   std::vector<const double*> integrals;
   integrals.reserve(objectives_.size());
   for (const Objective& objective : objectives_) integrals.push_back(objective.integrals.data());
-  Blocks volumes(stride_);
-  SumBoxes(boxes_, integrals, stride_, volumes.data());
-  for (size_t i = 0; i < stride_; ++i) sums[i] += Log(volumes[i] > kTiny ? volumes[i] : kTiny);
+  Blocks volumes(sums.size());
+  SumBoxes(boxes_, integrals, sums.size(), volumes.data());
+  for (size_t i = 0; i < sums.size(); ++i) sums[i] += Log(volumes[i] > kTiny ? volumes[i] : kTiny);
+}
+
+double HypervolumeImprovement::work_for_a_cell() const {
+  double work = boxes_.size() / kEdgesPerUnitOfWork;
+  for (const Objective& objective : objectives_)
+    work += objective.knots.size() / kKnotsPerUnitOfWork;
+  return work;
 }
 
 void AddLogChances(const Beliefs& beliefs, double bound, Blocks& sums) {

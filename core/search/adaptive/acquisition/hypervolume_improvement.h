@@ -19,14 +19,14 @@ class HypervolumeImprovement {
   // Past `most_boxes`, as with many objectives, only the largest count.
   HypervolumeImprovement(const Points& front, Point reference_point, size_t most_boxes);
 
-  // Begins anew, for a table of cells with this stride.
-  void Clear(size_t stride);
-
-  // Each objective needs the beliefs of a model, or of several that are equally likely.
+  // Each objective needs beliefs about the same cells.
   void Believe(size_t objective, const Warp& warp, const Beliefs& beliefs);
 
   // Adds each cell's logarithm, up to a constant. It keeps a slope far into the tails.
   void AddLogarithms(Blocks& sums) const;
+
+  // In the units of Allowance.
+  double work_for_a_cell() const;
 
  private:
   struct Objective {
@@ -40,7 +40,6 @@ class HypervolumeImprovement {
 
   std::vector<Objective> objectives_;
   std::vector<uint16_t> boxes_;  // The low and the high edge of each objective in turn.
-  size_t stride_ = 0;
 };
 
 // Adds the logarithm of each cell's chance of a value below `bound`, on the beliefs' scale.

@@ -38,6 +38,12 @@ class LocalOptimizer {
 
   bool walks_orders() const { return !order_walk_.empty(); }
 
+  // Whether the linear model is exact. It knows nothing of walls, and would lead into them again
+  // and again, so they must be rare.
+  bool is_linear() const {
+    return tuning_.linear_walk_steps > 0 && linear_model_.holds() && models_.walls_are_rare();
+  }
+
  private:
   // Until something is feasible only constraints matter, and thresholds.
   bool heeds_objectives() const { return has_thresholds_ || !population_.front().empty(); }

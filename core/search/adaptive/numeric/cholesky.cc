@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/search/adaptive/numeric/vectorized.h"
-#include "core/search/portable_math.h"
 
 namespace physarum::core::adaptive {
 namespace {
@@ -147,12 +146,6 @@ void Cholesky::SolveUpper(double* vector) const {
 void Cholesky::Project(double* vectors, const double* other, double* products,
                        double* squares) const {
   ForwardLanes(upper_.data(), inverse_diagonal_.data(), size_, vectors, other, products, squares);
-}
-
-double Cholesky::LogDeterminant(size_t count) const {
-  double sum = 0;
-  for (size_t i = 0; i < count; ++i) sum -= 2 * Log(inverse_diagonal_[i]);
-  return sum;
 }
 
 Blocks Cholesky::Inverse() const {

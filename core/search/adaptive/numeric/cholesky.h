@@ -26,9 +26,6 @@ class Cholesky {
   // its product with `other`, and with itself.
   void Project(double* vectors, const double* other, double* products, double* squares) const;
 
-  // Of the first `count` rows and columns.
-  double LogDeterminant(size_t count) const;
-
   // Only the lower triangle is filled.
   Blocks Inverse() const;
 

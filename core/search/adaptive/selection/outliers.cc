@@ -17,7 +17,10 @@ constexpr double kRangesToARepeatedPenalty = 10;
 // Otherwise the gap is counted in the size of the better values. Several values beyond it may be
 // another kind of design, such as a forest beside linear models, and so need a far wider one.
 constexpr double kSizesToALonePenalty = 1e3;
-constexpr double kSizesToVariedPenalties = 1e5;
+constexpr double kSizesToVariedPenalties = 1e7;
+
+// People choose large numbers for penalties. Beside a rounding error, any number would seem one.
+constexpr double kLeastSize = 0.1;
 
 }  // namespace
 
@@ -55,11 +58,11 @@ double Outliers::Fence::FindLimit() const {
   for (size_t bulk = (samples.size() + 3) / 4; bulk < samples.size(); ++bulk) {
     const double worst = samples[bulk - 1].value;
     const double gap = samples[bulk].value - worst;
-    const double size = std::max(std::abs(best), std::abs(worst));
+    const double size = std::max({std::abs(best), std::abs(worst), kLeastSize});
     const bool is_lone = samples.size() - bulk <= std::min<size_t>(bulk, 2);
     const bool is_repeated = is_lone && samples[bulk].is_repeated && bulk >= kValuesOfAFreeQuantity;
     if ((is_repeated && gap > kRangesToARepeatedPenalty * (worst - best)) ||
-        (size > 0 && gap > size * (is_lone ? kSizesToALonePenalty : kSizesToVariedPenalties))) {
+        gap > size * (is_lone ? kSizesToALonePenalty : kSizesToVariedPenalties)) {
       return worst / 2 + samples[bulk].value / 2;
     }
   }

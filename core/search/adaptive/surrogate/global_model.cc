@@ -10,45 +10,35 @@ namespace {
 constexpr double kLeastNugget = 1e-10;  // Keeps the matrix definite in double precision.
 constexpr double kMostWidths = 7;       // That a parameter may stray from its prior's centre.
 
+constexpr size_t kFirstSteps = 20;
+constexpr double kStepLength = 0.2;
+
+// About a microsecond's worth: of terms in the kernel, and of products in a factorisation.
+constexpr double kTermsPerUnitOfWork = 1600;
+constexpr double kProductsPerUnitOfWork = 6500;
+constexpr double kTermsBesideFeatures = 8;
+
 }  // namespace
 
-GlobalModel::GlobalModel(const Features& features, const Tuning& tuning, Random& random,
-                         double spread)
+GlobalModel::GlobalModel(const Features& features, const Tuning& tuning)
     : features_(features),
       tuning_(tuning),
       // Distances grow with the number of variables, and so should length scales.
-      overall_weight_(Log(K("w0", 5) / features.variable_count()), K("w0s", 1)),
-      variable_weights_(features.variable_count(), {0, K("vs", 1.2)}),
-      additive_(K("add", -0.5), K("adds", 2)),
-      sharpness_(K("sh", 1), K("shs", 1)),
-      nugget_(K("nug", -8), K("nugs", 3)),
-      bend_(K("bend", -0.5), K("bends", 1.5)) {
+      overall_weight_(Log(5.0 / features.variable_count()), 1),
+      variable_weights_(features.variable_count(), {0, 1.2}),
+      additive_(-0.5, 2),
+      sharpness_(1, 1),
+      nugget_(-8, 3),
+      bend_(-0.5, 2) {
   for (size_t i = 0; i < features.size(); ++i) {
-    flag_weights_.emplace_back(features[i].is_flag ? K("f0", 0) : 0,
-                               features[i].is_flag ? K("fs", 1) : 0);
-    skews_.emplace_back(0, features[i].has_middle ? K("sks", 0.7) : 0);
+    flag_weights_.emplace_back(0, features[i].is_flag ? tuning.flag_width : 0);
+    skews_.emplace_back(0, features[i].has_middle ? tuning.skew_width : 0);
   }
-  if (spread < 0) {
-    spread = 0;
-    additive_ = {K("padd", 4), 2};
-    sharpness_ = {K("psh", -2), 1};
-    nugget_ = {-14, 3};
-    bend_ = {-6, 1};
-    overall_weight_ = {Log(1.0 / features.variable_count()), 1};
-    for (auto& p : variable_weights_) p.width = K("pvs", 2.5);
-    for (auto& p : skews_) p.width = 0;
-  }
-  const auto shake = [&](Parameter& p) {
-    p.value = p.centre +=
-        spread * p.width * 2 * (random.Uniform() + random.Uniform() + random.Uniform() - 1.5);
-  };
-  for (auto* list : {&variable_weights_, &flag_weights_, &skews_})
-    for (auto& p : *list) shake(p);
-  for (auto* p : {&overall_weight_, &additive_, &sharpness_, &nugget_, &bend_}) shake(*p);
 }
 
 void GlobalModel::Learn(const FeatureTable& cells, absl::Span<const double> values) {
-  const size_t steps = step_count_ == 0 ? 20 : K("steps", 3);
+  const size_t steps =
+      step_count_ == 0 && tuning_.kernel_steps > 0 ? kFirstSteps : tuning_.kernel_steps;
   for (size_t step = 0; step < steps; ++step) {
     Fit(cells, values);
     if (!std::isnormal(variance_)) return;
@@ -56,22 +46,10 @@ void GlobalModel::Learn(const FeatureTable& cells, absl::Span<const double> valu
   }
 }
 
-void GlobalModel::Shake(Random& random, double by, double dev) {
-  dev_ = dev;
-  saved_.clear();
-  const auto shake = [&](Parameter& p) {
-    saved_.push_back(p.value);
-    p.value += by * p.width * 2 * (random.Uniform() + random.Uniform() + random.Uniform() - 1.5);
-  };
-  for (auto* list : {&variable_weights_, &flag_weights_})
-    for (auto& p : *list) shake(p);
-  shake(overall_weight_);
-}
-void GlobalModel::Unshake() {
-  size_t i = 0;
-  for (auto* list : {&variable_weights_, &flag_weights_})
-    for (auto& p : *list) p.value = saved_[i++];
-  overall_weight_.value = saved_[i];
+// For the kernel at so many pairs, and for so many products with a row of the factor.
+void GlobalModel::CountWork(double pairs, double rows) {
+  work_ += pairs * (features_.size() + kTermsBesideFeatures) / kTermsPerUnitOfWork +
+           rows * cells_.size / kProductsPerUnitOfWork;
 }
 
 void GlobalModel::SetKernel() {
@@ -83,7 +61,6 @@ void GlobalModel::SetKernel() {
                                   flag_weights_[i].value));
     kernel_.skews.push_back(skews_[i].value == 0 ? 1 : Exp(skews_[i].value));
   }
-  kernel_.level = K("lev", 0.3);
   kernel_.additive = Exp(additive_.value);
   kernel_.sharpness = Exp(sharpness_.value);
   kernel_.nugget = kLeastNugget * (1 + kernel_.additive) + Exp(nugget_.value);
@@ -93,14 +70,17 @@ void GlobalModel::SetKernel() {
 void GlobalModel::SetWarp(absl::Span<const double> values) {
   std::vector<double> sorted(values.begin(), values.end());
   std::ranges::sort(sorted);
-  sorted.erase(std::ranges::unique(sorted).begin(), sorted.end());
   warp_ = {.low = sorted.front(), .range = sorted.back() - sorted.front()};
   if (!std::isnormal(warp_.range)) {
     warp_.range = 1;
     return;
   }
-  const double typical = warp_.Apply(sorted[std::max<size_t>(sorted.size() * K("bq", 0.5), 1)]);
-  warp_.bend = std::max(Exp(bend_.value) / std::max(typical, 1e-100), 1e-4);
+  const double ties = std::erase_if(sorted, [&](double value) { return warp_.IsLowest(value); });
+  warp_.room_below = 1 / (ties * ties);
+  if (!tuning_.warp) return;
+  sorted.erase(std::ranges::unique(sorted).begin(), sorted.end());
+  const double typical = warp_.Apply(sorted[(sorted.size() - 1) / 2]);
+  warp_.bend = std::max(Exp(bend_.value) / typical, 1e-4);
 }
 
 void GlobalModel::Fit(const FeatureTable& cells, absl::Span<const double> values) {
@@ -112,28 +92,15 @@ void GlobalModel::Fit(const FeatureTable& cells, absl::Span<const double> values
     kernel_.nugget *= 100;
     FindCovariances(kernel_, cells_, cholesky_.matrix());
   }
+  CountWork(cells.size * cells.size / 2.0, cells.size * cells.size / 6.0);
   whitened_.assign(cells.stride, 0);
   for (size_t i = 0; i < values.size(); ++i) whitened_[i] = warp_.Apply(values[i]);
   level_ = std::accumulate(whitened_.begin(), whitened_.end(), 0.0) / values.size();
-  evidence_ = (values.size() - 1) * warp_.LogSlope(0) - level_ * values.size() * (warp_.bend > 0);
-  const double worst = *std::max_element(whitened_.begin(), whitened_.end());
-  level_ += K("pess", 0) * (worst - level_);
   for (size_t i = 0; i < values.size(); ++i) whitened_[i] -= level_;
   cholesky_.SolveLower(whitened_.data());
   std::fill(whitened_.begin() + values.size(), whitened_.end(), 0);
   variance_ = std::inner_product(whitened_.begin(), whitened_.end(), whitened_.begin(), 0.0) /
               std::max<double>(values.size() - 1, 1);
-  evidence_ -= ((values.size() - 1) * Log(std::max(variance_, 1e-300)) +
-                cholesky_.LogDeterminant(values.size())) /
-               2;
-  const auto penal = [&](const Parameter& p) {
-    if (p.width > 0)
-      evidence_ -=
-          K("occam", 1) * 0.5 * (p.value - p.centre) * (p.value - p.centre) / (p.width * p.width);
-  };
-  for (auto* list : {&variable_weights_, &flag_weights_, &skews_})
-    for (auto& p : *list) penal(p);
-  for (auto* p : {&overall_weight_, &additive_, &sharpness_, &nugget_, &bend_}) penal(*p);
 }
 
 // The slope of the log-likelihood in each pair's covariance, and in all the variances at once.
@@ -155,8 +122,10 @@ Blocks GlobalModel::LikelihoodSlopes(const Blocks& coefficients, double& on_diag
 double GlobalModel::BendSlope(absl::Span<const double> values, const Blocks& coefficients) const {
   const double mean_coefficient =
       std::accumulate(coefficients.begin(), coefficients.end(), 0.0) / values.size();
-  double slope = -1;  // The lowest value is at the steepest point by design, and is no evidence.
+  double slope = 0;
   for (size_t i = 0; i < values.size(); ++i) {
+    // The lowest values are at the steepest point by design, and are no evidence.
+    if (warp_.IsLowest(values[i])) continue;
     const double flattening = 1 / (1 + warp_.bend * (values[i] - warp_.low) / warp_.range);
     slope += flattening - (coefficients[i] - mean_coefficient) * (1 - flattening) / variance_;
   }
@@ -165,6 +134,7 @@ double GlobalModel::BendSlope(absl::Span<const double> values, const Blocks& coe
 
 void GlobalModel::Step(absl::Span<const double> values) {
   ++step_count_;
+  CountWork(cells_.size * cells_.size, cells_.size * cells_.size / 3.0);
   Blocks coefficients = whitened_;
   cholesky_.SolveUpper(coefficients.data());
   double on_diagonal = 0;
@@ -188,7 +158,7 @@ void GlobalModel::Ascend(Parameter& parameter, double slope) const {
   slope -= (parameter.value - parameter.centre) / (parameter.width * parameter.width);
   parameter.momentum += 0.5 * (slope - parameter.momentum);
   parameter.power += std::max(0.1, 1.0 / step_count_) * (slope * slope - parameter.power);
-  const double step = K("lr", 0.2) * std::sqrt(parameter.width) * parameter.momentum /
+  const double step = kStepLength * std::sqrt(parameter.width) * parameter.momentum /
                       std::sqrt(parameter.power + 0.1);
   const double reach = kMostWidths * parameter.width;
   parameter.value =
@@ -197,6 +167,7 @@ void GlobalModel::Ascend(Parameter& parameter, double slope) const {
 
 void GlobalModel::Predict(const FeatureTable& cells, Beliefs& beliefs) {
   Stretch(kernel_, cells, others_);
+  CountWork(cells.size * cells_.size, cells.size * cells_.size / 2.0);
   beliefs.means.resize(cells.stride);
   beliefs.deviations.resize(cells.stride);
   // While all values are the same, nothing says how far others may lie.
@@ -208,9 +179,9 @@ void GlobalModel::Predict(const FeatureTable& cells, Beliefs& beliefs) {
     cholesky_.Project(covariances_.data(), whitened_.data(), means, deviations);
     for (size_t lane = 0; lane < kLanes; ++lane) {
       means[lane] += level_;
-      const double unexplained = std::max(
-          kernel_.own_variance() - deviations[lane] - K("nonug", 1) * kernel_.nugget, kLeastNugget);
-      deviations[lane] = K("dev", 1) * dev_ * std::sqrt(variance * unexplained);
+      // Without the nugget, or noise would look like something still to be learned.
+      const double unexplained = kernel_.own_variance() - kernel_.nugget - deviations[lane];
+      deviations[lane] = std::sqrt(variance * std::max(unexplained, kLeastNugget));
     }
   }
 }

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
-#include "core/random.h"
 #include "core/search/adaptive/numeric/cholesky.h"
 #include "core/search/adaptive/surrogate/kernel.h"
 #include "core/search/adaptive/surrogate/warp.h"
@@ -22,7 +22,7 @@ struct Beliefs {
 class GlobalModel {
  public:
   // The arguments must outlive it.
-  GlobalModel(const Features& features, const Tuning& tuning, Random& random, double spread);
+  GlobalModel(const Features& features, const Tuning& tuning);
 
   // `values` has a finite number for each of the cells.
   void Learn(const FeatureTable& cells, absl::Span<const double> values);
@@ -31,13 +31,11 @@ class GlobalModel {
   // near them.
   void Fit(const FeatureTable& cells, absl::Span<const double> values);
 
-  void Shake(Random& random, double by, double dev);
-  void Unshake();
-  std::vector<double> saved_;
-  double dev_ = 1;
   void Predict(const FeatureTable& cells, Beliefs& beliefs);
   const Warp& warp() const { return warp_; }
-  double evidence() const { return evidence_; }
+
+  // Since the last call, in the units of Allowance.
+  double TakeWork() { return std::exchange(work_, 0); }
 
  private:
   // A logarithm with a normal prior, and the state of the Adam optimiser.
@@ -51,6 +49,7 @@ class GlobalModel {
     double power = 0;
   };
 
+  void CountWork(double pairs, double rows);
   void SetKernel();
   void SetWarp(absl::Span<const double> values);
   void Step(absl::Span<const double> values);
@@ -70,6 +69,7 @@ class GlobalModel {
   Parameter nugget_;
   Parameter bend_;
   size_t step_count_ = 0;
+  double work_ = 0;
 
   // The last fit.
   Kernel kernel_;
@@ -78,7 +78,6 @@ class GlobalModel {
   Cholesky cholesky_;
   double level_ = 0;
   double variance_ = 0;
-  double evidence_ = 0;
   Blocks whitened_;  // The warped values, less the level, times the inverse factor.
 
   FeatureTable others_;  // Scratch space.

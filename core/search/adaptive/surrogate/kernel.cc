@@ -7,7 +7,6 @@
 #include <numbers>
 
 #include "core/search/adaptive/numeric/vectorized.h"
-#include "core/search/adaptive/tuning.h"
 
 namespace physarum::core::adaptive {
 namespace {
@@ -25,14 +24,14 @@ namespace {
 }
 
 // Of order 5/2, and its slope, in the squared distance.
-[[gnu::always_inline]] inline double Matern(double square, double mix) {
+[[gnu::always_inline]] inline double Matern(double square) {
   const double distance = std::sqrt(5 * square);
-  return (1 + distance + square * mix * (5.0 / 3)) * Decay(distance);
+  return (1 + distance + square * (5.0 / 3)) * Decay(distance);
 }
 
-[[gnu::always_inline]] inline double MaternSlope(double square, double mix) {
+[[gnu::always_inline]] inline double MaternSlope(double square) {
   const double distance = std::sqrt(5 * square);
-  return (-5.0 / 6 * (1 + distance) * mix - 2.5 * (1 - mix)) * Decay(distance);
+  return -5.0 / 6 * (1 + distance) * Decay(distance);
 }
 
 // The cap makes any two of a long list of labels equally far apart.
@@ -59,10 +58,8 @@ namespace {
     });
   }
   const double share = kernel.additive / count;
-  const double level = kernel.level;
-  const double mix = K("mix", 1);
   ForLanes([&](size_t lane) {
-    covariances[lane] = level + Matern(squares[lane], mix) + share * effects[lane];
+    covariances[lane] = Kernel::kLevel + Matern(squares[lane]) + share * effects[lane];
   });
 }
 
@@ -86,7 +83,6 @@ PHYSARUM_VECTORIZED void FillCross(const Kernel& kernel, const FeatureTable& cel
 // Each pair's pull times the slope of the smooth term in its squared distance.
 PHYSARUM_VECTORIZED void PullOnDistances(const Kernel& kernel, const FeatureTable& cells,
                                          const double* pulls, double* distance_pulls) {
-  const double mix = K("mix", 1);
   for (size_t i = 1; i < cells.size; ++i) {
     for (size_t block = 0; block < i; block += kLanes) {
       double squares[kLanes] = {};
@@ -100,7 +96,7 @@ PHYSARUM_VECTORIZED void PullOnDistances(const Kernel& kernel, const FeatureTabl
       }
       const size_t pair = i * cells.stride + block;
       ForLanes([&](size_t lane) {
-        distance_pulls[pair + lane] = pulls[pair + lane] * MaternSlope(squares[lane], mix);
+        distance_pulls[pair + lane] = pulls[pair + lane] * MaternSlope(squares[lane]);
       });
     }
   }

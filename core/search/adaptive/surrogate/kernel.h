@@ -10,17 +10,18 @@ namespace physarum::core::adaptive {
 // The covariance of an output at two cells, up to a factor. With s the weighted, squared gap in
 // each feature, it is
 //
-//   1 + Matern(sum of s) + additive * mean of 1 / (1 + sharpness * s)
+//   level + Matern(sum of s) + additive * mean of 1 / (1 + sharpness * s)
 //
 // and a cell has the nugget to itself. The first term is an unknown level, the second a smooth
 // surface, and the third a sum of one effect for each feature, which few cells suffice to learn.
 struct Kernel {
-  double own_variance() const { return level + 1 + additive + nugget; }
+  static constexpr double kLevel = 0.3;
+
+  double own_variance() const { return kLevel + 1 + additive + nugget; }
 
   std::vector<double> weights;
   // Each multiplies the odds of a feature's place, and so stretches one end of its range.
   std::vector<double> skews;
-  double level = 1;
   double additive = 0;
   double sharpness = 0;
   double nugget = 0;

@@ -12,6 +12,11 @@ struct Warp {
   double low = 0;    // Maps to 0.
   double range = 1;  // Of the values, above `low`.
   double bend = 0;
+  // The chance that values below `low` exist. One that recurs is likely a floor, such as no errors.
+  double room_below = 1;
+
+  // To within the rounding of a sum of such values.
+  bool IsLowest(double value) const { return value - low <= 1e-13 * range; }
 
   double Apply(double value) const {
     const double unit = (value - low) / range;

@@ -21,10 +21,10 @@ TEST(Spaces, ALogScaleSpreadsTheFirstCellsOverTheDecades) {
   const std::vector<Cell> cells = trial.Finish().Cells();
   for (const size_t axis : {0, 1}) {
     std::set<double> decades;
-    for (size_t i = 0; i < 12; ++i) {
+    for (size_t i = 0; i < 6; ++i) {
       decades.insert(std::floor(std::log10(ValueIn(*problem, cells[i], axis))));
     }
-    EXPECT_GE(decades.size(), 6);
+    EXPECT_GE(decades.size(), 5);
   }
   EXPECT_LT(LeastOf(trial), 0.01);
 }

@@ -173,7 +173,7 @@ TEST(LinearModel, RecoversALinearProblemAndDropsItAtTheFirstSurprise) {
 
 TEST(Allowance, IsAmpleInAShortJobAndBoundedInALongOne) {
   const auto scented = [](const SearchOptions& options, size_t evaluations) {
-    Allowance allowance(options);
+    Allowance allowance = Allowance::ForLocalModels(options);
     size_t count = 0;
     for (size_t i = 1; i <= evaluations; ++i) {
       allowance.Earn(i);
