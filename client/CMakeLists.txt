@@ -25,30 +25,31 @@ add_library(physarum_cli_text STATIC cli/text/drawing.cc cli/text/format.cc)
 target_link_libraries(physarum_cli_text PUBLIC physarum_unicode)
 
 add_library(physarum_commands STATIC
-  cli/benchmark_commands.cc
-  cli/choose_commands.cc
-  cli/command_black_box.cc
-  cli/console.cc
-  cli/goals.cc
-  cli/indicators_command.cc
-  cli/inspect_commands.cc
-  cli/interrupt.cc
-  cli/job_request.cc
-  cli/lab_commands.cc
-  cli/output.cc
-  cli/output_paths.cc
-  cli/pick_up.cc
-  cli/plate.cc
-  cli/problem_text.cc
-  cli/progress.cc
-  cli/reply.cc
-  cli/report.cc
-  cli/report_story.cc
-  cli/run_commands.cc
-  cli/running_command.cc
-  cli/summary.cc
-  cli/table.cc
-  cli/validate_command.cc
+  cli/arguments.cc
+  cli/commands/benchmark_commands.cc
+  cli/commands/choose_commands.cc
+  cli/commands/indicators_command.cc
+  cli/commands/inspect_commands.cc
+  cli/commands/lab_commands.cc
+  cli/commands/run_commands.cc
+  cli/commands/validate_command.cc
+  cli/evaluators/command_black_box.cc
+  cli/evaluators/reply.cc
+  cli/evaluators/running_command.cc
+  cli/input/goals.cc
+  cli/input/job_request.cc
+  cli/input/pick_up.cc
+  cli/output/output.cc
+  cli/output/output_paths.cc
+  cli/output/plate.cc
+  cli/output/problem_text.cc
+  cli/output/report.cc
+  cli/output/report_story.cc
+  cli/output/summary.cc
+  cli/output/table.cc
+  cli/terminal/console.cc
+  cli/terminal/interrupt.cc
+  cli/terminal/progress.cc
 )
 target_link_libraries(physarum_commands
   PUBLIC physarum_client physarum_common physarum_sheet absl::time

@@ -6,8 +6,8 @@
 #include <map>
 #include <type_traits>
 
-#include "client/cli/commands.h"
-#include "client/cli/console.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/terminal/console.h"
 #include "common/status.h"
 #include "common/text.h"
 

@@ -1,4 +1,4 @@
-#include "client/cli/reply.h"
+#include "client/cli/evaluators/reply.h"
 #include "tests/fuzz/fuzz.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
