@@ -1,6 +1,7 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 
 add_library(physarum_client STATIC
   cpp/src/black_box.cc
@@ -24,6 +25,21 @@ add_subdirectory(report)
 add_library(physarum_cli_text STATIC cli/text/drawing.cc cli/text/format.cc)
 target_link_libraries(physarum_cli_text PUBLIC physarum_unicode)
 
+add_library(physarum_deck STATIC
+  cli/evaluators/deck/deck.cc
+  cli/evaluators/deck/layout.cc
+  cli/evaluators/deck/log_decoder.cc
+  cli/evaluators/deck/log_scanner.cc
+  cli/evaluators/deck/printed_number.cc
+  cli/evaluators/deck/read_rule.cc
+  cli/evaluators/deck/result_finder.cc
+  cli/evaluators/deck/run_folder.cc
+  cli/evaluators/deck/template.cc
+  cli/evaluators/deck/value_format.cc
+  cli/evaluators/deck/variable_samples.cc
+)
+target_link_libraries(physarum_deck PUBLIC physarum_common physarum_proto PkgConfig::re2)
+
 add_library(physarum_commands STATIC
   cli/arguments.cc
   cli/commands/benchmark_commands.cc
@@ -32,10 +48,17 @@ add_library(physarum_commands STATIC
   cli/commands/inspect_commands.cc
   cli/commands/lab_commands.cc
   cli/commands/run_commands.cc
+  cli/commands/try_command.cc
   cli/commands/validate_command.cc
+  cli/commands/workplace.cc
   cli/evaluators/command_black_box.cc
+  cli/evaluators/evaluator.cc
+  cli/evaluators/one_shot_command.cc
+  cli/evaluators/persistent_command.cc
+  cli/evaluators/process/conversation.cc
+  cli/evaluators/process/keeper.cc
+  cli/evaluators/process/launcher.cc
   cli/evaluators/reply.cc
-  cli/evaluators/running_command.cc
   cli/input/goals.cc
   cli/input/job_request.cc
   cli/input/pick_up.cc
@@ -47,16 +70,17 @@ add_library(physarum_commands STATIC
   cli/output/report_story.cc
   cli/output/summary.cc
   cli/output/table.cc
+  cli/output/transcript_text.cc
   cli/terminal/console.cc
   cli/terminal/interrupt.cc
   cli/terminal/progress.cc
 )
 target_link_libraries(physarum_commands
   PUBLIC physarum_client physarum_common physarum_sheet absl::time
-  PRIVATE physarum_cli_text physarum_pareto physarum_report
+  PRIVATE physarum_cli_text physarum_deck physarum_pareto physarum_report
           nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
-set_target_properties(physarum_client physarum_commands
+set_target_properties(physarum_client physarum_commands physarum_deck
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_executable(physarum_cli cli/main.cc)

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <spawn.h>
-#include <sys/ioctl.h>
 #include <sys/wait.h>
 
 #include <array>
@@ -16,6 +15,22 @@
 namespace physarum {
 namespace {
 
+std::vector<char*> EnvironmentWithoutToken() {
+  std::vector<char*> kept;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (!std::string_view(*entry).starts_with("PHYSARUM_TOKEN=")) kept.push_back(*entry);
+  }
+  kept.push_back(nullptr);
+  return kept;
+}
+
+}  // namespace
+
+bool IsAShortage(int error) {
+  return error == EAGAIN || error == ENOMEM || error == EMFILE || error == ENFILE ||
+         error == ENOBUFS || error == ETOOMANYREFS || error == ENOSPC || error == EDQUOT;
+}
+
 absl::Status MakePipe(FileDescriptor& read_end, FileDescriptor& write_end) {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) {
@@ -26,16 +41,6 @@ absl::Status MakePipe(FileDescriptor& read_end, FileDescriptor& write_end) {
   return absl::OkStatus();
 }
 
-std::vector<char*> EnvironmentWithoutToken() {
-  std::vector<char*> kept;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    if (!std::string_view(*entry).starts_with("PHYSARUM_TOKEN=")) kept.push_back(*entry);
-  }
-  kept.push_back(nullptr);
-  return kept;
-}
-
-// Returns an errno value.
 int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
@@ -65,54 +70,50 @@ int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& s
   return error;
 }
 
-}  // namespace
+Ending Ending::Of(const siginfo_t& info) {
+  if (info.si_code == CLD_EXITED) return {.status = info.si_status};
+  return {.signal = info.si_status};
+}
+
+std::string Ending::Describe() const {
+  if (signal == 0) return fmt::format("exit status {}", status);
+  return fmt::format("signal {} ({})", signal, strsignal(signal));
+}
 
 absl::StatusOr<std::unique_ptr<Process>> Process::Start(const std::vector<std::string>& arguments,
-                                                        const FileDescriptor* error_file) {
+                                                        const FileDescriptor& error_file) {
   std::unique_ptr<Process> process(new Process());
-  std::array<FileDescriptor, 3> its_ends;
+  std::array<FileDescriptor, 2> its_ends;
   RETURN_IF_ERROR(MakePipe(its_ends[0], process->input));
   RETURN_IF_ERROR(MakePipe(process->output, its_ends[1]));
-  if (error_file == nullptr) RETURN_IF_ERROR(MakePipe(process->errors, its_ends[2]));
-  const int error_stream = error_file != nullptr ? error_file->get() : its_ends[2].get();
   pid_t id = 0;
   if (const int error =
-          Spawn(arguments, {its_ends[0].get(), its_ends[1].get(), error_stream}, id)) {
+          Spawn(arguments, {its_ends[0].get(), its_ends[1].get(), error_file.get()}, id)) {
     return Error(absl::StatusCode::kFailedPrecondition, "cannot run {}: {}", arguments[0],
                  strerror(error));
   }
   process->id_ = id;
-  process->far_end_of_input_ = std::move(its_ends[0]);
   return process;
 }
 
 Process::~Process() {
   if (id_ == 0) return;
-  kill(-id_, SIGKILL);
+  if (!ending()) kill(-id_, SIGKILL);
   while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
   }
 }
 
-std::optional<std::string> Process::Ending() const {
-  // Leaves it unreaped, so that its group's number cannot pass to a stranger before we kill that.
+std::optional<Ending> Process::ending() const {
   siginfo_t info{};
-  if (waitid(P_PID, id_, &info, WEXITED | WNOHANG | WNOWAIT) != 0) return "";
-  if (info.si_pid == 0) return std::nullopt;
-  if (info.si_code != CLD_EXITED) {
-    return fmt::format("signal {} ({})", info.si_status, strsignal(info.si_status));
-  }
-  return info.si_status == 0 ? "" : fmt::format("exit status {}", info.si_status);
-}
-
-size_t Process::UnreadInput() const {
-  int bytes = 0;
-  return ioctl(far_end_of_input_.get(), FIONREAD, &bytes) == 0 ? bytes : 0;
+  // If our program ignores SIGCHLD, the child is gone and its status with it.
+  if (waitid(P_PID, id_, &info, WEXITED | WNOHANG | WNOWAIT) != 0) return Ending();
+  return info.si_pid == 0 ? std::nullopt : std::optional(Ending::Of(info));
 }
 
 void Process::AskToExit(double seconds) {
   input.Close();
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
-  while (!Ending() && std::chrono::steady_clock::now() < deadline) {
+  while (!ending() && std::chrono::steady_clock::now() < deadline) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
 }

@@ -2,6 +2,8 @@
 
 #include <sys/types.h>
 
+#include <array>
+#include <csignal>
 #include <memory>
 #include <optional>
 #include <string>
@@ -12,38 +14,51 @@
 
 namespace physarum {
 
-// A child process with pipes to its standard streams. It leads a process group of its own, so the
-// terminal's Ctrl-C does not reach it, and all that it starts can be killed with it.
-// It does not inherit $PHYSARUM_TOKEN.
+// Whether an errno value tells of a lack of processes, files, memory or disk, which may pass.
+bool IsAShortage(int error);
+
+absl::Status MakePipe(FileDescriptor& read_end, FileDescriptor& write_end);
+
+// Starts a program from PATH on these standard streams, and returns an errno value. The child leads
+// a process group of its own, so the terminal's Ctrl-C does not reach it. It inherits no ignored or
+// blocked signal, and not $PHYSARUM_TOKEN.
+int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id);
+
+// How a process ended.
+struct Ending {
+  static Ending Of(const siginfo_t& info);
+
+  bool is_success() const { return status == 0 && signal == 0; }
+  std::string Describe() const;  // Such as "exit status 3".
+
+  int status = 0;
+  int signal = 0;
+};
+
+// A child process of our own, with pipes to its standard input and output.
 class Process {
  public:
-  // The program is looked for on PATH. With `error_file`, standard error goes there, not to a pipe.
   static absl::StatusOr<std::unique_ptr<Process>> Start(const std::vector<std::string>& arguments,
-                                                        const FileDescriptor* error_file = nullptr);
+                                                        const FileDescriptor& error_file);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
 
-  // Kills the whole group.
+  // Kills it, if it still runs.
   ~Process();
 
-  // Once it has exited: "" for success, or else such as "exit status 3". Does not block.
-  std::optional<std::string> Ending() const;
-
-  // How many of the bytes written to its input it has not read, even once it has exited.
-  size_t UnreadInput() const;
+  // Set once it has exited. Does not block.
+  std::optional<Ending> ending() const;
 
   // Closes its input, and gives it this long to exit by itself.
   void AskToExit(double seconds);
 
   FileDescriptor input;
   FileDescriptor output;
-  FileDescriptor errors;
 
  private:
   Process() = default;
 
   pid_t id_ = 0;
-  FileDescriptor far_end_of_input_;
 };
 
 }  // namespace physarum

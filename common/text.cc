@@ -125,7 +125,7 @@ std::string ListOf(const std::vector<std::string>& words) {
 }
 
 std::string Printable(std::string_view text, bool keep_newlines) {
-  return ReplaceControls(Abridge(text, text.size()), [keep_newlines](int code) {
+  return ReplaceControls(AsUtf8(text), [keep_newlines](int code) {
     return keep_newlines && code == '\n' ? "\n" : fmt::format("\\x{:02x}", code);
   });
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <charconv>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +14,9 @@ size_t ValidUtf8Prefix(std::string_view text);
 
 // Valid UTF-8 of at most about `max_bytes`: stray bytes become '?', and a cut is marked by "...".
 std::string Abridge(std::string_view text, size_t max_bytes);
+
+// The same, at any length.
+inline std::string AsUtf8(std::string_view text) { return Abridge(text, text.size()); }
 
 // Users' text, shortened, Printable and in quotes, for an error message.
 std::string Quote(std::string_view text);
@@ -30,5 +35,16 @@ std::string JsonString(std::string_view text);
 
 // The shortest text that reads back as the same number, whatever the locale.
 std::string FormatNumber(double number);
+
+// The number that all of `text` spells, whatever the locale: in decimal, with no spaces, and within
+// the type's range. It may start with either sign.
+template <typename Number>
+std::optional<Number> ParseNumber(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  Number number{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return number;
+}
 
 }  // namespace physarum

@@ -1,5 +1,4 @@
 #include <poll.h>
-#include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
@@ -21,15 +20,18 @@ namespace physarum::server {
 namespace {
 
 // Must come before any thread starts, since threads inherit the mask.
-FileDescriptor CatchStopSignals() {
+FileDescriptor CatchStopSignals(bool is_private) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);  // A write past a size limit should fail like any other.
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
   sigaddset(&signals, SIGTERM);
+  if (is_private) sigaddset(&signals, SIGHUP);
   sigprocmask(SIG_BLOCK, &signals, nullptr);
-  return FileDescriptor(signalfd(-1, &signals, SFD_CLOEXEC));
+  // A scheduler signals every process at once, and a private server's owner then needs it to save
+  // the results. So that one stops only when its input ends.
+  return FileDescriptor(is_private ? -1 : signalfd(-1, &signals, SFD_CLOEXEC));
 }
 
 void AwaitStop(const FileDescriptor& signals, bool or_end_of_input) {
@@ -40,14 +42,6 @@ void AwaitStop(const FileDescriptor& signals, bool or_end_of_input) {
     if (poll(sources.data(), sources.size(), -1) <= 0 || sources[1].revents == 0) continue;
     if (read(STDIN_FILENO, &ignored, 1) <= 0) return;
   }
-}
-
-// Each worker takes a descriptor, and the usual limit of 1,024 is only a default.
-void RaiseDescriptorLimit() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 // A new directory that only its owner can enter, with a path short enough for a socket.
@@ -63,8 +57,8 @@ absl::StatusOr<std::string> MakeSocketDirectory() {
 }
 
 absl::Status Serve(ServerOptions options, bool is_private) {
-  const FileDescriptor signals = CatchStopSignals();
-  RaiseDescriptorLimit();
+  const FileDescriptor signals = CatchStopSignals(is_private);
+  RaiseDescriptorLimit();  // Each worker takes one.
   std::string socket_directory;
   const absl::Cleanup remove_socket = [&] {
     std::error_code ignored;

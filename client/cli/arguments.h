@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/evaluators/running_command.h"
+#include "client/cli/evaluators/options.h"
 #include "physarum/client.h"
 
 namespace physarum::cli {
@@ -36,6 +36,9 @@ struct LabFlags {
 struct Arguments {
   // Whether jobs outlive this command, on a server or in a data directory.
   bool keeps_jobs() const { return !client.server.empty() || !client.data_dir.empty(); }
+  bool names_a_result() const {
+    return !out_path.empty() || !history_path.empty() || !report_path.empty() || json;
+  }
 
   std::string problem_path;
   v1::Benchmark benchmark;  // In place of a problem file, if it has a name.
@@ -51,6 +54,7 @@ struct Arguments {
   std::string report_path;
   bool json = false;
   bool details = false;
+  bool history_names_folders = false;    // Which gives it details, even without that flag.
   std::vector<std::string> warm_starts;  // Files and jobs.
   bool skip_bad_rows = false;
   std::vector<std::string> assumed_variables;  // Each NAME=VALUE.

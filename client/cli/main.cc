@@ -78,6 +78,7 @@ class CommandLine {
     AddEvaluatorFlags(solve);
     AddOutputFlags(solve);
     AddJsonFlag(AddProblemCommand("validate", Validate, "Check a problem file"));
+    AddTryCommand();
     AddProblemCommand("submit", Submit, "Start a job on a server and print its id");
 
     AddEvaluatorFlags(AddJobCommand("work", Work, "Evaluate a job's candidates until it ends"))
@@ -393,6 +394,18 @@ class CommandLine {
         ->required();
   }
 
+  // It takes all the flags of `solve`, and shows those that bear on one evaluation.
+  void AddTryCommand() {
+    CLI::App& command = AddProblemCommand("try", Try, "Run one evaluation, and show every step");
+    AddOutputFlags(command);
+    for (CLI::Option* option : command.get_options()) {
+      if (option->nonpositional() && option != command.get_help_ptr()) option->group("");
+    }
+    command.add_option("VALUES", arguments_.lab.words, "Any part of the design, as NAME=VALUE ...");
+    AddEvaluatorFlags(command)->required();
+    command.get_option("--jobs")->group("");
+  }
+
   void AddResumeFlags(CLI::App& command) {
     AddNewLimitFlags(command);
     AddEvaluatorFlags(command);
@@ -403,16 +416,56 @@ class CommandLine {
     CommandOptions& options = arguments_.exec;
     CLI::Option* exec = command.add_option(
         "--exec", options.command,
-        "A shell command that reads variables as one JSON object, and prints outputs as another");
-    command.add_flag("--persistent", options.persistent, "The command stays up: a line for a line")
-        ->needs(exec);
+        "A shell command that takes a design as JSON or a --template, and prints its outputs");
+    CLI::Option* persistent =
+        command
+            .add_flag("--persistent", options.persistent, "The command stays up: a line for a line")
+            ->needs(exec);
+    command
+        .add_flag("--echo-id", options.echoes_id, "Each line has an id, which its answer repeats")
+        ->needs(persistent);
     command.add_option("--jobs", arguments_.jobs, "How many to run at once")
         ->check(CLI::Range(1, 4096, ""));
     command
         .add_option("--timeout", options.timeout_seconds, "Kill an evaluation after these seconds")
         ->check(CLI::Range(0.001, 1e9, ""))
         ->needs(exec);
+    for (CLI::Option* option : AddDeckFlags(command)) {
+      option->group("Input decks")->needs(exec)->excludes(persistent);
+    }
     return exec;
+  }
+
+  std::vector<CLI::Option*> AddDeckFlags(CLI::App& command) {
+    DeckOptions* deck = &arguments_.exec.deck;
+    const auto add_list = [&](const char* flag, const char* type, std::vector<std::string>& list,
+                              const std::string& help) {
+      const auto add = [&list](const std::string& text) { list.push_back(text); };
+      // One by one, since CLI11 would take a regex or a name in brackets for a list.
+      return command.add_option_function<std::string>(flag, add, help + "; may be repeated")
+          ->type_name(type)
+          ->trigger_on_parse();
+    };
+    static const std::map<std::string, KeepFolders> kKeeps = {
+        {"failed", KeepFolders::kFailed}, {"all", KeepFolders::kAll}, {"none", KeepFolders::kNone}};
+    return {
+        add_list("--template", "FILE", deck->templates,
+                 "Fill each {{name}}, and write it, less a final .in, into a fresh folder in which "
+                 "the command runs"),
+        add_list("--copy", "PATH", deck->copies, "Copy a file or folder into each run's folder"),
+        add_list("--link", "PATH", deck->links,
+                 "Link to one from there, if it is large and only read"),
+        add_list("--read", "NAME[@FILE][=REGEX]", deck->reads,
+                 "Take the last 'NAME = number' that was printed or is in FILE, or the group of "
+                 "the last match"),
+        command
+            .add_option("--run-dir", deck->run_dir, "Where the folders go (default physarum-runs)")
+            ->type_name("DIR"),
+        command
+            .add_option_function<std::string>(
+                "--keep", [=](const std::string& word) { deck->keep = kKeeps.at(word); },
+                "Which folders stay (default failed, or all for try)")
+            ->check(CLI::IsMember({"failed", "all", "none"}))};
   }
 
   // For a command that reads a saved front. See goals.h.
@@ -458,5 +511,6 @@ class CommandLine {
 
 int main(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);  // An evaluator may exit without reading its input.
+  std::signal(SIGCHLD, SIG_DFL);  // If our parent ignored it, exit statuses would be lost.
   return physarum::cli::CommandLine().Run(argc, argv);
 }

@@ -70,6 +70,8 @@ class Dispatcher {
   void Receive(Holder holder, const Results& results);
   // Gives it nothing more, and closes its link once it has its receipts.
   void Retire(Holder holder);
+  // It means to leave, so its cells are not to blame when it does.
+  void Excuse(Holder holder);
   void Detach(Holder holder);
 
   // For unary calls, which wait for the disk.
@@ -126,6 +128,7 @@ class Dispatcher {
     size_t parked_bytes = 0;
     int unanswered_batches = 0;
     bool retiring = false;
+    bool excused = false;
     absl::Time expiry;
     bool silent = false;  // Its lease ran out, and it gets nothing until it speaks again.
   };

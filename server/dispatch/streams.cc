@@ -75,6 +75,13 @@ void Dispatcher::Retire(Holder holder) {
   CloseIfDone(found->second);
 }
 
+void Dispatcher::Excuse(Holder holder) {
+  const std::lock_guard lock(mutex_);
+  if (const auto found = workers_.find(holder); found != workers_.end()) {
+    found->second.excused = true;
+  }
+}
+
 void Dispatcher::CloseIfDone(const Worker& worker) const {
   if (!worker.retiring || worker.unanswered_batches > 0 || !worker.parked.empty()) return;
   if (has_ended()) {
@@ -97,7 +104,9 @@ void Dispatcher::Detach(Holder holder) {
 
 void Dispatcher::ReleaseAll(Holder holder, const Worker& worker) {
   for (const CandidateKey key : worker.held) {
-    if (Slot* slot = board_.Find(key); slot && slot->holder == holder) LoseLease(*slot);
+    Slot* slot = board_.Find(key);
+    if (slot == nullptr || slot->holder != holder) continue;
+    worker.excused ? board_.Assign(*slot, kNobody) : LoseLease(*slot);
   }
 }
 
@@ -133,7 +142,9 @@ void Dispatcher::Dispatch() {
     worker.held.insert(slot->key);
     UpdateHunger(holder, worker);
     Parcel& parcel = parcels[holder];
-    parcel.bytes += (*parcel.message.add_candidates() = Lend(*slot, worker.name)).ByteSizeLong();
+    const v1::Candidate& lent = *parcel.message.add_candidates() = Lend(*slot, worker.name);
+    if (slot->failures > 0) (*parcel.message.mutable_failed_attempts())[lent.id()] = slot->failures;
+    parcel.bytes += lent.ByteSizeLong();
     if (parcel.bytes > kChunkBytes) worker.link->Send(parcels.extract(holder).mapped().message);
   }
   for (auto& [holder, parcel] : parcels) workers_[holder].link->Send(std::move(parcel.message));

@@ -91,6 +91,7 @@ absl::StatusOr<v1::CreateJobResponse> Registry::Create(const std::string& tenant
   }
   *response.mutable_job()->mutable_columns() = ColumnsOf(*plan.problem, response.job());
   response.set_cell_count(DescribeCellCount(plan.problem->space().grid));
+  if (request.include_problem()) *response.mutable_problem() = plan.message;
   return response;
 }
 

@@ -1,7 +1,6 @@
 #include "server/pick/bound.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <functional>
 #include <set>
@@ -40,15 +39,10 @@ absl::StatusOr<v1::Value> ParseLimit(std::string_view text) {
     limit.set_flag(word == "true");
     return limit;
   }
-  const std::string_view numeral = text.substr(text.starts_with('+') ? 1 : 0);
-  const auto reads_as = [&](auto& number) {
-    const auto [end, error] = std::from_chars(numeral.begin(), numeral.end(), number);
-    return error == std::errc() && end == numeral.end();
-  };
-  if (int64_t integer = 0; reads_as(integer)) {
-    limit.set_integer(integer);
-  } else if (double real = 0; reads_as(real) && !std::isnan(real)) {
-    limit.set_real(real);
+  if (const auto integer = ParseNumber<int64_t>(text)) {
+    limit.set_integer(*integer);
+  } else if (const auto real = ParseNumber<double>(text); real && !std::isnan(*real)) {
+    limit.set_real(*real);
   } else {
     return Invalid("{} is not a number such as 1200.5", Quote(text));
   }

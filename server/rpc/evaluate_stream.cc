@@ -75,6 +75,7 @@ class EvaluateStream final
     }
     if (!request_.has_join()) {
       dispatcher_->Receive(holder_, request_.results());
+      if (request_.leaving()) dispatcher_->Excuse(holder_);
       return absl::OkStatus();
     }
     if (request_.join().capacity() < 0) return Invalid("join.capacity: cannot be negative");

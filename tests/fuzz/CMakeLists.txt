@@ -9,7 +9,9 @@ endfunction()
 
 physarum_fuzzer(formula physarum_core)
 physarum_fuzzer(problem physarum_problem_reader)
+physarum_fuzzer(read_rule physarum_deck)
 physarum_fuzzer(sheet physarum_sheet)
+physarum_fuzzer(template physarum_deck)
 
 # These few files, to spare it the rest of the command and gRPC.
 find_package(nlohmann_json CONFIG REQUIRED)

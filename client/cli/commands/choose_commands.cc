@@ -30,7 +30,7 @@ absl::StatusOr<v1::ObjectiveValues> ParseValues(const char* flag, const std::str
 
 absl::StatusOr<v1::PickSolutionsRequest> RequestFromFlags(const PickFlags& flags) {
   v1::PickSolutionsRequest request;
-  for (const std::string& bound : flags.bounds) request.add_bounds(Abridge(bound, bound.size()));
+  for (const std::string& bound : flags.bounds) request.add_bounds(AsUtf8(bound));
   if (flags.weights) {
     ASSIGN_OR_RETURN(*request.mutable_weights(), ParseValues("--weights", *flags.weights));
   } else if (flags.aspiration) {

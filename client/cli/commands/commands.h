@@ -10,8 +10,11 @@ namespace physarum::cli {
 Exit Solve(const Arguments& arguments);
 Exit Submit(const Arguments& arguments);
 Exit Resume(const Arguments& arguments);
-Exit Work(const Arguments& arguments);
+Exit Work(const Arguments& given);
+
+// These check what would be started.
 Exit Validate(const Arguments& arguments);
+Exit Try(const Arguments& given);
 
 // These act on jobs that exist.
 Exit Watch(const Arguments& arguments);

@@ -1,6 +1,5 @@
 // The commands by which a person, and not a worker, evaluates and steers a job.
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <filesystem>
 #include <iostream>
@@ -24,8 +23,6 @@ namespace physarum::cli {
 namespace {
 
 constexpr double kSecondsInADay = 24 * 3600;
-
-std::string AsUtf8(const std::string& text) { return Abridge(text, text.size()); }
 
 // A laboratory's record should name a person, and not a process.
 Arguments AsAPerson(Arguments arguments) {
@@ -62,12 +59,8 @@ bool AreNamedValues(const std::vector<std::string>& words) {
 }
 
 std::optional<double> NumberIn(const std::string& text) {
-  const std::string numeral = PlainNumeral(text, DecimalMark::kPoint).value_or("");
-  double number = 0;
-  const auto [end, error] =
-      std::from_chars(numeral.data(), numeral.data() + numeral.size(), number);
-  const bool is_plain = error == std::errc() && text.find(',') == std::string::npos;
-  return is_plain ? std::optional(number) : std::nullopt;
+  if (text.find(',') != std::string::npos) return std::nullopt;
+  return ParseNumber<double>(PlainNumeral(text, DecimalMark::kPoint).value_or(""));
 }
 
 // Words such as temperature=85 yield=71.5 note=cloudy.
@@ -101,13 +94,6 @@ absl::StatusOr<v1::Observation> ParseObservation(const std::vector<std::string>&
     }
   }
   return observation;
-}
-
-std::optional<int64_t> AsEvaluationNumber(const std::string& word) {
-  int64_t number = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
-  return error == std::errc() && end == word.data() + word.size() ? std::optional(number)
-                                                                  : std::nullopt;
 }
 
 // An error in a file starts with its name.
@@ -190,7 +176,7 @@ Exit Correct(const Arguments& arguments) {
   v1::Observation& observation = *request.add_observations();
   ASSIGN_OR_RETURN(observation, ParseObservation(arguments.lab.words, open.job.columns()));
   const std::string& which = arguments.lab.evaluation;
-  if (const std::optional<int64_t> number = AsEvaluationNumber(which); number.value_or(0) != 0) {
+  if (const std::optional<int64_t> number = ParseNumber<int64_t>(which); number.value_or(0) != 0) {
     observation.set_number(*number);
   } else {
     observation.mutable_result()->set_candidate_id(AsUtf8(which));
@@ -204,7 +190,7 @@ Exit Withdraw(const Arguments& arguments) {
   request.set_job_id(open.job.id());
   request.set_reason(AsUtf8(arguments.lab.reason));
   for (const std::string& word : arguments.lab.words) {
-    const std::optional<int64_t> number = AsEvaluationNumber(word);
+    const std::optional<int64_t> number = ParseNumber<int64_t>(word);
     number ? request.add_numbers(*number) : request.add_candidate_ids(AsUtf8(word));
   }
   ASSIGN_OR_RETURN(const v1::Job job, open.client.Withdraw(request));

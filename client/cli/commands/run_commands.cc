@@ -5,7 +5,7 @@
 #include <random>
 
 #include "client/cli/commands/commands.h"
-#include "client/cli/evaluators/command_black_box.h"
+#include "client/cli/commands/workplace.h"
 #include "client/cli/input/job_request.h"
 #include "client/cli/input/pick_up.h"
 #include "client/cli/output/output.h"
@@ -13,7 +13,6 @@
 #include "client/cli/output/summary.h"
 #include "client/cli/output/table.h"
 #include "client/cli/terminal/console.h"
-#include "client/cli/terminal/interrupt.h"
 #include "client/cli/terminal/progress.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -35,16 +34,24 @@ absl::Status CheckEvaluator(const v1::Job& job, const Arguments& arguments) {
                  ListOf({outputs.begin(), outputs.end()}));
 }
 
-absl::StatusOr<v1::Job> StartOrPickUp(const Client& client, v1::CreateJobRequest request,
-                                      const Arguments& arguments) {
+absl::StatusOr<v1::CreateJobResponse> CheckRequest(const Client& client,
+                                                   v1::CreateJobRequest request,
+                                                   const Arguments& arguments,
+                                                   bool include_problem) {
   request.set_validate_only(true);
-  ASSIGN_OR_RETURN(const v1::CreateJobResponse checked, Create(client, request, arguments));
+  request.set_include_problem(include_problem);
+  ASSIGN_OR_RETURN(v1::CreateJobResponse checked, Create(client, request, arguments));
   RETURN_IF_ERROR(CheckEvaluator(checked.job(), arguments));
   SayNotes(checked);
-  request.set_validate_only(false);
+  return checked;
+}
+
+absl::StatusOr<v1::Job> StartOrPickUp(const Client& client, v1::CreateJobRequest request,
+                                      const v1::SearchOptions& search, const Deck& deck,
+                                      const Arguments& arguments) {
   if (!arguments.client.data_dir.empty()) {
-    const std::string fingerprint = Fingerprint(request, arguments.exec.command);
-    ASSIGN_OR_RETURN(const auto earlier, PickUp(client, fingerprint, checked.job().search()));
+    const std::string fingerprint = Fingerprint(request, arguments.exec.command + deck.identity());
+    ASSIGN_OR_RETURN(const auto earlier, PickUp(client, fingerprint, search));
     if (earlier) return *earlier;
     request.set_request_id(fingerprint + std::to_string(std::random_device()()));
   }
@@ -55,11 +62,12 @@ absl::StatusOr<v1::Job> StartOrPickUp(const Client& client, v1::CreateJobRequest
   return created.job();
 }
 
-CommandOptions CommandFor(const v1::Job& job, const Arguments& arguments) {
-  CommandOptions command = arguments.exec;
-  const auto& outputs = job.columns().worker_outputs();
-  command.outputs.assign(outputs.begin(), outputs.end());
-  return command;
+absl::Status Dismiss(CommandBlackBox& command) {
+  if (command.kept_folders() > 0) {
+    Say(fmt::format("{} kept in {}", CountOf(command.kept_folders(), "run folder"),
+                    command.deck().run_dir().string()));
+  }
+  return command.Finish();
 }
 
 bool WouldReplaceResultsWithNone(const Front& front, const Arguments& arguments) {
@@ -75,18 +83,17 @@ bool WouldReplaceResultsWithNone(const Front& front, const Arguments& arguments)
              is_a_file);
 }
 
-Exit Complete(const Client& client, const v1::Job& job, const Arguments& arguments,
-              const std::stop_token& interrupt) {
-  ASSIGN_OR_RETURN(const v1::GetJobResponse found, client.Get(job.id()));  // With its columns.
-  CommandBlackBox command(CommandFor(found.job(), arguments), interrupt);
+Exit Complete(const Client& client, const v1::Job& job, CommandBlackBox& command,
+              Arguments arguments, const std::stop_token& interrupt) {
   const auto complete = [&] {
-    ProgressDisplay display(arguments.client.server.empty() ? arguments.jobs : 0);
+    ProgressDisplay display(arguments.client.server.empty() ? command.jobs() : 0);
     return client.Complete(
         job, command.function(),
-        {arguments.jobs, [&](const LiveFront& live) { display.Show(live); }, command.stop()});
+        {command.jobs(), [&](const LiveFront& live) { display.Show(live); }, command.stop()});
   };
   ASSIGN_OR_RETURN(const Front front, complete());
-  const absl::Status fault = command.Finish();
+  const absl::Status fault = Dismiss(command);
+  arguments.history_names_folders = command.kept_folders() > 0;
   if (front.job.progress().evaluations() == 0) RETURN_IF_ERROR(fault);  // Earlier files stay.
   if (WouldReplaceResultsWithNone(front, arguments)) {
     Say(Summarize(front));
@@ -103,11 +110,16 @@ Exit Complete(const Client& client, const v1::Job& job, const Arguments& argumen
 Exit Solve(const Arguments& arguments) {
   RETURN_IF_ERROR(CheckOutputPaths(arguments));
   ASSIGN_OR_RETURN(v1::CreateJobRequest request, MakeRequest(arguments));
-  const std::stop_token interrupt = CatchInterrupts();
+  ASSIGN_OR_RETURN(const Workplace workplace, Workplace::Prepare(arguments));
   ASSIGN_OR_RETURN(const Client client, Client::Connect(arguments.client));
   RETURN_IF_ERROR(AddReferencePoint(client, arguments, request));
-  ASSIGN_OR_RETURN(const v1::Job job, StartOrPickUp(client, std::move(request), arguments));
-  return Complete(client, job, arguments, interrupt);
+  ASSIGN_OR_RETURN(const v1::CreateJobResponse checked,
+                   CheckRequest(client, request, arguments, workplace.wants_problem()));
+  const v1::Job& planned = checked.job();
+  ASSIGN_OR_RETURN(const auto command, workplace.Equip(planned.columns(), checked.problem()));
+  ASSIGN_OR_RETURN(const v1::Job job, StartOrPickUp(client, std::move(request), planned.search(),
+                                                    command->deck(), arguments));
+  return Complete(client, job, *command, arguments, workplace.interrupt());
 }
 
 Exit Submit(const Arguments& arguments) {
@@ -124,15 +136,14 @@ Exit Submit(const Arguments& arguments) {
 }
 
 Exit Resume(const Arguments& arguments) {
-  const std::stop_token interrupt = CatchInterrupts();
+  ASSIGN_OR_RETURN(const Workplace workplace, Workplace::Prepare(arguments));
   ASSIGN_OR_RETURN(const OpenJob found, ConnectToJob(arguments));
   const Client& client = found.client;
-  const bool wants_no_result = arguments.out_path.empty() && arguments.history_path.empty() &&
-                               arguments.report_path.empty() && !arguments.json;
   // Workers evaluate it, or people who ask and tell.
-  const bool has_no_need_of_us = arguments.exec.command.empty() && wants_no_result &&
+  const bool has_no_need_of_us = arguments.exec.command.empty() && !arguments.names_a_result() &&
                                  (!arguments.client.server.empty() || found.job.black_box());
   if (!has_no_need_of_us) RETURN_IF_ERROR(CheckEvaluator(found.job, arguments));
+  ASSIGN_OR_RETURN(const auto command, workplace.Equip(client, found.job));
   v1::ResumeJobRequest request;
   request.set_job_id(found.job.id());
   const v1::SearchOptions& limits = arguments.search;
@@ -152,14 +163,17 @@ Exit Resume(const Arguments& arguments) {
   if (has_no_need_of_us && arguments.client.server.empty()) {
     Say("nothing evaluates it yet: use `physarum ask`, or `physarum work` with --exec CMD");
   }
-  return has_no_need_of_us ? kSuccess : Complete(client, job, arguments, interrupt);
+  if (has_no_need_of_us) return kSuccess;
+  return Complete(client, job, *command, arguments, workplace.interrupt());
 }
 
-Exit Work(const Arguments& arguments) {
-  const std::stop_token interrupt = CatchInterrupts();
+Exit Work(const Arguments& given) {
+  Arguments arguments = given;
+  arguments.exec.must_read_input = true;  // Or one mistyped worker would end a job that many share.
+  ASSIGN_OR_RETURN(const Workplace workplace, Workplace::Prepare(arguments));
   ASSIGN_OR_RETURN(const OpenJob found, ConnectToJob(arguments));
   const Client& client = found.client;
-  CommandBlackBox command(CommandFor(found.job, arguments), interrupt);
+  ASSIGN_OR_RETURN(const auto command, workplace.Equip(client, found.job));
   int64_t recorded = 0;
   const auto work = [&] {
     ProgressDisplay display;
@@ -167,12 +181,12 @@ Exit Work(const Arguments& arguments) {
       if (receipt.disposition() == v1::DISPOSITION_RECORDED) ++recorded;
       display.Show(CountOf(recorded, "result") + " from this worker");
     };
-    return client.Work(found.job.id(), command.function(),
-                       {.jobs = arguments.jobs, .on_receipt = count, .stop = command.stop()});
+    return client.Work(found.job.id(), command->function(),
+                       {.jobs = command->jobs(), .on_receipt = count, .stop = command->stop()});
   };
   ASSIGN_OR_RETURN(const v1::Job job, work());
   Say(CountOf(recorded, "result") + " from this worker");
-  RETURN_IF_ERROR(command.Finish());
+  RETURN_IF_ERROR(Dismiss(*command));
   if (job.state() != v1::JOB_STATE_ENDED) return kFailure;
   Say(Summarize(job));
   if (job.end_reason() != v1::END_REASON_TOO_MANY_FAILURES) return kSuccess;

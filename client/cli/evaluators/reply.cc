@@ -60,11 +60,12 @@ v1::Value ToExtra(const nlohmann::json& value) {
 
 }  // namespace
 
-std::string FormatRequest(const v1::Candidate& candidate) {
+std::string FormatRequest(const v1::Candidate& candidate, const std::string& id_key) {
   std::map<std::string, std::string> sorted;
   for (const auto& [name, value] : candidate.variables()) {
     sorted[name] = JsonValue(value);
   }
+  if (!id_key.empty()) sorted[id_key] = JsonString(candidate.id());
   std::string line = "{";
   for (const auto& [name, value] : sorted) {
     line += fmt::format("{}{}: {}", line.size() > 1 ? ", " : "", JsonString(name), value);
@@ -73,7 +74,7 @@ std::string FormatRequest(const v1::Candidate& candidate) {
 }
 
 absl::StatusOr<Answer> ParseReply(std::string_view line) {
-  const auto reply = nlohmann::json::parse(RespellNumbers(Abridge(line, line.size())), nullptr,
+  const auto reply = nlohmann::json::parse(RespellNumbers(AsUtf8(line)), nullptr,
                                            /*allow_exceptions=*/false);
   if (!reply.is_object()) {
     return Invalid("expected one JSON object such as {{\"cost\": 1.5}}, but the command printed {}",

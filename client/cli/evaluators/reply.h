@@ -9,7 +9,8 @@
 // The lines of JSON that pass to and from an evaluator.
 namespace physarum::cli {
 
-std::string FormatRequest(const v1::Candidate& candidate);
+// With the candidate's id under `id_key`, unless that is empty.
+std::string FormatRequest(const v1::Candidate& candidate, const std::string& id_key = "");
 
 // Fails unless the line is one JSON object.
 absl::StatusOr<Answer> ParseReply(std::string_view line);

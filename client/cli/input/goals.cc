@@ -1,7 +1,5 @@
 #include "client/cli/input/goals.h"
 
-#include <charconv>
-
 #include "absl/strings/str_split.h"
 #include "common/files.h"
 #include "common/sheet/sheet.h"
@@ -35,22 +33,20 @@ absl::StatusOr<std::vector<NamedValue>> ParseNamedValues(const char* flag,
   std::vector<NamedValue> values;
   std::string item;
   const bool is_named = text.find('=') != std::string::npos;
-  const std::vector<std::string> pieces = absl::StrSplit(Abridge(text, text.size()), ',');
+  const std::vector<std::string> pieces = absl::StrSplit(AsUtf8(text), ',');
   for (size_t i = 0; i < pieces.size(); ++i) {
     item += pieces[i];
     const size_t sign = item.rfind('=');
     const std::string_view digits = TrimSpaces(std::string_view(item).substr(sign + 1));
-    double number = 0;
-    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
-    const bool is_number = error == std::errc() && end == digits.end();
-    if (is_named && sign == std::string::npos && !is_number && i + 1 < pieces.size()) {
+    const std::optional<double> number = ParseNumber<double>(digits);
+    if (is_named && sign == std::string::npos && !number && i + 1 < pieces.size()) {
       item += ',';  // It is part of a name.
       continue;
     }
-    if (!is_number || is_named != (sign != std::string::npos)) {
+    if (!number || is_named != (sign != std::string::npos)) {
       return Invalid("{}: cannot read {}; write such as cost=0.7,life=0.3", flag, Quote(item));
     }
-    values.push_back({is_named ? std::string(TrimSpaces(item.substr(0, sign))) : "", number});
+    values.push_back({is_named ? std::string(TrimSpaces(item.substr(0, sign))) : "", *number});
     item.clear();
   }
   return values;

@@ -11,7 +11,7 @@ namespace {
 
 absl::Status AddWarmStart(const Arguments& arguments, v1::CreateJobRequest& request) {
   for (const std::string& word : arguments.assumed_variables) {
-    const std::string pair = Abridge(word, word.size());
+    const std::string pair = AsUtf8(word);
     const size_t sign = pair.find('=');
     if (sign == std::string::npos) return Invalid("--assume: {} is not NAME=VALUE", Quote(pair));
     auto& assumed = *request.mutable_warm_start()->mutable_assumed_variables();

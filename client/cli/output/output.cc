@@ -156,7 +156,8 @@ Exit Deliver(const Client& client, const Front& front, const Arguments& argument
   absl::Status status = WriteFront(front, arguments, listing);
   const bool is_saved = status.ok() && !IsStandardOutput(arguments.out_path);
   if (!arguments.history_path.empty()) {
-    status.Update(WriteHistory(client, front.job, arguments.history_path, arguments.details));
+    status.Update(WriteHistory(client, front.job, arguments.history_path,
+                               arguments.details || arguments.history_names_folders));
   }
   if (is_saved || IsTerminal(STDERR_FILENO)) ShowHighlights(front);
   Say(Summarize(front));

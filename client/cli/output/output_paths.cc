@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_split.h"
 #include "common/status.h"
 
 namespace physarum::cli {
@@ -17,11 +16,12 @@ namespace {
 namespace fs = std::filesystem;
 
 std::vector<fs::path> InputsOf(const Arguments& arguments) {
-  // Any word of the command may be its script or its data.
-  std::vector<std::string> names =
-      absl::StrSplit(arguments.exec.command, absl::ByAnyChar(" \t\n\"'=<>|&;()"));
+  std::vector<std::string> names = WordsOf(arguments.exec.command);
   std::erase(names, "-");
-  names.insert(names.end(), arguments.warm_starts.begin(), arguments.warm_starts.end());
+  const DeckOptions& deck = arguments.exec.deck;
+  for (const auto* files : {&arguments.warm_starts, &deck.templates, &deck.copies, &deck.links}) {
+    names.insert(names.end(), files->begin(), files->end());
+  }
   const ClientOptions& client = arguments.client;
   names.insert(names.end(), {arguments.problem_path, arguments.source, client.tls_ca,
                              client.tls_cert, client.tls_key});

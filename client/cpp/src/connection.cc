@@ -21,7 +21,7 @@ namespace {
 
 constexpr absl::Duration kFirstBackOff = absl::Milliseconds(50);
 // Well within the time for which a restarted server keeps a worker's cells.
-constexpr absl::Duration kLongestBackOff = absl::Milliseconds(800);
+constexpr absl::Duration kLongestBackOff = absl::Milliseconds(400);
 // Long enough for a restart, and short enough for someone at a prompt.
 constexpr double kUnaryPatienceSeconds = 15;
 constexpr absl::Duration kUnaryDeadline = absl::Minutes(5);
@@ -84,7 +84,8 @@ grpc::ChannelArguments ChannelArgumentsFor(const std::string& address) {
   grpc::ChannelArguments arguments;
   if (IsLocalAddress(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 800);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS,
+                   static_cast<int>(absl::ToInt64Milliseconds(kLongestBackOff)));
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(64 << 20);  // For GetJob with a large problem.
@@ -101,10 +102,13 @@ absl::Status FromGrpc(const grpc::Status& status) {
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }
 
-// Varied, so that a thousand workers do not all come back at once.
+// Varied, as gRPC's own tries are, so that a thousand workers do not all come back at once.
 void BackOff(grpc::Channel& channel, absl::Duration longest, const std::stop_token& stop) {
-  // A channel that nobody waits on connects only when gRPC next polls it, seconds later.
-  if (!channel.WaitForConnected(absl::ToChronoTime(absl::Now() + longest))) return;
+  if (channel.GetState(/*try_to_connect=*/true) != GRPC_CHANNEL_READY) {
+    // A channel that nobody waits on connects only when gRPC next polls it, seconds later.
+    channel.WaitForConnected(absl::ToChronoTime(absl::Now() + longest));
+    return;
+  }
   const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
   SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
 }

@@ -49,7 +49,7 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Start(const std::s
   std::unique_ptr<PrivateServer> server(new PrivateServer());
   // Not a pipe, which would fill and block the server.
   server->log_ = FileDescriptor(memfd_create("physarumd-log", MFD_CLOEXEC));
-  auto process = Process::Start(arguments, &server->log_);
+  auto process = Process::Start(arguments, server->log_);
   if (!process.ok()) {
     return Error(process.status().code(), "{}; put it on PATH, or set PHYSARUMD to its path",
                  MessageOf(process.status()));
@@ -70,13 +70,13 @@ PrivateServer::~PrivateServer() {
 }
 
 absl::Status PrivateServer::CheckAlive() const {
-  const std::optional<std::string> ending = process_->Ending();
+  const std::optional<Ending> ending = process_->ending();
   if (!ending) return absl::OkStatus();
   std::string log(4000, '\0');
   log.resize(std::max<ssize_t>(pread(log_.get(), log.data(), log.size(), 0), 0));
   absl::StripAsciiWhitespace(&log);
-  return absl::FailedPreconditionError(log.empty() ? "the private server stopped: " + *ending
-                                                   : log);
+  return absl::FailedPreconditionError(
+      log.empty() ? "the private server stopped: " + ending->Describe() : log);
 }
 
 }  // namespace physarum

@@ -8,8 +8,8 @@
 
 namespace physarum {
 
-// A physarumd for this process alone. It exits when its input closes, so it goes, and takes its
-// socket with it, even if this process is killed.
+// A physarumd for this process alone. It exits when its input closes, and no sooner: it outlasts a
+// SIGTERM that reaches us both, and goes, with its socket, even if this process is killed.
 class PrivateServer {
  public:
   static absl::StatusOr<std::unique_ptr<PrivateServer>> Start(const std::string& data_dir);

@@ -112,7 +112,7 @@ class Worker {
     std::unique_lock lock(mutex_);
     while (has_work_.wait(lock, stop, [this] { return !to_do_.empty(); }) &&
            !stop.stop_requested()) {
-      const Candidate candidate(std::move(to_do_.front()), stop);
+      const Candidate candidate = std::move(to_do_.front());
       to_do_.pop_front();
       lock.unlock();
       auto [result, is_surely_whole, is_suspect] = Evaluate(black_box, candidate);
@@ -208,7 +208,8 @@ class Worker {
     }
     for (v1::Candidate& candidate : *message.mutable_candidates()) {
       if (!held_.try_emplace(candidate.id(), candidate).second) continue;
-      to_do_.push_back(std::move(candidate));
+      const int attempt = 1 + (*message.mutable_failed_attempts())[candidate.id()];
+      to_do_.emplace_back(std::move(candidate), unwanted_.get_token(), attempt);
       has_work_.notify_one();
     }
     if (message.has_job()) {
@@ -261,6 +262,9 @@ class Worker {
   static void AwaitLastReceipts(Stream& stream, grpc::ClientContext& context,
                                 const std::stop_token& closed) {
     if (closed.stop_requested()) return;
+    v1::EvaluateRequest farewell;
+    farewell.set_leaving(true);
+    stream.Write(farewell);
     stream.WritesDone();
     if (SleepUnlessStopped(kWaitForLastReceipts, closed)) context.TryCancel();
   }
@@ -275,7 +279,7 @@ class Worker {
   std::condition_variable has_news_;
   v1::Job job_;
   std::map<std::string, v1::Candidate> held_;  // From arrival to receipt.
-  std::deque<v1::Candidate> to_do_;
+  std::deque<Candidate> to_do_;
   std::map<std::string, v1::Result> unreceipted_;
   std::multimap<Clock::time_point, std::string> to_send_;
 

@@ -17,8 +17,8 @@ namespace physarum {
 // returns a zero and fails the evaluation with a message that says so.
 class Candidate {
  public:
-  Candidate(v1::Candidate message, std::stop_token stop)
-      : message_(std::move(message)), stop_(std::move(stop)) {}
+  Candidate(v1::Candidate message, std::stop_token stop, int attempt = 1)
+      : message_(std::move(message)), stop_(std::move(stop)), attempt_(attempt) {}
 
   double Number(const std::string& name) const;  // Of an integer, real or boolean variable.
   int64_t Integer(const std::string& name) const;
@@ -35,6 +35,9 @@ class Candidate {
   std::vector<std::string> Labels(const std::string& name) const;
 
   const v1::Candidate& message() const { return message_; }
+
+  // 1, and one more for each time that this candidate has failed on any worker.
+  int attempt() const { return attempt_; }
 
   // Set when the job has ended, or the worker is stopped. A long evaluation may then return
   // anything: its answer is kept only if it is marked `finished`, or if the job has ended and the
@@ -54,6 +57,7 @@ class Candidate {
 
   v1::Candidate message_;
   std::stop_token stop_;
+  int attempt_;
   mutable std::string mistake_;
   mutable bool may_have_stopped_ = false;
 };
