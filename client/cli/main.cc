@@ -398,6 +398,7 @@ class CommandLine {
   void AddTryCommand() {
     CLI::App& command = AddProblemCommand("try", Try, "Run one evaluation, and show every step");
     AddOutputFlags(command);
+    command.get_option("FILE")->required()->remove_excludes(command.get_option("--benchmark"));
     for (CLI::Option* option : command.get_options()) {
       if (option->nonpositional() && option != command.get_help_ptr()) option->group("");
     }

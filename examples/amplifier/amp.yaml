@@ -12,5 +12,5 @@ objectives:
   - {name: power, goal: minimize, unit: mW}
 constraints:
   - {name: swing, min: 2} # Volts either way, before the output clips.
-  - {name: base_volts, formula: "12 * r2 / (r1 + r2)", min: 1, max: 5}
+  - {name: drop, formula: "(12 * r2 / (r1 + r2) - 0.7) * rc / (re1 + re2)", min: 2, max: 10} # Across rc.
 search: {max_evaluations: 300}

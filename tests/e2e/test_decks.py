@@ -108,6 +108,7 @@ def test_a_missing_output_fails_with_the_log_and_names_the_folder(cli):
     for text in run.stderr, row["error"]:
         assert "cannot read 'g': there is no 'g = NUMBER'" in text
         assert f"5000\nsingular matrix\nsee node 7\nits folder is {folder}" in text
+    assert run.stderr.count("singular matrix") == 2  # As it happens, and in the summary.
     assert (folder / "physarum.stderr").read_text() == "see node 7\n"
 
 

@@ -7,7 +7,6 @@ from contextlib import closing
 from datetime import UTC, datetime
 
 import grpc
-import psutil
 import pytest
 from google.protobuf import descriptor_pb2
 from physarum.v1 import job_pb2
@@ -123,9 +122,9 @@ return {'f': x['a'], 'g': x['a'], 'b': x['b'], 'fit_seconds': 1.5, 'path': '=run
 
 def test_a_worker_is_back_before_its_cell_is_given_to_another(cli, server, api):
     job = api.create(GRID, parallelism=1)
-    worker = cli.start("work", job, "--server", server.address, "--exec", "sleep 600")
+    worker = cli.start("work", job, "--server", server.address, "--exec", "touch began; sleep 600")
     wait_until(lambda: api.job(job).progress.workers == 1)
-    wait_until(lambda: psutil.Process(worker.pid).children())
+    wait_until((cli.directory / "began").exists)
 
     server.kill()
     assert "lost the server" in worker.stderr.readline()

@@ -80,7 +80,7 @@ def test_a_mistyped_script_stops_its_worker_and_fails_no_cell(cli, server, api, 
 def test_a_failure_after_reading_the_design_is_the_cells(cli, server, api, command):
     job = api.create(GRID, max_evaluations=1)
     deck = ["--template", cli.file("{{a}} {{b}}", "deck.in")]
-    cli("work", job, "--server", server.address, *deck, "--exec", command)
+    cli("work", job, "--server", server.address, *deck, "--exec", command, status=1)
     assert attempts_of(api, job) == [(job_pb2.EVALUATION_STATUS_FAILED, 3)]
 
 

@@ -7,7 +7,12 @@
 namespace physarum::cli {
 namespace {
 
-constexpr size_t kLogOfEachStream = 700;
+// Simulators space their output widely.
+std::string DenseEndOf(const Printed& printed) {
+  constexpr size_t kLogOfEachStream = 700;
+  return JoinLines(
+      absl::StrSplit(EndOfLog(printed.tail, kLogOfEachStream), '\n', absl::SkipWhitespace()));
+}
 
 absl::StatusOr<Answer> AnswerFrom(const std::vector<Reading>& readings, const Ending& ending) {
   Answer answer;
@@ -90,8 +95,7 @@ Attempt OneShotCommand::Judge(absl::StatusOr<Answer> answer,
   if (!answer.ok()) {
     Attempt attempt = Attempt::Failed(answer.status(), conversation);
     if (!deck_.rules().empty()) {  // A simulator may give its reasons on either stream.
-      attempt.log = JoinLines({EndOfLog(conversation.output.tail, kLogOfEachStream),
-                               EndOfLog(conversation.errors.tail, kLogOfEachStream)});
+      attempt.log = JoinLines({DenseEndOf(conversation.output), DenseEndOf(conversation.errors)});
     }
     return attempt;
   }

@@ -45,6 +45,15 @@ std::string Describe(const v1::Candidate& candidate) {
   return ListOf({parts.begin(), parts.end()});
 }
 
+// Its first line, which has the cause, and its last few, where a log has its own.
+std::string GistOf(const std::string& error) {
+  constexpr size_t kBytesAtTheEnd = 500;
+  const size_t head = error.find('\n');
+  const size_t tail = error.find('\n', error.size() - std::min(error.size(), kBytesAtTheEnd));
+  if (tail <= head || tail == std::string::npos) return Abridge(error, 2 * kBytesAtTheEnd);
+  return Abridge(error.substr(0, head), kBytesAtTheEnd) + "\n..." + error.substr(tail);
+}
+
 struct Evaluated {
   v1::Result result;
   bool is_surely_whole = false;  // It says so.
@@ -157,9 +166,12 @@ class Worker {
       const auto held = held_.find(receipt.candidate_id());
       const std::string cell =
           failed && held != held_.end() ? "\nat " + Describe(held->second) : "";
+      // A receipt has only the start of a long error.
+      const auto sent = unreceipted_.find(receipt.candidate_id());
+      const bool is_ours = failed && sent != unreceipted_.end() && !sent->second.error().empty();
+      const std::string detail = is_ours ? GistOf(sent->second.error()) : receipt.detail();
       lock.unlock();
-      connection_.Notify((failed ? "an evaluation failed: " : "about a result: ") +
-                         receipt.detail() + cell);
+      connection_.Notify((failed ? "an evaluation failed: " : "about a result: ") + detail + cell);
     }
     if (options_.on_receipt) options_.on_receipt(receipt);
   }
