@@ -1,7 +1,8 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
-pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
+# With the prefix re2, gRPC would take the library as found when CMake next runs.
+pkg_check_modules(libre2 REQUIRED IMPORTED_TARGET re2)
 
 add_library(physarum_client STATIC
   cpp/src/black_box.cc
@@ -26,6 +27,7 @@ add_library(physarum_cli_text STATIC cli/text/drawing.cc cli/text/format.cc)
 target_link_libraries(physarum_cli_text PUBLIC physarum_unicode)
 
 add_library(physarum_deck STATIC
+  cli/evaluators/deck/advice.cc
   cli/evaluators/deck/deck.cc
   cli/evaluators/deck/layout.cc
   cli/evaluators/deck/log_decoder.cc
@@ -38,7 +40,7 @@ add_library(physarum_deck STATIC
   cli/evaluators/deck/value_format.cc
   cli/evaluators/deck/variable_samples.cc
 )
-target_link_libraries(physarum_deck PUBLIC physarum_common physarum_proto PkgConfig::re2)
+target_link_libraries(physarum_deck PUBLIC physarum_common physarum_proto PkgConfig::libre2)
 
 add_library(physarum_commands STATIC
   cli/arguments.cc

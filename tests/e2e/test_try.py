@@ -73,6 +73,23 @@ def test_a_failure_is_shown_and_not_repeated(cli, command, status, cause):
     assert len(os.listdir(cli.directory / "physarum-runs")) == 1
 
 
+@pytest.mark.parametrize(
+    ("command", "advice"),
+    [
+        ("cat deck > out.log", "the run wrote out.log; --read NAME@FILE"),
+        ("cat deck; cat $(echo problem).yaml", "which lacks problem.yaml"),
+        ("echo gain={{r}}", "values never enter --exec"),
+    ],
+)
+def test_a_common_mistake_gets_advice(cli, command, advice):
+    assert advice in attempt(cli, command=command, status=1).stderr
+
+
+def test_a_deck_with_no_rules_is_told_of_them(cli):
+    deck = ["--template", cli.file(DECK, "deck.in"), "--exec", "cat deck"]
+    assert "give --read NAME" in cli("try", cli.file(PROBLEM), *deck, status=1).stderr
+
+
 @pytest.mark.parametrize(("word", "cause"), [("r=4800", "4800"), ("q=1", "'q'"), ("r", "NAME=")])
 def test_a_bad_value_runs_nothing(cli, word, cause):
     assert cause in attempt(cli, word, status=2).stderr

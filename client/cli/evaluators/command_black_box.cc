@@ -31,6 +31,16 @@ size_t JobsThatFit(size_t wanted) {
   return jobs;
 }
 
+void NotePlaceholdersInCommand(const Assignment& assignment) {
+  for (const std::string& name : assignment.columns.variables()) {
+    if (assignment.options.command.find("{{" + name + "}}") == std::string::npos) continue;
+    return Say(
+        fmt::format("note: values never enter --exec, so {{{{{}}}}} stays as it is; put that line "
+                    "in a script, and give the script as a --template",
+                    name));
+  }
+}
+
 // A scheduler signals processes one by one, so a command may die of a signal that is still on its
 // way to us. One that catches the signal can fail in any way, so every failure waits a little.
 absl::Duration TimeToAwaitStop(const Attempt& attempt, absl::Duration run) {
@@ -58,6 +68,7 @@ absl::StatusOr<std::unique_ptr<CommandBlackBox>> CommandBlackBox::Create(
   ASSIGN_OR_RETURN(std::unique_ptr<Deck> deck,
                    Deck::Load(assignment.options.deck, assignment.columns, problem));
   for (const std::string& note : deck->notes()) Say("note: " + note);
+  NotePlaceholdersInCommand(assignment);
   if (!assignment.options.command.empty()) jobs = JobsThatFit(jobs);
   return std::unique_ptr<CommandBlackBox>(
       new CommandBlackBox(std::move(assignment), std::move(deck), jobs, interrupt));

@@ -1,5 +1,6 @@
 #include "client/cli/evaluators/one_shot_command.h"
 
+#include "client/cli/evaluators/deck/advice.h"
 #include "client/cli/evaluators/reply.h"
 #include "common/columns.h"
 #include "common/status.h"
@@ -108,14 +109,20 @@ Attempt OneShotCommand::Judge(absl::StatusOr<Answer> answer,
 // Of a command that failed by itself, and not by a time-out.
 void OneShotCommand::Diagnose(const Conversation& conversation, const RunFolder* folder,
                               Attempt& attempt) const {
+  const CommandOptions& options = assignment_.options;
   if (folder) {
-    attempt.advice = deck_.AdviceOnPaths(assignment_.options.command, attempt.log, *folder);
+    attempt.advice =
+        AdviceOnMissingFile(deck_.layout(), folder->path(), options.command, attempt.log);
   }
   const bool ignored_its_input =
       !has_answered_ && conversation.HasReadNothing() && !(folder && folder->MayHaveBeenRead());
-  if (ignored_its_input && (assignment_.options.must_read_input || !attempt.advice.empty())) {
+  if (ignored_its_input && (options.must_read_input || !attempt.advice.empty())) {
     attempt.kind = Attempt::Kind::kDidNotStart;
   }
+  if (!folder || has_answered_ || !attempt.advice.empty() || !attempt.ending->is_success()) return;
+  attempt.advice = deck_.rules().empty()
+                       ? "for a program that prints no JSON, give --read NAME for each output"
+                       : AdviceOnUnreadFiles(deck_.layout(), folder->path(), deck_.rules());
 }
 
 bool OneShotCommand::WantsFolderOf(const Attempt& attempt) const {

@@ -103,25 +103,4 @@ absl::StatusOr<std::unique_ptr<RunFolder>> Deck::MakeFolder(const std::string& n
   return folder;
 }
 
-std::string Deck::AdviceOnPaths(const std::string& command, std::string_view log,
-                                const RunFolder& folder) const {
-  for (const std::string& word : WordsOf(command)) {
-    const fs::path path = fs::path(word).lexically_normal();
-    std::error_code ignored;
-    if (!fs::is_regular_file(path, ignored) || fs::exists(folder.path() / path, ignored) ||
-        log.find(path.filename().string()) == std::string::npos) {
-      continue;
-    }
-    for (const auto& [name, entry] : layout_) {
-      if (!fs::equivalent(entry.source, path, ignored)) continue;
-      return fmt::format("in the run's folder, {} is called {}", word, name.string());
-    }
-    return fmt::format(
-        "the command runs in a fresh folder, which lacks {}: bring it with --copy or --link, or "
-        "write \"$PHYSARUM_ORIGIN\"/{}",
-        word, path.string());
-  }
-  return "";
-}
-
 }  // namespace physarum::cli

@@ -34,10 +34,7 @@ class Deck {
   absl::StatusOr<std::unique_ptr<RunFolder>> MakeFolder(const std::string& name,
                                                         const FilledFiles& files) const;
 
-  // What to do if `log` names a file of the command's that is here, but not in the run's folder.
-  std::string AdviceOnPaths(const std::string& command, std::string_view log,
-                            const RunFolder& folder) const;
-
+  const Layout& layout() const { return layout_; }
   const std::vector<ReadRule>& rules() const { return rules_; }
   const std::filesystem::path& run_dir() const { return run_dir_; }
   const std::vector<std::string>& notes() const { return notes_; }
