@@ -60,6 +60,7 @@ add_library(physarum_commands STATIC
   cli/evaluators/process/conversation.cc
   cli/evaluators/process/keeper.cc
   cli/evaluators/process/launcher.cc
+  cli/evaluators/process/line.cc
   cli/evaluators/reply.cc
   cli/input/goals.cc
   cli/input/job_request.cc

@@ -4,6 +4,7 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <csignal>
@@ -15,11 +16,17 @@
 namespace physarum {
 namespace {
 
-std::vector<char*> EnvironmentWithoutToken() {
+// Ours, less the token.
+std::vector<char*> EnvironmentWith(const std::vector<std::string>& variables) {
+  const auto name_of = [](std::string_view entry) { return entry.substr(0, entry.find('=')); };
   std::vector<char*> kept;
   for (char** entry = environ; *entry != nullptr; ++entry) {
-    if (!std::string_view(*entry).starts_with("PHYSARUM_TOKEN=")) kept.push_back(*entry);
+    const std::string_view name = name_of(*entry);
+    if (name != "PHYSARUM_TOKEN" && std::ranges::count(variables, name, name_of) == 0) {
+      kept.push_back(*entry);
+    }
   }
+  for (const std::string& variable : variables) kept.push_back(const_cast<char*>(variable.c_str()));
   kept.push_back(nullptr);
   return kept;
 }
@@ -41,10 +48,14 @@ absl::Status MakePipe(FileDescriptor& read_end, FileDescriptor& write_end) {
   return absl::OkStatus();
 }
 
-int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id) {
+int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id,
+          const Surroundings& surroundings) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   for (int i = 0; i < 3; ++i) posix_spawn_file_actions_adddup2(&actions, streams[i], i);
+  if (!surroundings.directory.empty()) {
+    posix_spawn_file_actions_addchdir_np(&actions, surroundings.directory.c_str());
+  }
 
   // Signals that we block or ignore would otherwise stay so in the child.
   sigset_t none;
@@ -64,7 +75,7 @@ int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& s
     words.push_back(const_cast<char*>(argument.c_str()));
   words.push_back(nullptr);
   const int error = posix_spawnp(&id, words[0], &actions, &attributes, words.data(),
-                                 EnvironmentWithoutToken().data());
+                                 EnvironmentWith(surroundings.variables).data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   return error;

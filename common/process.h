@@ -19,10 +19,17 @@ bool IsAShortage(int error);
 
 absl::Status MakePipe(FileDescriptor& read_end, FileDescriptor& write_end);
 
+// Where a child differs from us.
+struct Surroundings {
+  std::string directory;               // Empty for our own.
+  std::vector<std::string> variables;  // Each NAME=VALUE.
+};
+
 // Starts a program from PATH on these standard streams, and returns an errno value. The child leads
 // a process group of its own, so the terminal's Ctrl-C does not reach it. It inherits no ignored or
 // blocked signal, and not $PHYSARUM_TOKEN.
-int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id);
+int Spawn(const std::vector<std::string>& arguments, const std::array<int, 3>& streams, pid_t& id,
+          const Surroundings& surroundings = {});
 
 // How a process ended.
 struct Ending {

@@ -3,52 +3,70 @@
 import statistics
 import subprocess
 import time
+from collections.abc import Callable
 from pathlib import Path
 
-import physarum
+from physarum.v1 import optimizer_pb2 as api
+from physarum.v1 import optimizer_pb2_grpc
 
 from bench.server import Server
-from bench.service.workload import PROBLEM
+from bench.service.workload import create_request
 
 TARGET_SECONDS = 1
 # They end at different points of the worker's wait between tries.
-OUTAGE_SECONDS = [0, 0.1, 0.3, 0.7, 1.1, 1.6, 2.2, 2.9, 4.3, 6.5]
+OUTAGE_SECONDS = [0.1, 0.2, 0.4, 0.7, 1.1, 1.6, 2.2, 2.9, 4.3, 6.5]
 COMMAND = """sleep 0.01; echo '{"f": 1, "g": 1}'; echo >> calls"""
 
 
-def await_new_calls(calls: Path) -> None:
-    """Of two, since the first may be a cell that the worker held through the outage."""
-    wanted = calls.stat().st_size + 2
-    deadline = time.monotonic() + 60
-    while calls.stat().st_size < wanted:
-        if time.monotonic() > deadline:
+def seconds_until(condition: Callable[[], bool], began: float) -> float:
+    while not condition():
+        if time.perf_counter() > began + 60:
             raise RuntimeError("the worker never came back")
-        time.sleep(0.002)
+        time.sleep(0.005)
+    return time.perf_counter() - began
+
+
+def restart(server: Server, job_id: str, calls: Path, outage: float) -> tuple[float, float]:
+    """From the server's listening until the worker has joined, and has finished three cells."""
+    server.kill()
+    time.sleep(outage)
+    server.start()
+    began, wanted = time.perf_counter(), calls.stat().st_size + 3
+    with server.channel() as channel:
+        get_job = optimizer_pb2_grpc.OptimizerStub(channel).GetJob
+        request = api.GetJobRequest(job_id=job_id)
+        joined = seconds_until(lambda: get_job(request).job.progress.workers == 1, began)
+    return joined, seconds_until(lambda: calls.stat().st_size >= wanted, began)
+
+
+def measure(directory: Path, grace: str) -> list[tuple[float, float]]:
+    directory.mkdir()
+    calls = directory / "calls"
+    calls.touch()
+    with Server(directory / "data", "--restart-grace-seconds", grace) as server:
+        with server.channel() as channel:
+            request = create_request(algorithm="exhaustive")
+            job_id = optimizer_pb2_grpc.OptimizerStub(channel).CreateJob(request).job.id
+        work = ["physarum", "work", job_id, "--server", server.address, "--exec", COMMAND]
+        with subprocess.Popen(work, cwd=directory, stderr=subprocess.DEVNULL) as worker:
+            try:
+                seconds_until(lambda: calls.stat().st_size > 0, time.perf_counter())
+                return [restart(server, job_id, calls, outage) for outage in OUTAGE_SECONDS]
+            finally:
+                worker.terminate()
 
 
 def report(directory: Path) -> bool:
-    """Returns whether the target is met."""
-    calls = directory / "calls"
-    calls.touch()
-    waits = []
-    with Server(directory / "rejoin") as server:
-        with physarum.Client(server.address) as client:
-            job = client.submit(PROBLEM, max_evaluations=100_000).id
-        work = ["physarum", "work", job, "--server", server.address, "--exec", COMMAND]
-        with subprocess.Popen(work, cwd=directory, stderr=subprocess.DEVNULL) as worker:
-            try:
-                await_new_calls(calls)
-                for outage in OUTAGE_SECONDS:
-                    server.kill()
-                    time.sleep(outage)
-                    server.start()
-                    began = time.perf_counter()
-                    await_new_calls(calls)
-                    waits.append(time.perf_counter() - began)
-            finally:
-                worker.terminate()
-    print(
-        f"From a restarted server's listening to a worker's finishing a new cell, in {len(waits)} "
-        f"outages: median {statistics.median(waits):.2f} s, longest {max(waits):.2f} s"
-    )
-    return max(waits) < TARGET_SECONDS
+    """Returns whether the worker always joined within the target."""
+    print(f"Seconds after a restart, as the median (longest) of {len(OUTAGE_SECONDS)} outages")
+    longest = 0.0
+    for grace in "3", "0":
+        joined, working = zip(*measure(directory / f"rejoin-{grace}", grace), strict=True)
+        longest = max(longest, *joined)
+        print(
+            f"  grace {grace}: the worker has joined {statistics.median(joined):.2f} "
+            f"({max(joined):.2f}), and finished three cells {statistics.median(working):.2f} "
+            f"({max(working):.2f})",
+            flush=True,
+        )
+    return longest < TARGET_SECONDS

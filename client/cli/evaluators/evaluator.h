@@ -20,7 +20,7 @@ struct Assignment {
   bool IsSound(const Answer& answer) const;
   bool LacksAnOutput(const Answer& answer) const;
 
-  const Launcher* launcher = nullptr;  // Null if there is no command.
+  Launcher* launcher = nullptr;  // Null if there is no command.
   CommandOptions options;
   v1::Columns columns;
 };

@@ -61,7 +61,7 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
   conversation->Kill();  // Before its folder is read or removed.
   if (absl::IsCancelled(waited)) return Attempt::Failed(waited, *conversation);
 
-  ASSIGN_OR_RETURN(std::vector<Reading> readings, finder.Finish(invocation.directory));
+  ASSIGN_OR_RETURN(std::vector<Reading> readings, finder.Finish(invocation.surroundings.directory));
   Attempt attempt = Judge(!waited.ok()       ? waited
                           : readings.empty() ? LastAnswer(*conversation)
                                              : AnswerFrom(readings, *conversation->ending()),
@@ -84,11 +84,11 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
 
 Invocation OneShotCommand::InvocationFor(const Candidate& candidate,
                                          const RunFolder* folder) const {
-  return {.command = assignment_.options.command,
-          .directory = folder ? folder->path() : "",
-          .variables = {"PHYSARUM_CANDIDATE=" + candidate.message().id(),
-                        fmt::format("PHYSARUM_ATTEMPT={}", candidate.attempt()),
-                        fmt::format("PHYSARUM_SLOT={}", slot_)}};
+  return {assignment_.options.command,
+          {.directory = folder ? folder->path() : "",
+           .variables = {"PHYSARUM_CANDIDATE=" + candidate.message().id(),
+                         fmt::format("PHYSARUM_ATTEMPT={}", candidate.attempt()),
+                         fmt::format("PHYSARUM_SLOT={}", slot_)}}};
 }
 
 Attempt OneShotCommand::Judge(absl::StatusOr<Answer> answer,

@@ -78,8 +78,8 @@ absl::Status PersistentCommand::StartIfNeeded() {
   if (conversation_ && !conversation_->ending()) return absl::OkStatus();
   conversation_.reset();
   answers_ = 0;
-  const Invocation invocation = {.command = assignment_.options.command,
-                                 .variables = {fmt::format("PHYSARUM_SLOT={}", slot_)}};
+  const Invocation invocation = {assignment_.options.command,
+                                 {.variables = {fmt::format("PHYSARUM_SLOT={}", slot_)}}};
   ASSIGN_OR_RETURN(conversation_, Conversation::Start(*assignment_.launcher, invocation));
   return absl::OkStatus();
 }

@@ -31,7 +31,7 @@ void ReadSome(FileDescriptor& source, Printed& printed) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Conversation>> Conversation::Start(const Launcher& launcher,
+absl::StatusOr<std::unique_ptr<Conversation>> Conversation::Start(Launcher& launcher,
                                                                   const Invocation& invocation) {
   std::unique_ptr<Conversation> made(new Conversation());
   FileDescriptor its_output;

@@ -23,7 +23,7 @@ class Conversation {
  public:
   static constexpr size_t kDescriptors = 9;  // At most, while it starts.
 
-  static absl::StatusOr<std::unique_ptr<Conversation>> Start(const Launcher& launcher,
+  static absl::StatusOr<std::unique_ptr<Conversation>> Start(Launcher& launcher,
                                                              const Invocation& invocation);
 
   // Await and Listen do the writing.

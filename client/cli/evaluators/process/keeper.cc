@@ -3,7 +3,6 @@
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
-#include <sys/socket.h>
 #include <sys/wait.h>
 
 #include <cstdlib>
@@ -12,7 +11,8 @@
 #include <optional>
 #include <sstream>
 
-#include "common/process.h"
+#include "absl/strings/str_split.h"
+#include "client/cli/evaluators/process/line.h"
 #include "common/text.h"
 
 namespace physarum::cli {
@@ -87,41 +87,56 @@ bool AwaitSignal(const FileDescriptor& signals, int socket, pid_t worker) {
   return true;
 }
 
-Started StartCommand(const Invocation& invocation, std::array<FileDescriptor, 3> streams) {
-  std::error_code ignored;
-  setenv("PHYSARUM_ORIGIN", std::filesystem::current_path(ignored).c_str(), /*overwrite=*/1);
-  if (!invocation.directory.empty() && chdir(invocation.directory.c_str()) != 0) return {errno};
-  for (const std::string& variable : invocation.variables) {
-    const size_t sign = variable.find('=');
-    setenv(variable.substr(0, sign).c_str(), variable.c_str() + sign + 1, /*overwrite=*/1);
-  }
+Started StartCommand(Parcel parcel) {
+  const Invocation invocation = Invocation::Decode(parcel.text);
+  const std::vector<FileDescriptor>& streams = parcel.descriptors;
   Started started;
   started.error = Spawn({"/bin/sh", "-c", invocation.command},
-                        {streams[0].get(), streams[1].get(), streams[2].get()}, started.group);
+                        {streams[0].get(), streams[1].get(), streams[2].get()}, started.group,
+                        invocation.surroundings);
   return started;
 }
 
-}  // namespace
-
-void Keep(const Invocation& invocation, std::array<FileDescriptor, 3> streams, FileDescriptor line,
-          const Owner& worker) {
-  prctl(PR_SET_CHILD_SUBREAPER, 1);
-  const FileDescriptor signals = WatchSignals();
-  const Started started =
-      signals.is_open() ? StartCommand(invocation, std::move(streams)) : Started{errno};
-  send(line.get(), &started, sizeof(started), MSG_NOSIGNAL);
-  if (started.error != 0) return;
-
+// Returns whether it can take another.
+bool KeepOneRun(Parcel parcel, const FileDescriptor& line, const FileDescriptor& signals,
+                pid_t worker) {
+  const Started started = signals.is_open() ? StartCommand(std::move(parcel)) : Started{ENFILE};
+  SendPlain(line, started);
+  if (started.error != 0) return false;
   std::optional<Ending> ending;
-  while (!ending && AwaitSignal(signals, line.get(), worker.id)) ending = ReapUpTo(started.group);
+  while (!ending && AwaitSignal(signals, line.get(), worker)) ending = ReapUpTo(started.group);
   kill(-started.group, SIGKILL);
   kill(started.group, SIGKILL);  // It may have left its group.
   waitpid(started.group, nullptr, 0);
   KillDescendants(/*spare_daemons=*/ending.has_value());
-  if (!ending) return;
-  send(line.get(), &*ending, sizeof(*ending), MSG_NOSIGNAL);
-  line.Close();
+  if (!ending) return false;
+  const Ended ended = {*ending, !HasChildren()};
+  SendPlain(line, ended);
+  return ended.takes_another;
+}
 
+}  // namespace
+
+std::string Invocation::Encode() const {
+  std::string text = command + '\0' + surroundings.directory;
+  for (const std::string& variable : surroundings.variables) text += '\0' + variable;
+  return text;
+}
+
+Invocation Invocation::Decode(const std::string& text) {
+  const std::vector<std::string> fields = absl::StrSplit(text, '\0');
+  return {fields[0], {fields[1], {fields.begin() + 2, fields.end()}}};
+}
+
+void Keep(FileDescriptor line, const Owner& worker) {
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  std::error_code ignored;
+  setenv("PHYSARUM_ORIGIN", std::filesystem::current_path(ignored).c_str(), /*overwrite=*/1);
+  const FileDescriptor signals = WatchSignals();
+  while (std::optional<Parcel> parcel = ReceiveParcel(line.get())) {
+    if (!KeepOneRun(*std::move(parcel), line, signals, worker.id)) break;
+  }
+  line.Close();
   do {
     ReapUpTo(0);
   } while (HasChildren() && AwaitSignal(signals, worker.lifeline, worker.id));

@@ -2,25 +2,32 @@
 
 #include <sys/types.h>
 
-#include <array>
 #include <string>
-#include <vector>
 
 #include "common/file_descriptor.h"
+#include "common/process.h"
 
 namespace physarum::cli {
 
-// One run of the user's command.
+// One run of the user's command. It goes to a keeper in a parcel, with the command's three streams.
 struct Invocation {
-  std::string command;                 // For /bin/sh.
-  std::string directory;               // Empty for our own.
-  std::vector<std::string> variables;  // Each NAME=VALUE.
+  std::string Encode() const;
+  static Invocation Decode(const std::string& text);
+
+  std::string command;  // For /bin/sh.
+  Surroundings surroundings;
 };
 
-// What a keeper first sends on its line. Later it sends the command's Ending.
+// A keeper's first answer to an Invocation.
 struct Started {
   int error = 0;  // An errno value.
   pid_t group = 0;
+};
+
+// Its second, if the command ends by itself.
+struct Ended {
+  Ending ending;
+  bool takes_another = false;
 };
 
 // The worker, as a keeper knows it.
@@ -29,12 +36,12 @@ struct Owner {
   int lifeline = -1;  // A socket that hangs up when the worker ends, however it ends.
 };
 
-// Makes this process the keeper of one run: the command's parent, which adopts all its descendants,
-// whatever group or session they move to. If `line` is shut while the command runs, as it is when
-// the worker is killed, the keeper kills them all. If the command exits first, only daemons are
-// spared, such as an ssh connection that other runs share, and those go when the worker does.
+// Makes this process a keeper of one run at a time: the command's parent, which adopts all its
+// descendants, whatever group or session they move to. If `line` is shut while the command runs, as
+// it is when the worker is killed, the keeper kills them all. If the command exits first, only
+// daemons are spared, such as an ssh connection that other runs share. The keeper then takes no
+// other run, and kills those when the worker goes.
 // Requires a process that has one thread, with every signal blocked.
-void Keep(const Invocation& invocation, std::array<FileDescriptor, 3> streams, FileDescriptor line,
-          const Owner& worker);
+void Keep(FileDescriptor line, const Owner& worker);
 
 }  // namespace physarum::cli

@@ -2,66 +2,21 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
-#include <sys/socket.h>
 #include <sys/wait.h>
 
 #include <cstring>
 
-#include "absl/strings/str_split.h"
+#include "client/cli/evaluators/process/line.h"
 #include "common/status.h"
 
 namespace physarum::cli {
 namespace {
 
-constexpr size_t kLargestOrder = 192 << 10;  // A command has at most 128 KiB.
-
-// An Invocation on its way, with the command's three streams and the keeper's line.
-struct Order {
-  using Descriptors = std::array<int, 4>;
-
-  explicit Order(std::string bytes) : text(std::move(bytes)) {}
-  Order(const Order&) = delete;
-
-  std::string text;
-  iovec part = {text.data(), text.size()};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(Descriptors))> enclosure{};
-  msghdr message = {.msg_iov = &part,
-                    .msg_iovlen = 1,
-                    .msg_control = enclosure.data(),
-                    .msg_controllen = enclosure.size()};
-};
-
-std::string Encode(const Invocation& invocation) {
-  std::string text = invocation.command + '\0' + invocation.directory;
-  for (const std::string& variable : invocation.variables) text += '\0' + variable;
-  return text;
-}
-
-Invocation Decode(const std::string& text) {
-  const std::vector<std::string> fields = absl::StrSplit(text, '\0');
-  return {fields[0], fields[1], {fields.begin() + 2, fields.end()}};
-}
-
-absl::Status CannotLaunch(int error) {
+absl::Status CheckLaunch(int error) {
+  if (error == 0) return absl::OkStatus();
   return Error(
       IsAShortage(error) ? absl::StatusCode::kResourceExhausted : absl::StatusCode::kInternal,
       "cannot start the command: {}", std::strerror(error));
-}
-
-absl::Status MakeSocketPair(FileDescriptor& one, FileDescriptor& other) {
-  std::array<int, 2> ends{};
-  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0) {
-    return CannotLaunch(errno);
-  }
-  one = FileDescriptor(ends[0]);
-  other = FileDescriptor(ends[1]);
-  return absl::OkStatus();
-}
-
-// Returns false if the other end has closed.
-template <typename Message>
-bool ReceiveFrom(const FileDescriptor& line, Message& message) {
-  return TEMP_FAILURE_RETRY(recv(line.get(), &message, sizeof(message), 0)) == sizeof(message);
 }
 
 // It must outlive whatever kills the worker, be that sent to its group or to its name.
@@ -75,35 +30,19 @@ void StandApart() {
   for (int stream = 0; stream < 3; ++stream) dup2(nothing, stream);
 }
 
-// Returns false once the worker has gone.
-bool ServeOneOrder(Order& order, const Owner& worker) {
-  order.message.msg_controllen = order.enclosure.size();
-  const ssize_t size =
-      TEMP_FAILURE_RETRY(recvmsg(worker.lifeline, &order.message, MSG_CMSG_CLOEXEC));
-  if (size <= 0 || (order.message.msg_flags & MSG_CTRUNC) != 0) return false;
-  Order::Descriptors given{};
-  std::memcpy(given.data(), CMSG_DATA(CMSG_FIRSTHDR(&order.message)), sizeof(given));
-  std::array streams = {FileDescriptor(given[0]), FileDescriptor(given[1]),
-                        FileDescriptor(given[2])};
-  FileDescriptor line(given[3]);
-  const pid_t keeper = fork();
-  if (keeper == 0) {
-    Keep(Decode(order.text.substr(0, size)), std::move(streams), std::move(line), worker);
-    _exit(0);
-  }
-  if (keeper < 0) {
-    const Started refusal{errno};
-    send(line.get(), &refusal, sizeof(refusal), MSG_NOSIGNAL);
-  }
-  return true;
-}
-
-[[noreturn]] void ServeOrders(const Owner& worker) {
+// Each parcel has a line, on which it says whether a keeper is there.
+[[noreturn]] void ForkKeepers(const Owner& worker) {
   StandApart();
-  Order order(std::string(kLargestOrder, '\0'));
-  while (ServeOneOrder(order, worker)) {
+  while (std::optional<Parcel> parcel = ReceiveParcel(worker.lifeline)) {
     while (waitpid(-1, nullptr, WNOHANG) > 0) {
     }
+    FileDescriptor& line = parcel->descriptors[0];
+    const pid_t keeper = fork();
+    if (keeper == 0) {
+      Keep(std::move(line), worker);
+      _exit(0);
+    }
+    SendPlain(line, keeper < 0 ? errno : 0);
   }
   shutdown(worker.lifeline, SHUT_RDWR);
   while (wait(nullptr) > 0) {
@@ -116,61 +55,79 @@ bool ServeOneOrder(Order& order, const Owner& worker) {
 KeptRun::~KeptRun() {
   if (!line_.is_open()) return;
   shutdown(line_.get(), SHUT_WR);
-  for (Ending ignored; ReceiveFrom(line_, ignored);) {
+  for (Ended ignored; ReceivePlain(line_, ignored);) {
   }
 }
 
 Ending KeptRun::TakeEnding() {
-  Ending ending;
-  if (!ReceiveFrom(line_, ending)) {  // The keeper itself was killed.
+  FileDescriptor line = std::move(line_);
+  Ended ended;
+  if (!ReceivePlain(line, ended)) {  // The keeper itself was killed.
     kill(-group_, SIGKILL);
-    ending = {.signal = SIGKILL};
+    return {.signal = SIGKILL};
   }
-  line_.Close();
-  return ending;
+  if (ended.takes_another) launcher_.AddIdleKeeper(std::move(line));
+  return ended.ending;
 }
 
 absl::StatusOr<std::unique_ptr<Launcher>> Launcher::Start() {
   FileDescriptor ours;
   FileDescriptor theirs;
-  RETURN_IF_ERROR(MakeSocketPair(ours, theirs));
+  RETURN_IF_ERROR(CheckLaunch(MakeLine(ours, theirs)));
   const pid_t worker = getpid();
   const pid_t id = fork();
-  if (id < 0) return CannotLaunch(errno);
+  if (id < 0) return CheckLaunch(errno);
   if (id == 0) {
     ours.Close();
     // Above the standard streams, which we may have been started without.
-    ServeOrders({worker, fcntl(theirs.get(), F_DUPFD_CLOEXEC, 3)});
+    ForkKeepers({worker, fcntl(theirs.get(), F_DUPFD_CLOEXEC, 3)});
   }
   return std::unique_ptr<Launcher>(new Launcher(std::move(ours), id));
 }
 
 Launcher::~Launcher() {
+  idle_keepers_.clear();
   shutdown(socket_.get(), SHUT_RDWR);
   TEMP_FAILURE_RETRY(waitpid(id_, nullptr, 0));
 }
 
 absl::StatusOr<KeptRun> Launcher::Launch(const Invocation& invocation,
-                                         const std::array<int, 3>& streams) const {
+                                         const std::array<int, 3>& streams) {
+  const auto order = [&](const FileDescriptor& line) {
+    return SendParcel(line.get(), invocation.Encode(), {streams.begin(), streams.end()});
+  };
+  FileDescriptor line = TakeIdleKeeper();
+  if (!line.is_open() || order(line) != 0) {
+    ASSIGN_OR_RETURN(line, HireKeeper());
+    RETURN_IF_ERROR(CheckLaunch(order(line)));
+  }
+  Started started;
+  RETURN_IF_ERROR(CheckLaunch(ReceivePlain(line, started) ? started.error : EPIPE));
+  return KeptRun(*this, std::move(line), started.group);
+}
+
+absl::StatusOr<FileDescriptor> Launcher::HireKeeper() {
   FileDescriptor line;
   FileDescriptor far_end;
-  RETURN_IF_ERROR(MakeSocketPair(line, far_end));
-  Order order(Encode(invocation));
-  if (order.text.size() > kLargestOrder) return CannotLaunch(E2BIG);
-  const Order::Descriptors given = {streams[0], streams[1], streams[2], far_end.get()};
-  cmsghdr* header = CMSG_FIRSTHDR(&order.message);
-  header->cmsg_len = CMSG_LEN(sizeof(given));
-  header->cmsg_level = SOL_SOCKET;
-  header->cmsg_type = SCM_RIGHTS;
-  std::memcpy(CMSG_DATA(header), given.data(), sizeof(given));
-  if (TEMP_FAILURE_RETRY(sendmsg(socket_.get(), &order.message, MSG_NOSIGNAL)) < 0) {
-    return CannotLaunch(errno);
-  }
+  RETURN_IF_ERROR(CheckLaunch(MakeLine(line, far_end)));
+  RETURN_IF_ERROR(CheckLaunch(SendParcel(socket_.get(), "keeper", {far_end.get()})));
   far_end.Close();
-  Started started;
-  if (!ReceiveFrom(line, started)) return CannotLaunch(EPIPE);
-  if (started.error != 0) return CannotLaunch(started.error);
-  return KeptRun(std::move(line), started.group);
+  int error = 0;
+  RETURN_IF_ERROR(CheckLaunch(ReceivePlain(line, error) ? error : EPIPE));
+  return line;
+}
+
+FileDescriptor Launcher::TakeIdleKeeper() {
+  const std::lock_guard lock(mutex_);
+  if (idle_keepers_.empty()) return FileDescriptor();
+  FileDescriptor line = std::move(idle_keepers_.back());
+  idle_keepers_.pop_back();
+  return line;
+}
+
+void Launcher::AddIdleKeeper(FileDescriptor line) {
+  const std::lock_guard lock(mutex_);
+  idle_keepers_.push_back(std::move(line));
 }
 
 }  // namespace physarum::cli
