@@ -38,7 +38,7 @@ def report(directory: Path, repeats: int) -> bool:
     overheads = []
     for name, command in COMMANDS.items():
         loop = ["sh", "-c", f"for i in $(seq {EVALUATIONS}); do {command}; done"]
-        for algorithm in "exhaustive", "adaptive":
+        for algorithm in "exhaustive", "adaptive":  # The first takes no time to propose.
             flags = ["--algorithm", algorithm, "--max-evaluations", str(EVALUATIONS)]
             solve = physarum("solve", command, *flags)
             pairs = [

@@ -45,7 +45,7 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
                                                  Transcript* transcript) {
   ASSIGN_OR_RETURN(FilledFiles files, deck_.Fill(candidate.message()));
   const std::string name = fmt::format("{}-{}", candidate.message().id(), candidate.attempt());
-  ASSIGN_OR_RETURN(const std::unique_ptr<RunFolder> folder, deck_.MakeFolder(name, files));
+  ASSIGN_OR_RETURN(std::unique_ptr<RunFolder> folder, deck_.MakeFolder(name, files));
   if (!has_answered_) {
     for (const auto& [path, text] : files) folder->Watch(path);
   }
@@ -71,6 +71,8 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
   if (folder && WantsFolderOf(attempt)) {
     folder->Keep(conversation->output.tail, conversation->errors.tail);
     attempt.kept_folder = AsUtf8(folder->path().string());
+  } else if (folder) {
+    removal_ = std::async([spent = std::move(folder)]() mutable { spent.reset(); });
   }
   if (transcript) {
     *transcript = {.files = std::move(files),

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <future>
+
 #include "client/cli/evaluators/evaluator.h"
 
 namespace physarum::cli {
@@ -23,6 +25,7 @@ class OneShotCommand final : public Evaluator {
   const Deck& deck_;
   const size_t slot_;
   bool has_answered_ = false;
+  std::future<void> removal_;  // Of the last folder, which can take longer than a run.
 };
 
 }  // namespace physarum::cli
