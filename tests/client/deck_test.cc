@@ -82,6 +82,7 @@ TEST(ReadRule, TakesTheLastNumberOfThatName) {
   EXPECT_EQ(Found("{\"gain\": -.5e1, \"loss\": 3}"), "-5");
   EXPECT_EQ(Found("gain\t=  12.5dB at= 3"), "12.5");
   EXPECT_EQ(Found("the gain: 7."), "7");
+  EXPECT_EQ(Found("\x1b[1mgain\x1b[0m = \x1b[1;32m7\x1b[0m"), "7");
   EXPECT_EQ(Found("G 1\nG 2\nxG 3", R"(gain=^G (\S+)$)"), "2");
 }
 

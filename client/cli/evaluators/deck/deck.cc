@@ -18,7 +18,8 @@ constexpr size_t kLargestTemplate = 256 << 20;
 
 template <typename Result>
 absl::StatusOr<Result> InTemplate(const fs::path& source, absl::StatusOr<Result> result) {
-  return result.ok() ? result : Invalid("{}: {}", source.string(), MessageOf(result.status()));
+  if (result.ok()) return result;
+  return Invalid("{}: {}", source.string(), MessageOf(result.status()));
 }
 
 }  // namespace

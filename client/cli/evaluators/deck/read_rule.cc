@@ -24,8 +24,10 @@ std::string_view NameAtStartOf(std::string_view text, const v1::Columns& columns
 
 // Not as the end of a longer name, such as max_gain, dc-gain or amp.gain.
 std::string PatternForName(const std::string& name) {
-  return R"((?:^|[^\w.\x80-\xff-]|(?:^|\W)[.-]))" + RE2::QuoteMeta(name) +
-         R"(["']?[ \t]*[=:][ \t]*()" + kPrintedNumberPattern + ")";
+  constexpr char kColour[] = R"(\x1b\[[\d;]*m)";
+  const std::string gap = fmt::format(R"((?:[ \t]|{})*)", kColour);
+  return fmt::format(R"((?:^|[^\w.\x80-\xff-]|(?:^|\W)[.-]|{0}){1}["']?{2}[=:]{2}({3}))", kColour,
+                     RE2::QuoteMeta(name), gap, kPrintedNumberPattern);
 }
 
 absl::StatusOr<std::shared_ptr<const RE2>> CompilePattern(const std::string& pattern,

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "absl/strings/ascii.h"
 #include "common/process.h"
@@ -90,8 +91,11 @@ bool RunFolder::MayHaveBeenRead() const {
 void RunFolder::Keep(std::string_view output, std::string_view errors) {
   is_kept_ = true;
   constexpr mode_t kAsTheUmaskAllows = 0666;
-  if (!output.empty()) WriteNewFile(path_ / "physarum.stdout", output, kAsTheUmaskAllows);
-  if (!errors.empty()) WriteNewFile(path_ / "physarum.stderr", errors, kAsTheUmaskAllows);
+  for (const auto& [name, text] :
+       {std::pair("physarum.stdout", output), {"physarum.stderr", errors}}) {
+    // A log that cannot be saved must not cost the result.
+    if (!text.empty()) std::ignore = WriteNewFile(path_ / name, text, kAsTheUmaskAllows);
+  }
 }
 
 }  // namespace physarum::cli

@@ -89,7 +89,8 @@ bool AwaitSignal(const FileDescriptor& signals, int socket, pid_t worker) {
 
 Started StartCommand(Parcel parcel) {
   const Invocation invocation = Invocation::Decode(parcel.text);
-  const std::vector<FileDescriptor>& streams = parcel.descriptors;
+  // Closed on return, so that only the command holds its pipes.
+  const std::vector<FileDescriptor> streams = std::move(parcel.descriptors);
   Started started;
   started.error = Spawn({"/bin/sh", "-c", invocation.command},
                         {streams[0].get(), streams[1].get(), streams[2].get()}, started.group,
