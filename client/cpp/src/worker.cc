@@ -45,6 +45,15 @@ std::string Describe(const v1::Candidate& candidate) {
   return ListOf({parts.begin(), parts.end()});
 }
 
+// Its first line, which has the cause, and its last few, where a log has its own.
+std::string GistOf(const std::string& error) {
+  constexpr size_t kBytesAtTheEnd = 500;
+  const size_t head = error.find('\n');
+  const size_t tail = error.find('\n', error.size() - std::min(error.size(), kBytesAtTheEnd));
+  if (tail <= head || tail == std::string::npos) return Abridge(error, 2 * kBytesAtTheEnd);
+  return Abridge(error.substr(0, head), kBytesAtTheEnd) + "\n..." + error.substr(tail);
+}
+
 struct Evaluated {
   v1::Result result;
   bool is_surely_whole = false;  // It says so.
@@ -112,7 +121,7 @@ class Worker {
     std::unique_lock lock(mutex_);
     while (has_work_.wait(lock, stop, [this] { return !to_do_.empty(); }) &&
            !stop.stop_requested()) {
-      const Candidate candidate(std::move(to_do_.front()), stop);
+      const Candidate candidate = std::move(to_do_.front());
       to_do_.pop_front();
       lock.unlock();
       auto [result, is_surely_whole, is_suspect] = Evaluate(black_box, candidate);
@@ -157,9 +166,12 @@ class Worker {
       const auto held = held_.find(receipt.candidate_id());
       const std::string cell =
           failed && held != held_.end() ? "\nat " + Describe(held->second) : "";
+      // A receipt has only the start of a long error.
+      const auto sent = unreceipted_.find(receipt.candidate_id());
+      const bool is_ours = failed && sent != unreceipted_.end() && !sent->second.error().empty();
+      const std::string detail = is_ours ? GistOf(sent->second.error()) : receipt.detail();
       lock.unlock();
-      connection_.Notify((failed ? "an evaluation failed: " : "about a result: ") +
-                         receipt.detail() + cell);
+      connection_.Notify((failed ? "an evaluation failed: " : "about a result: ") + detail + cell);
     }
     if (options_.on_receipt) options_.on_receipt(receipt);
   }
@@ -208,7 +220,8 @@ class Worker {
     }
     for (v1::Candidate& candidate : *message.mutable_candidates()) {
       if (!held_.try_emplace(candidate.id(), candidate).second) continue;
-      to_do_.push_back(std::move(candidate));
+      const int attempt = 1 + (*message.mutable_failed_attempts())[candidate.id()];
+      to_do_.emplace_back(std::move(candidate), unwanted_.get_token(), attempt);
       has_work_.notify_one();
     }
     if (message.has_job()) {
@@ -261,6 +274,9 @@ class Worker {
   static void AwaitLastReceipts(Stream& stream, grpc::ClientContext& context,
                                 const std::stop_token& closed) {
     if (closed.stop_requested()) return;
+    v1::EvaluateRequest farewell;
+    farewell.set_leaving(true);
+    stream.Write(farewell);
     stream.WritesDone();
     if (SleepUnlessStopped(kWaitForLastReceipts, closed)) context.TryCancel();
   }
@@ -275,7 +291,7 @@ class Worker {
   std::condition_variable has_news_;
   v1::Job job_;
   std::map<std::string, v1::Candidate> held_;  // From arrival to receipt.
-  std::deque<v1::Candidate> to_do_;
+  std::deque<Candidate> to_do_;
   std::map<std::string, v1::Result> unreceipted_;
   std::multimap<Clock::time_point, std::string> to_send_;
 
