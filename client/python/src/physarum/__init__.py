@@ -1,5 +1,8 @@
 """Discrete multi-objective optimisation. Start with `physarum.solve`."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from physarum import _pickles
 from physarum._client.by_hand import Candidate, Receipt
 from physarum._client.client import Client
@@ -82,3 +85,13 @@ __all__ = [
 ]
 
 _pickles.register_former_homes()
+
+if TYPE_CHECKING:
+    from physarum import optuna as optuna
+else:
+
+    def __getattr__(name: str) -> object:
+        """Optuna is optional, and slow to import."""
+        if name == "optuna":
+            return importlib.import_module("physarum.optuna")
+        raise AttributeError(f"module 'physarum' has no attribute {name!r}")

@@ -71,9 +71,12 @@ class Connection:
         data_dir: str | os.PathLike[str] | None = None,
         connect_seconds: float = CONNECT_SECONDS,
         reconnect_seconds: float = RECONNECT_SECONDS,
+        *,
+        private: bool = False,
     ) -> None:
+        """`private` overrides $PHYSARUM_SERVER."""
         self.private: PrivateServer | None = None
-        if server is None and data_dir is None:
+        if server is None and data_dir is None and not private:
             server = os.environ.get("PHYSARUM_SERVER") or None
         tls, token = (tls_of(credentials), token_of(credentials)) if server else (None, "")
         if server is None:
