@@ -29,20 +29,21 @@ RECONNECT_SECONDS = 3600
 
 _QUIET_OUTAGE_SECONDS = 4.0
 _FIRST_PAUSE_SECONDS = 0.05
-# A restarted server holds open cells for 3 s, and a worker must be back by then.
-_LONGEST_PAUSE_SECONDS = 0.5
+# With gRPC's own back-off below, this has a worker back within a second of a restart.
+_LONGEST_PAUSE_SECONDS = 0.2
 _LOCAL_ADDRESS = re.compile(r"unix|(\w+:/*)?(localhost|127(\.\d+){3}|\[::1\])(:|$)")
 _CHANNEL_OPTIONS = [
     ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.max_reconnect_backoff_ms", 400),
     ("grpc.keepalive_time_ms", 20_000),
     ("grpc.keepalive_timeout_ms", 20_000),
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.max_receive_message_length", -1),
     ("grpc.use_local_subchannel_pool", 1),
 ]
-# A server that is stopping may cancel the calls that it has not begun.
-_TRANSIENT = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED}
+# A server that is stopping may cancel the calls that it has not begun. A proxy resets a stream
+# with INTERNAL, which the server itself never sends.
+_TRANSIENT = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL}
 _ERRORS: dict[grpc.StatusCode, type[_errors.Error]] = {
     grpc.StatusCode.INVALID_ARGUMENT: _errors.InvalidInputError,
     grpc.StatusCode.FAILED_PRECONDITION: _errors.InvalidInputError,
@@ -56,6 +57,13 @@ def worker_name() -> str:
     """What jobs' records call this process."""
     name = os.environ.get("PHYSARUM_WORKER") or f"{socket.gethostname()}:{os.getpid()}"
     return name.encode(errors="replace").decode()
+
+
+def _is_transient(error: grpc.RpcError) -> bool:
+    details = error.details() or ""
+    if details.startswith("Exception "):  # gRPC could not encode or decode a message here.
+        return False
+    return error.code() in _TRANSIENT or details.startswith("Stream removed")
 
 
 def _translated(error: grpc.RpcError) -> _errors.Error:
@@ -141,7 +149,7 @@ class Connection:
                 self.stub.ListJobs(optimizer_pb2.ListJobsRequest(page_size=1), timeout=seconds_left)
                 return
             except grpc.RpcError as error:
-                if error.code() in _TRANSIENT:
+                if _is_transient(error):
                     cause = error.details() or cause
                 elif error.code() != grpc.StatusCode.DEADLINE_EXCEEDED:
                     raise _translated(error) from None
@@ -165,7 +173,7 @@ class Backoff:
         """Returns when it is time to try again. None stands for a stream that ended early."""
         connection = self._connection
         connection.check_open()
-        if error is not None and error.code() not in _TRANSIENT:
+        if error is not None and not _is_transient(error):
             raise _translated(error) from None
         if connection.private:
             connection.private.check_alive()
