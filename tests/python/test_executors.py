@@ -3,9 +3,11 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import distributed
+import numpy
 import physarum
 import pytest
 
@@ -91,6 +93,12 @@ def hang_once(marker, cell):
     return evaluate(cell)
 
 
+def local_cluster(directory, **options):
+    return distributed.LocalCluster(
+        host="127.0.0.1", dashboard_address="127.0.0.1:0", local_directory=directory, **options
+    )
+
+
 def test_a_dask_cluster_finishes_though_a_worker_is_killed(tmp_path):
     marker = tmp_path / "pid"
 
@@ -98,13 +106,7 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed(tmp_path):
         wait_until(marker.exists, seconds=120)
         os.kill(int(marker.read_text()), signal.SIGKILL)
 
-    cluster = distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        local_directory=tmp_path,
-    )
+    cluster = local_cluster(tmp_path, n_workers=2, threads_per_worker=1)
     with cluster, distributed.Client(cluster) as dask, ThreadPoolExecutor(1) as background:
         killed = background.submit(kill_the_hung_worker)
         result = physarum.solve(PROBLEM, functools.partial(hang_once, marker), executor=dask)
@@ -113,3 +115,26 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed(tmp_path):
             physarum.solve(PROBLEM, lambda cell: cell["z"], executor=dask.get_executor())
 
     assert result.history == physarum.solve(PROBLEM, evaluate).history
+
+
+@pytest.mark.parametrize("batch_size", [None, 3])
+def test_a_cell_that_kills_a_dask_worker_fails_without_its_neighbours(tmp_path, batch_size):
+    problem = {"variables": [{"name": "x", "min": 0, "max": 5}], "objectives": [{"name": "f"}]}
+    guilty, crashed = 1, tmp_path / "crashed"
+
+    def crash_or_stand_by(cell):
+        if guilty in numpy.atleast_1d(cell["x"]):
+            crashed.touch()
+            os._exit(1)
+        while not crashed.exists():
+            time.sleep(0.01)
+        return cell["x"]
+
+    options = {"n_workers": 1, "threads_per_worker": 6, "scheduler_kwargs": {"allowed_failures": 0}}
+    with local_cluster(tmp_path, **options) as cluster, distributed.Client(cluster) as dask:
+        result = physarum.solve(
+            problem, crash_or_stand_by, executor=dask, batch_size=batch_size, max_attempts=1
+        )
+
+    (failed,) = (row for row in result.history if row.error)
+    assert len(result.history) == 6 and failed["x"] == guilty and "KilledWorker" in failed.error

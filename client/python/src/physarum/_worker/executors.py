@@ -71,6 +71,12 @@ def width_of(executor: Executor) -> int | None:
     return None
 
 
+def lost_its_process(error: BaseException) -> bool:
+    """Dask says this of every call that a worker had when it died, whichever killed it."""
+    kind = type(error)
+    return kind.__name__ == "KilledWorker" and kind.__module__.startswith("distributed.")
+
+
 class _Alarm(BaseException):
     """Passes through an evaluation's own `except Exception`."""
 

@@ -98,6 +98,9 @@ class Worker:
         self._events: queue.SimpleQueue[StreamEvent | Future[Any]] = queue.SimpleQueue()
         self._waiting: deque[job_pb2.Candidate] = deque()
         self._halves: list[list[job_pb2.Candidate]] = []
+        # Cells that were in a process when it died. They run alone, to find which killed it.
+        self._suspect_ids: set[str] = set()
+        self._suspects: deque[job_pb2.Candidate] = deque()
         self._running: dict[Future[Any], _Call] = {}
         self._longest_seconds = 0.0
         self._failures_shown: set[str] = set()
@@ -126,7 +129,9 @@ class Worker:
             if isinstance(event, Future):
                 stream.send(self._finish(event))
             elif isinstance(event, list):
-                self._waiting.extend(event)
+                for candidate in event:
+                    is_suspect = candidate.id in self._suspect_ids
+                    (self._suspects if is_suspect else self._waiting).append(candidate)
             elif isinstance(event, Exception):
                 raise event
             else:
@@ -171,9 +176,12 @@ class Worker:
             return []
         return [result for result in self._finish(future) if not result.error]
 
-    def _start_next(self) -> bool:
+    def _next_group(self) -> list[job_pb2.Candidate]:
+        """Empty if none can start now."""
+        if self._suspects or self._is_running_a_suspect():
+            return [] if self._running else [self._suspects.popleft()]
         if len(self._running) >= self._width or not (self._halves or self._waiting):
-            return False
+            return []
         if self._halves:
             group = self._halves.pop()
         else:
@@ -182,6 +190,15 @@ class Worker:
         # A square answer reads as rows or as columns, so one that is not square must come first.
         if 1 < len(group) == len(self._columns.worker_outputs) and not self._has_shown_its_layout:
             self._halves.append([group.pop()])
+        return group
+
+    def _is_running_a_suspect(self) -> bool:
+        calls = self._running.values()
+        return len(calls) == 1 and next(iter(calls)).group[0].id in self._suspect_ids
+
+    def _start_next(self) -> bool:
+        if not (group := self._next_group()):
+            return False
         cells = [self._columns.cell(candidate) for candidate in group]
         is_batch = self._evaluator.batch_size
         argument = Batch.from_cells(cells, self._columns.variables) if is_batch else cells[0]
@@ -207,6 +224,10 @@ class Worker:
             if isinstance(error, BrokenExecutor | CancelledError) and self._evaluator.is_borrowed:
                 # No fault of these cells, so they stay open for another worker or a later run.
                 raise EvaluationError(f"the executor has stopped: {error!r}") from error
+            if executors.lost_its_process(error) and group[0].id not in self._suspect_ids:
+                self._suspect_ids.update(candidate.id for candidate in group)
+                self._suspects.extend(group)
+                return []
             if len(group) > 1:  # Find the cells to blame, so that the others keep their results.
                 self._halves += [group[len(group) // 2 :], group[: len(group) // 2]]
                 return []
