@@ -21,7 +21,7 @@ def _frames(reader):
 
 
 class ResettingProxy:
-    """Drops the first `count` messages from clients that hold `marker`, and resets their streams."""
+    """Drops the first `count` requests that hold `marker`, and resets their streams."""
 
     def __init__(self, server, marker, count):
         self.resets_left = count

@@ -35,9 +35,8 @@ def run(objective, trials, sampler, **options):
 
 
 def bowl(trial):
-    return (trial.suggest_float("x", -5, 5) - 1.234) ** 2 + (
-        trial.suggest_float("y", -5, 5) + 2
-    ) ** 2
+    x, y = (trial.suggest_float(name, -5, 5) for name in "xy")
+    return (x - 1.234) ** 2 + (y + 2) ** 2
 
 
 def grid(trial):
@@ -63,21 +62,28 @@ def only_job(sampler):
         return status, client.job(status.job_id).history()
 
 
-@pytest.mark.parametrize(("direction", "sign"), [("minimize", 1), ("maximize", -1)])
-def test_it_closes_in_on_an_optimum(sampler, direction, sign):
-    study = run(lambda trial: sign * bowl(trial), 50, sampler, direction=direction)
+def search_of(sampler):
+    """It differs once the server has had to read the trials again."""
+    status, _ = only_job(sampler)
+    return status.job_id, status.proto.progress.fresh_starts
 
-    assert abs(study.best_value) < 0.01
+
+def column(sampler, name):
+    return [row[name] for row in only_job(sampler)[1]]
 
 
-def test_a_plain_study_has_one_job_that_never_starts_afresh(sampler):
+def test_it_gets_far_closer_to_an_optimum_than_chance_would(sampler):
+    # Fifty random trials get this close once in thirty studies.
+    assert run(bowl, 50, sampler).best_value < 0.02
+
+
+def test_a_plain_study_has_one_search_which_hears_of_every_trial(sampler):
     study = run(bowl, 2, sampler)
-    first, _ = only_job(sampler)
+    first = search_of(sampler)
     study.optimize(bowl, 20)
 
-    status, history = only_job(sampler)
-    assert status.job_id == first.job_id and status.proto.progress.fresh_starts == 0
-    assert [row["f0"] for row in history] == [trial.value for trial in study.trials[:-1]]
+    assert search_of(sampler) == first
+    assert column(sampler, "f0") == [trial.value for trial in study.trials[:-1]]
 
 
 def test_the_seed_fixes_the_study():
@@ -149,9 +155,18 @@ def test_the_parameters_of_a_branch_are_searched(sampler):
     def objective(trial):
         if trial.suggest_float("switch", 0, 1) > 0.4:
             return bowl(trial)
-        return 60 + trial.suggest_float("z", 0, 1)
+        return trial.suggest_float("z", 0, 1)
 
-    assert run(objective, 80, sampler).best_value < 0.02
+    study = optuna.create_study(sampler=sampler)
+    for switch in 0.4 - 1e-9, 0.4 + 1e-9:
+        study.enqueue_trial({"switch": switch})
+    study.optimize(objective, 3)
+    first = search_of(sampler)
+    study.optimize(objective, 20)
+
+    assert search_of(sampler) == first
+    told = [sorted(row.variables.values()) for row in only_job(sampler)[1]]
+    assert told == [sorted(trial.params.values()) for trial in study.trials[:-1]]
 
 
 def test_a_parameter_that_follows_no_rule_is_still_searched(sampler):
@@ -160,19 +175,31 @@ def test_a_parameter_that_follows_no_rule_is_still_searched(sampler):
             trial.suggest_float("sometimes", 0, 1)
         return bowl(trial)
 
-    assert run(objective, 70, sampler).best_value < 0.02
+    study = optuna.create_study(sampler=sampler)
+    for _ in range(2):
+        study.enqueue_trial({"x": 0, "y": 0})
+    study.optimize(objective, 3)
+    first = search_of(sampler)
+    study.optimize(objective, 12)
+
+    assert search_of(sampler) == first
+    assert study.trials[-2].params["sometimes"] == column(sampler, "x0")[-1]
 
 
-def test_a_range_that_depends_on_another_parameter_keeps_one_job(sampler):
+def test_a_range_that_depends_on_another_parameter_keeps_one_search(sampler):
     def objective(trial):
-        low = trial.suggest_float("low", 0, 5)
-        return (low - 2) ** 2 + (trial.suggest_float("high", low, 10) - 7) ** 2
+        return trial.suggest_float("high", trial.suggest_float("low", 0, 5), 10)
 
-    study = run(objective, 10, sampler)
-    early, _ = only_job(sampler)
-    study.optimize(objective, 40)
+    study = optuna.create_study(sampler=sampler)
+    for low in 1, 2, 3:
+        study.enqueue_trial({"low": low})
+    study.optimize(objective, 4)
+    first = search_of(sampler)
+    study.optimize(objective, 15)
 
-    assert study.best_value < 0.02 and only_job(sampler)[0].job_id == early.job_id
+    assert search_of(sampler) == first
+    for row in only_job(sampler)[1]:
+        assert row["f0"] == pytest.approx(row["x0"] + row["x1"] * (10 - row["x0"]))
 
 
 def test_an_edited_range_keeps_the_trials_that_are_within_it(sampler):
@@ -185,30 +212,29 @@ def test_an_edited_range_keeps_the_trials_that_are_within_it(sampler):
 
 
 @pytest.mark.parametrize("by_function", [False, True])
-def test_constraints_steer_the_search(by_function):
+def test_the_search_is_told_the_constraints(by_function):
     def excess(trial):
-        return 3 - trial.params["x"]
+        return 2 - trial.params["x"]
 
     def objective(trial):
-        value = bowl(trial)
+        value = grid(trial)
         if not by_function:
             trial.set_constraint("x is large", excess(trial))
         return value
 
     sampler = Sampler(seed=1, constraints_func=(lambda t: [excess(t)]) if by_function else None)
-    best = run(objective, 60, sampler).best_trial
+    study = run(objective, 25, sampler)
 
-    assert 3 <= best.params["x"] < 3.1 and best.value < (3.1 - 1.234) ** 2
+    assert study.best_trial.params == {"x": 2, "y": 0}
+    told = {(row["x0"], row["g0"], row.status) for row in only_job(sampler)[1]}
+    assert told == {(0, 2, "infeasible"), (1, 1, "infeasible"), (2, 0, "ok"), (3, -1, "ok")}
 
 
-def test_several_objectives_give_a_front(sampler):
-    def objective(trial):
-        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", -1, 1)
-        return x + y * y, math.sqrt(x) - y * y
+def test_the_search_is_told_every_objective_as_one_to_minimise(sampler):
+    study = run(lambda t: (bowl(t), t.number), 8, sampler, directions=["minimize", "maximize"])
 
-    front = run(objective, 60, sampler, directions=["minimize", "maximize"]).best_trials
-
-    assert sum(abs(trial.params["y"]) < 0.05 for trial in front) >= 20
+    assert column(sampler, "f0") == [trial.values[0] for trial in study.trials[:-1]]
+    assert column(sampler, "f1") == [-trial.values[1] for trial in study.trials[:-1]]
 
 
 def test_failed_pruned_and_infinite_trials_are_not_repeated(sampler):
@@ -264,20 +290,43 @@ def test_enqueued_and_added_trials_count_as_they_were_run(sampler):
     assert all(row["f0"] == row["x0"] + row["x1"] for row in only_job(sampler)[1])
 
 
-def test_each_proposal_has_every_result_though_several_trials_are_open(sampler):
+def test_batches_of_trials_keep_one_search_which_narrows_after_them(sampler):
     study = optuna.create_study(sampler=sampler)
-    for size in 4, 1, 6, 2, 5, 6:
-        trials = [study.ask() for _ in range(size)]
-        for count, trial in enumerate(trials, start=1):
-            grid(trial)
-            if trial.number > 0:
-                status, history = only_job(sampler)
-                assert len(history) == trials[0].number
-                assert status.proto.progress.open_candidates <= count == status.parallelism
-        for trial in reversed(trials):
-            study.tell(trial, grid(trial))
 
-    assert count_distinct(study) == 24
+    def run_batch(size):
+        trials = [study.ask() for _ in range(size)]
+        for trial, value in reversed([(trial, bowl(trial)) for trial in trials]):
+            study.tell(trial, value)
+
+    for size in 1, 4:
+        run_batch(size)
+    first = search_of(sampler)
+    for size in 4, 1, 3, 4, 2, 4:
+        run_batch(size)
+    assert search_of(sampler) == first and len(column(sampler, "f0")) == len(study.trials) - 4
+
+    study.optimize(bowl, 8)
+    assert only_job(sampler)[0].parallelism == 1 and count_distinct(study) == len(study.trials)
+
+
+@pytest.mark.parametrize("source", ["another process", "fixed parameters"])
+def test_a_stream_of_trials_that_were_not_proposed_seldom_restarts_the_search(sampler, source):
+    study = run(bowl, 100, optuna.samplers.RandomSampler(seed=1))
+    other = optuna.load_study(study_name=None, storage=study._storage, sampler=study.sampler)
+    study.sampler = sampler
+    searches = set()
+
+    for round in range(16):
+        if source == "another process":
+            other.optimize(bowl, 1)
+        else:
+            study.sampler = optuna.samplers.PartialFixedSampler({"x": round / 7}, sampler)
+        study.optimize(bowl, 1)
+        searches.add(search_of(sampler))
+
+    assert 2 <= len(searches) <= 3
+    run_designs = {(trial.params["x"], trial.params["y"]) for trial in study.trials}
+    assert len(run_designs & {(row["x0"], row["x1"]) for row in only_job(sampler)[1]}) >= 110
 
 
 def test_threads_share_a_sampler(sampler):

@@ -12,27 +12,33 @@ from optuna.trial import FrozenTrial, TrialState
 
 from physarum._transport.connection import Connection, log
 from physarum.optuna._conditions import Cell
-from physarum.optuna._job import OnDemandJob, Results
+from physarum.optuna._job import Knowledge, Results, StudyJob
 from physarum.optuna._outputs import Outputs
 from physarum.optuna._space import Parameter, Space
 
 Plan: TypeAlias = dict[str, tuple[Parameter, float]]
 """What a trial is to get: each active parameter by name, with its coordinate."""
 
+# A new job reads every trial. Waiting for this growth keeps the cost for each trial constant.
+_GROWTH_BETWEEN_JOBS = 0.1
+_SPARE_WIDTH = 0.125  # So that a large batch does not outgrow its job at every trial.
+
 
 class Search:
-    """It starts its server when first it has a space, and a new job whenever that changes."""
+    """It starts its server when first it has a space. News that a job cannot take needs another."""
 
     def __init__(self, directions: Sequence[StudyDirection], seed: int) -> None:
         self._directions = directions
         self._seed = seed
         self._connection: Connection | None = None
-        self._job: OnDemandJob | None = None
+        self._job: StudyJob | None = None
+        self._trials_before_job = 0
         self._space = Space()
         self._outputs = Outputs(directions, [])
         self._examined: dict[int, tuple[TrialState, int]] = {}  # How each trial then stood.
-        self._told: set[int] = set()
-        self._proposed: dict[int, Cell] = {}
+        self._known = Knowledge()
+        self._finished: set[int] = set()  # The trials that are in `_known`.
+        self._demands: list[int] = []  # How many of its trials were running, as each began.
         self._has_said_exhausted = False
 
     def close(self) -> None:
@@ -49,18 +55,14 @@ class Search:
         self._revise(others)
         if not self._space.parameters:
             return {}
-        if self._job is None:
-            self._connection = self._connection or Connection(None, {}, private=True)
-            # Processes that share a study and a seed must not propose alike.
-            seed = random.Random(f"{self._seed} {number}").getrandbits(64)
-            self._job = OnDemandJob(self._connection, self._space, self._outputs, seed)
-        cell = self._job.propose(*self._take_news(others))
+        self._learn(others)
+        cell = self._propose(number, len(others))
         if cell is None:
             if not self._has_said_exhausted:
                 log.warning("Every design has had a trial, so further trials repeat them.")
             self._has_said_exhausted = True
             return {}
-        self._proposed[number] = cell
+        self._known.own[number] = cell
         pairs = zip(self._space.parameters, cell, strict=True)
         return {parameter.name: (parameter, x) for parameter, x in pairs if x is not None}
 
@@ -69,33 +71,66 @@ class Search:
         changed = [t for t in trials if self._examined.get(t.number) != _stage_of(t)]
         self._examined.update((trial.number, _stage_of(trial)) for trial in changed)
         space = self._space if all(map(self._space.explains, changed)) else Space.of(trials)
-        is_sound = all(self._outputs.explains(t) and not self._was_overruled(t) for t in changed)
-        if space == self._space and is_sound:
-            return
+        if space != self._space or not all(map(self._outputs.explains, changed)):
+            self._drop_job()
+            self._space, self._outputs = space, Outputs(self._directions, trials)
+            self._known, self._finished = Knowledge(), set()
+
+    def _learn(self, trials: Sequence[FrozenTrial]) -> None:
+        known = self._known
+        known.foreign = []
+        answers: Results = {}
+        for trial in trials:
+            if trial.number in self._finished:
+                continue
+            if trial.state.is_finished():
+                self._finished.add(trial.number)
+                outputs = self._outputs.of(trial)
+                # An enqueued trial may take only some of its proposal. The job must still have
+                # an answer to that, until the next job learns what was really run.
+                if proposal := known.own.pop(trial.number, None):
+                    answers[proposal] = outputs
+                is_as_proposed = proposal and self._space.agrees_with(trial, proposal)
+                if cell := proposal if is_as_proposed else self._space.cell_of(trial):
+                    known.results[cell] = known.results.get(cell) or outputs
+            elif trial.number not in known.own:
+                cell = self._space.cell_of(trial)
+                if cell and self._space.has_asked_for_all(trial, cell):
+                    known.foreign.append(cell)
+        if self._job:
+            self._job.tell(answers | known.results)
+
+    def _propose(self, number: int, trial_count: int) -> Cell | None:
+        known = self._known
+        self._demands.append(len(known.own) + 1)
+        width = self._width()
+        if job := self._job:
+            is_due = trial_count >= self._trials_before_job * (1 + _GROWTH_BETWEEN_JOBS)
+            is_stale = is_due and (width < job.width or job.lags_behind(known))
+            if self._demands[-1] <= job.width and not is_stale:
+                while (cell := job.propose()) in known.results:
+                    job.tell(known.results)
+                if cell not in known.foreign and (cell or not job.lags_behind(known)):
+                    return cell
+        self._drop_job()
+        self._connection = self._connection or Connection(None, {}, private=True)
+        # Processes that share a study and a seed must not propose alike.
+        seed = random.Random(f"{self._seed} {number}").getrandbits(64)
+        self._trials_before_job = trial_count
+        self._job = StudyJob(
+            self._connection, self._space, self._outputs, known, width=width, seed=seed
+        )
+        return self._job.propose()
+
+    def _width(self) -> int:
+        """Enough for the last two rounds of trials. More would have cells proposed too early."""
+        peak = max(self._demands[-2 * (self._job.width if self._job else 1) :])
+        return peak + int(peak * _SPARE_WIDTH)
+
+    def _drop_job(self) -> None:
         if self._job:
             self._job.delete()
-        self._job, self._told, self._proposed = None, set(), {}
-        self._space, self._outputs = space, Outputs(self._directions, trials)
-
-    def _was_overruled(self, trial: FrozenTrial) -> bool:
-        """An enqueued trial may take only some of its proposal, which then has no result."""
-        return trial.number in self._proposed and bool(trial.system_attrs.get("fixed_params"))
-
-    def _take_news(self, trials: Sequence[FrozenTrial]) -> tuple[Results, list[Cell]]:
-        results: dict[Cell, dict[str, float] | None] = {}
-        under_way = []
-        for trial in trials:
-            if trial.number in self._told:
-                continue
-            cell = self._proposed.get(trial.number) or self._space.cell_of(trial)
-            if trial.state.is_finished():
-                self._told.add(trial.number)
-                self._proposed.pop(trial.number, None)
-                if cell:
-                    results[cell] = results.get(cell) or self._outputs.of(trial)
-            elif cell and self._space.has_asked_for_all(trial, cell):
-                under_way.append(cell)
-        return results, under_way
+        self._job = None
 
 
 def _snapshot_of(trial: FrozenTrial) -> FrozenTrial:

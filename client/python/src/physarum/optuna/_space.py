@@ -118,6 +118,14 @@ class Space:
             for parameter, coordinate in zip(self.parameters, cell, strict=True)
         )
 
+    def agrees_with(self, trial: FrozenTrial, cell: Cell) -> bool:
+        """Whether each value that the trial has is the one that the cell stands for."""
+        return all(
+            parameter.value_for(trial.distributions[name], coordinate) == trial.params[name]
+            for parameter, coordinate in zip(self.parameters, cell, strict=True)
+            if coordinate is not None and (name := parameter.name) in trial.params
+        )
+
     def has_asked_for_all(self, trial: FrozenTrial, cell: Cell) -> bool:
         return all(
             coordinate is None or parameter.is_erratic or parameter.name in trial.params
