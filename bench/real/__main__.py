@@ -28,8 +28,12 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument(
         "--open-cells", type=_positive, nargs="+", default=[1, 8], help="1 and 8 by default"
     )
-    parser.add_argument(
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument(
         "--record", choices=PEERS, nargs="+", help="make these peers' missing runs, and stop"
+    )
+    instead.add_argument(
+        "--sampler", action="store_true", help="score and time Physarum's sampler for Optuna"
     )
     return parser.parse_args()
 
@@ -40,14 +44,19 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def find_server() -> tuple[str, str]:
+    """The program, and the name of its cached runs."""
+    program = shutil.which(os.environ.get("PHYSARUMD", "physarumd"))
+    if not program:
+        sys.exit("physarumd is neither on PATH nor at PHYSARUMD")
+    return program, f"physarum-{hashlib.sha256(Path(program).read_bytes()).hexdigest()[:8]}"
+
+
 def assess(
     courses: dict[str, Course], products: dict[str, int], seeds: range, records: Records
 ) -> list[report.Standing]:
     """`products` has the number of open cells for each way to run Physarum."""
-    program = shutil.which(os.environ.get("PHYSARUMD", "physarumd"))
-    if not program:
-        sys.exit("physarumd is neither on PATH nor at PHYSARUMD")
-    build = hashlib.sha256(Path(program).read_bytes()).hexdigest()[:8]  # Names its cached runs.
+    program, build = find_server()
     standings = []
     with tempfile.TemporaryDirectory() as home, Server(Path(home, "data"), program=program) as host:
         for name, course in courses.items():
@@ -57,7 +66,7 @@ def assess(
                 continue
             for label, cells in products.items():
                 run = partial(product.run, server=host.address, open_cells=cells)
-                cache = f"physarum-{build}/{cells}"
+                cache = f"{build}/{cells}"
                 runs[label] = [course.hypervolumes(cache, run, seed) for seed in seeds]
             standings.append(report.Standing.of(name, runs, course.yardstick.best_hypervolume))
     return standings
@@ -87,6 +96,11 @@ def main() -> None:
         name: Course(problem, records.yardstick(name, problem))
         for name, problem in suite.load(names).items()
     }
+    if options.sampler:
+        from bench.real import sampler  # Scoring against recorded runs needs no Optuna.
+
+        sampler.compare(courses, seeds, *find_server())
+        return
     if not options.record:
         products = {f"Physarum, {cells} open": cells for cells in options.open_cells}
         print_report(assess(courses, products, seeds, records), list(products))

@@ -47,7 +47,7 @@ class Standing:
         return self.regrets[contender] / best
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
 
 
@@ -64,7 +64,7 @@ def summary(standings: Sequence[Standing], products: Sequence[str]) -> str:
         rows.append(
             [contender, str(len(ratios)), *means, f"{ratios[worst].max():.1f}, {worst} at {when}"]
         )
-    return _table(["contender", "problems", *map(str, scoring.CHECKPOINTS), "worst"], rows)
+    return table(["contender", "problems", *map(str, scoring.CHECKPOINTS), "worst"], rows)
 
 
 def by_problem(standings: Sequence[Standing], products: Sequence[str]) -> str:
@@ -77,7 +77,7 @@ def by_problem(standings: Sequence[Standing], products: Sequence[str]) -> str:
         ]
         for s in standings
     ]
-    return _table(["problem", *products, *OPTIMISERS], rows)
+    return table(["problem", *products, *OPTIMISERS], rows)
 
 
 def seed_counts(standings: Sequence[Standing], products: Sequence[str]) -> str:
@@ -86,4 +86,4 @@ def seed_counts(standings: Sequence[Standing], products: Sequence[str]) -> str:
         counts = [s.seeds[name] for s in standings if name in s.seeds]
         phrases = [f"{n} on {counts.count(n)}" for n in sorted(set(counts), reverse=True)]
         rows.append([name, ", ".join(phrases) or "none"])
-    return _table(["setting", "seeds, on how many problems"], rows)
+    return table(["setting", "seeds, on how many problems"], rows)

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +23,9 @@ class Course:
     problem: Problem
     yardstick: Yardstick
 
-    def hypervolumes(self, contender: str, run: Run, seed: int) -> list[float]:
+    def hypervolumes(
+        self, contender: str, run: Run, seed: int, checkpoints: Sequence[int] = scoring.CHECKPOINTS
+    ) -> list[float]:
         """Of one run, which is made unless it is cached under the contender's name."""
         name = self.yardstick.problem
         path = CACHE / contender / f"{name}.{self.yardstick.problem_key}.{seed}.npy"
@@ -33,7 +35,7 @@ class Course:
             np.save(unfinished, run(self.problem, seed, scoring.BUDGET))
             unfinished.rename(path)
         outputs = self.problem.evaluate(np.load(path))
-        return scoring.hypervolumes(outputs, self.yardstick.reference_point)
+        return scoring.hypervolumes(outputs, self.yardstick.reference_point, checkpoints)
 
 
 def record_peer(name: str, courses: Mapping[str, Course], seeds: range, records: Records) -> None:

@@ -1,10 +1,11 @@
-"""Optuna's TPE and GP samplers, one design at a time."""
+"""Optuna's TPE and GP samplers, and Physarum's, one design at a time."""
 
 import warnings
 from typing import Any
 
 import numpy as np
 import optuna
+from physarum.optuna import Sampler
 
 from bench.quality.bayesian import MOST_GP_INTEGER_LEVELS
 from bench.quality.problem import Reals
@@ -26,6 +27,12 @@ def gp(problem: Problem, seed: int, budget: int, *, flat: bool) -> Reals:
     sampler = optuna.samplers.GPSampler(seed=seed, deterministic_objective=not problem.is_table)
     suggester = _Suggester(problem.space, flat, MOST_GP_INTEGER_LEVELS)
     return _run(sampler, suggester, problem, seed, budget)
+
+
+def physarum(problem: Problem, seed: int, budget: int) -> Reals:
+    _silence()
+    with Sampler(seed=seed) as sampler:
+        return _run(sampler, _Suggester(problem.space), problem, seed, budget)
 
 
 def _silence() -> None:
