@@ -12,7 +12,15 @@ command -v debootstrap >/dev/null || fail "it needs debootstrap: apt-get install
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-sed -n '/^```python$/,/^```$/{/^```/!p}' "$checkout/README.md" >readme.py
+
+# code_in PAGE LANGUAGE: prints that page's blocks of code.
+code_in() { sed -n '/^```'"$2"'$/,/^```$/{/^```/!p}' "$checkout/$1"; }
+code_in README.md python >readme.py
+
+find_wheel() {
+  wheel=$(echo "$checkout"/build/packages/physarum-*-manylinux*.whl)
+  [[ -f $wheel ]] || fail "there is no wheel: run ./dev package wheel"
+}
 
 # expect TEXT COMMAND...: the command succeeds, and prints the text.
 expect() {
@@ -24,13 +32,13 @@ expect_refusal() {
   ! "${@:2}" >output.log 2>&1 && grep -qF -- "$1" output.log || fail "${*:2}: $(tail -n 30 output.log)"
 }
 
-# make_root SUITE [PACKAGES]: makes the directory SUITE, from a copy that is kept in build/roots.
+# make_root SUITE[-LABEL] [PACKAGES]: makes that directory, from a copy that is kept in build/roots.
 make_root() {
   local kept=$checkout/build/roots/$1 mirror
   if [[ ! -d $kept ]]; then
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' | sed -n 1p)
     rm -rf "$kept.part" && mkdir -p "$kept.part"
-    debootstrap --variant=minbase ${2:+"--include=$2"} "$1" "$kept.part" "$mirror" >/dev/null
+    debootstrap --variant=minbase ${2:+"--include=$2"} "${1%%-*}" "$kept.part" "$mirror" >/dev/null
     mv "$kept.part" "$kept"
   fi
   cp -a "$kept" "$1"
@@ -44,9 +52,9 @@ inside() {
     "$(command -v unshare)" --mount --pid --fork --mount-proc --root "$1" "${@:2}"
 }
 
-# download_into_root REQUIREMENT...: the root's pip has no index, and takes these from /wheels.
-download_into_root() {
+# download_into ROOT REQUIREMENT...: the root's pip has no index, and takes these from /wheels.
+download_into() {
   python3 -m venv downloader
   downloader/bin/pip download --quiet --python-version 3.11 --only-binary :all: \
-    --dest bookworm/wheels "$@"
+    --dest "$1/wheels" "${@:2}"
 }
