@@ -27,13 +27,15 @@ WARM_UP_TRIALS = 12  # Enough for each sampler to import all that it needs.
 def compare(courses: Mapping[str, Course], seeds: range, program: str, build: str) -> None:
     """`build` names the cached runs of the server `program`."""
     with tempfile.TemporaryDirectory() as home, Server(Path(home, "data"), program=program) as host:
-        contenders: dict[str, Run] = {
-            f"{build}/sampler-{_sampler_version()}": optuna_samplers.physarum,
-            f"{build}/1": partial(product.run, server=host.address, open_cells=1),
-            f"tpe/{PEERS['tpe'].versions()}": PEERS["tpe"].run,
-        }
+        native = partial(product.run, server=host.address, open_cells=1)
+        tpes = {name: peer for name, peer in PEERS.items() if peer.optimiser == "TPE"}
+        contenders: list[dict[str, Run]] = [
+            {f"{build}/sampler-{_sampler_version()}": optuna_samplers.physarum},
+            {f"{build}/1": native},
+            {f"{name}/{peer.versions()}": peer.run for name, peer in tpes.items()},
+        ]
         regrets = {
-            name: [_regret(course, cache, run, seeds) for cache, run in contenders.items()]
+            name: [_least_regret(course, settings, seeds) for settings in contenders]
             for name, course in courses.items()
         }
     regrets["geometric mean"] = list(scoring.geometric_mean(list(regrets.values())))
@@ -52,9 +54,13 @@ def _sampler_version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 
-def _regret(course: Course, cache: str, run: Run, seeds: range) -> float:
-    volumes = [course.hypervolumes(cache, run, seed, [TRIALS]) for seed in seeds]
-    return float(scoring.regret(volumes, course.yardstick.best_hypervolume)[0])
+def _least_regret(course: Course, settings: Mapping[str, Run], seeds: range) -> float:
+    """`settings` has each way to run one contender, by the name of its cached runs."""
+    regrets = []
+    for cache, run in settings.items():
+        volumes = [course.hypervolumes(cache, run, seed, [TRIALS]) for seed in seeds]
+        regrets.append(scoring.regret(volumes, course.yardstick.best_hypervolume))
+    return float(np.min(regrets))
 
 
 def _print_times(problems: Mapping[str, Problem]) -> None:
