@@ -65,7 +65,7 @@ class _Suggester:
 
 
 def _run(sampler: Any, suggest: _Suggester, problem: Problem, seed: int, budget: int) -> Reals:
-    directions = ["minimize"] * problem.output_counts[0]
+    directions = [optuna.study.StudyDirection.MINIMIZE] * problem.output_counts[0]
     study = optuna.create_study(directions=directions, sampler=sampler)
     history = History(problem.space, seed)
     for _ in range(budget):
