@@ -9,7 +9,7 @@
 #SBATCH --open-mode=append
 
 export PHYSARUM_WORKER=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID@$SLURMD_NODENAME
-# Otherwise a short outage of the server would use up the whole array.
+# A task may start while the server is being restarted.
 [[ $* == *--connect-seconds* ]] || set -- --connect-seconds 300 "$@"
 
 # Slurm signals the worker too, and kills it once this shell has gone. So the shell waits for it.
@@ -17,8 +17,10 @@ trap 'was_stopped=true' TERM
 physarum work "$@"
 status=$?
 
-# The job has ended (0) or the arguments are wrong (2), so tasks that wait would have nothing to do.
-if [[ ! $was_stopped && $status == [02] ]]; then
+# A signal makes the worker exit with 1 too, and may reach this shell a moment later.
+[[ $was_stopped || $status != 1 ]] || sleep 5
+# It stopped by itself: the job has ended or something is wrong, as every waiting task would find.
+if [[ ! $was_stopped && $status == [012] ]]; then
   scancel --state=PENDING "$SLURM_ARRAY_JOB_ID"
 fi
 exit $status
