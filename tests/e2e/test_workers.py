@@ -263,6 +263,7 @@ def test_when_everything_fails_the_job_ends_early_with_the_evaluators_words(cli,
     command = f"{start}; echo 'solver.dll not found' >&2; exit 9"
     run = cli("solve", cli.file(GRID), "--exec", command, status=1)
     assert "too many failures" in run.stderr
+    assert "raise max_consecutive_failures" in run.stderr
     assert "exit status 9\nsolver.dll not found" in run.stderr
     assert calls(cli).total() < 100
 

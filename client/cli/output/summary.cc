@@ -41,6 +41,11 @@ std::string Summarize(const v1::Job& job) {
     summary += "\nfailed: " + CountOf(progress.failed(), "evaluation");
     if (!progress.last_error().empty()) summary += "; the last error was: " + progress.last_error();
   }
+  if (job.end_reason() == v1::END_REASON_TOO_MANY_FAILURES) {
+    summary +=
+        "\nif only some designs fail, raise max_consecutive_failures in the problem's search "
+        "settings, or give one that works with --warm-start";
+  }
   return summary;
 }
 

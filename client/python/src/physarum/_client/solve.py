@@ -101,7 +101,12 @@ def solve(
     status = result.status
     all_failed = status.black_box and 0 < status.evaluations == status.failed
     if all_failed or status.end_reason == "too_many_failures":
-        raise EvaluationError(f"evaluations kept failing: {status.last_error}", result)
+        failure = EvaluationError(f"evaluations kept failing: {status.last_error}", result)
+        failure.add_note(
+            "If only some designs fail, raise max_consecutive_failures,"
+            " or give one that works with warm_start."
+        )
+        raise failure
     return result
 
 
