@@ -151,7 +151,8 @@ void GlobalAcquisition::AddForecasts(Points& front) {
     GlobalModel& model = objective_models_[j];
     model.Predict(table_, beliefs_);
     for (size_t i = 0; i < open_.size(); ++i) {
-      forecasts[i * count + j] = Tame(model.warp().Undo(beliefs_.means[i]));
+      const double hoped = beliefs_.means[i] - beliefs_.deviations[i];
+      forecasts[i * count + j] = Tame(model.warp().Undo(hoped));
     }
   }
   std::vector<bool> is_feasible(open_.size(), true);

@@ -13,8 +13,8 @@
 namespace physarum::core::adaptive {
 
 // What a cell is worth by models of every cell so far: the logarithm of its expected hypervolume
-// improvement, times its chance of being feasible. Open cells are believed to give what is
-// predicted for them, so that a batch spreads.
+// improvement, times its chance of being feasible. Open cells are believed to give one deviation
+// better than is predicted for them, so that a batch spreads.
 class GlobalAcquisition {
  public:
   static constexpr size_t kFewestCells = 3;  // With a result.
