@@ -21,9 +21,8 @@ def parse_options() -> tuple[Suite, argparse.Namespace]:
         command = commands.add_parser(name)
         mechanisms = list(suite.ablations)
         command.add_argument("--only", choices=mechanisms, nargs="+", default=mechanisms)
-        command.add_argument(
-            "--problems", choices=suite.problems, nargs="+", default=suite.problems
-        )
+        problems = [*suite.tuning, *suite.held_out]
+        command.add_argument("--problems", choices=problems, nargs="+", default=suite.tuning)
         command.add_argument("--seeds", type=int, default=3)
         command.add_argument("--budgets", type=int, nargs="+", default=suite.budgets)
         command.add_argument("--open-cells", type=int, default=suite.open_cells)

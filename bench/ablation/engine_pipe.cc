@@ -24,6 +24,10 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
     options.scent = value == 0 ? Scent::kOff : Scent::kOn;
     return;
   }
+  if (name == "as_release_1") {
+    tuning = Tuning::AsRelease1();
+    return;
+  }
   const std::map<std::string, std::variant<size_t*, double*, bool*>> constants = {
       {"stagnation", &tuning.stagnation},
       {"global_until", &tuning.global_until},

@@ -1,4 +1,4 @@
-"""The problems on which a change to the engine is scored. None of them is held out."""
+"""The problems on which a change to the engine is scored."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,8 @@ REFERENCE_BUDGET = 50_000
 
 @dataclass(frozen=True)
 class Suite:
-    problems: Sequence[str]
+    tuning: Sequence[str]
+    held_out: Sequence[str]  # Never to choose a mechanism or a constant.
     available: Callable[[Sequence[str]], list[str]]  # Those whose data is here.
     # From an engine, a problem, a seed and rising budgets to a score at each. Lower is better.
     score: Callable[[Engine, str, int, Sequence[int]], Reals]
@@ -33,7 +34,7 @@ class Suite:
 
 @cache
 def _course(name: str) -> tuple[Problem, Yardstick]:
-    problem = real_problems.TUNING[name]()
+    problem = real_problems.EVERY_PROBLEM[name]()
     return problem, Records().yardstick(name, problem)
 
 
@@ -65,6 +66,7 @@ def _igd_plus(engine: Engine, name: str, seed: int, budgets: Sequence[int]) -> R
 SUITES = {
     "real": Suite(
         list(real_problems.TUNING),
+        list(real_problems.HELD_OUT),
         lambda names: list(real_problems.load(names)),
         _regret,
         scoring.CHECKPOINTS,
@@ -83,12 +85,13 @@ SUITES = {
     ),
     "grids": Suite(
         list(grids.TUNING),
+        list(grids.HELD_OUT),
         grids.available,
         _igd_plus,
         (200, 1000),
         open_cells=8,
         ablations={
-            "global models": "global_until=0",
+            "all that release 1 lacked": "as_release_1=1",
             "scent": "scent=0",
             "local climbing": "max_climb_steps=0",
             "learning the variogram": "learning_rate=0",
