@@ -34,7 +34,12 @@ add_library(physarum_core STATIC
   problem/decimal.cc
   problem/domain.cc
   problem/formula/arithmetic.cc
+  problem/formula/forbidden_combinations.cc
+  problem/formula/formula_constraints.cc
   problem/formula/formulas.cc
+  problem/formula/incremental_program.cc
+  problem/formula/integer_program_builder.cc
+  problem/formula/linearizer.cc
   problem/formula/program.cc
   problem/formula/reduction.cc
   problem/formula/token.cc
@@ -49,6 +54,13 @@ add_library(physarum_core STATIC
   search/adaptive/acquisition/local_optimizer.cc
   search/adaptive/acquisition/order_walk.cc
   search/adaptive/acquisition/predicted_margin.cc
+  search/adaptive/constraints/ejection_chains.cc
+  search/adaptive/constraints/front_walk.cc
+  search/adaptive/constraints/lagrangian.cc
+  search/adaptive/constraints/learned_program.cc
+  search/adaptive/constraints/linear_repair.cc
+  search/adaptive/constraints/linear_state.cc
+  search/adaptive/constraints/program_search.cc
   search/adaptive/constraints/repair.cc
   search/adaptive/engine.cc
   search/adaptive/initial_design/initial_design.cc
@@ -82,7 +94,7 @@ add_library(physarum_core STATIC
   search/spatial_memory.cc
 )
 target_link_libraries(physarum_core
-  PUBLIC physarum_pareto
+  PUBLIC physarum_pareto absl::function_ref absl::inlined_vector
   PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::hash PkgConfig::muparser)
 
 # The engine's inner loops are far too slow unless they are inlined and vectorised, even for a

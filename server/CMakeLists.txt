@@ -85,6 +85,7 @@ add_library(physarum_jobs STATIC
   jobs/scheduler.cc
   jobs/settings.cc
   jobs/turn_taker.cc
+  jobs/worker_use.cc
 )
 target_link_libraries(physarum_jobs
   PUBLIC physarum_dispatch physarum_telling physarum_warm_start

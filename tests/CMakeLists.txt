@@ -20,6 +20,7 @@ physarum_test(core_test
   core/problem/conditions_test.cc
   core/problem/domain_test.cc
   core/problem/formula_test.cc
+  core/problem/linear_form_test.cc
   core/run/run_test.cc
   core/search/every_algorithm_test.cc
   core/search/mixed_spaces_test.cc
@@ -51,6 +52,7 @@ physarum_test(sheet_test common/sheet_test.cc)
 target_link_libraries(sheet_test PRIVATE physarum_sheet)
 
 physarum_test(adaptive_test
+  core/search/adaptive/constraints_test.cc
   core/search/adaptive/engine_test.cc
   core/search/adaptive/variation_test.cc
   core/search/adaptive/population_test.cc

@@ -75,6 +75,7 @@ absl::StatusOr<Domain> Domain::Create(const DomainSpec& spec, const std::string&
   Domain domain;
   RETURN_IF_ERROR(std::visit([&](const auto& kind) { return domain.Init(kind, field); }, spec));
   if (log_scale && !domain.log_scale_) RETURN_IF_ERROR(domain.UseLogScale(spec, field));
+  domain.SurveyNumbers();
   return domain;
 }
 
@@ -255,6 +256,26 @@ double Domain::NumberAt(int64_t index) const {
   if (const auto* integer = std::get_if<int64_t>(&value)) return static_cast<double>(*integer);
   if (const auto* flag = std::get_if<bool>(&value)) return *flag ? 1 : 0;
   return static_cast<double>(index);
+}
+
+void Domain::SurveyNumbers() {
+  if (const auto* range = std::get_if<Axis::Continuous>(&axis_.kind)) {
+    largest_magnitude_ = std::max(std::abs(range->min), std::abs(range->max));
+    return;
+  }
+  has_whole_numbers_ = has_even_steps_ = true;
+  const bool is_list = std::holds_alternative<std::vector<Value>>(values_);
+  const int64_t last = axis_.levels - 1;
+  // Of a range, the first step and the end say all.
+  for (int64_t index = 0; index <= last;
+       index = is_list || index != 1 ? index + 1 : std::max<int64_t>(last, 2)) {
+    const double number = NumberAt(index);
+    has_whole_numbers_ = has_whole_numbers_ && number == std::floor(number);
+    largest_magnitude_ = std::max(largest_magnitude_, std::abs(number));
+    if (is_list && index > 1 && number - NumberAt(index - 1) != NumberAt(1) - NumberAt(0)) {
+      has_even_steps_ = false;
+    }
+  }
 }
 
 Domain::Match Domain::Nearest(long double number) const {

@@ -32,6 +32,11 @@ class Domain {
   // False if some integer is beyond 2^53, where a double no longer tells neighbours apart.
   bool exact_in_formulas() const { return exact_in_formulas_; }
 
+  // Of the values as formulas see them.
+  bool has_whole_numbers() const { return has_whole_numbers_; }
+  bool has_even_steps() const { return has_even_steps_; }
+  double largest_magnitude() const { return largest_magnitude_; }
+
   // False if the steps stop short of the stated maximum.
   bool reaches_max() const { return reaches_max_; }
 
@@ -75,6 +80,7 @@ class Domain {
   absl::Status InitContinuous(const RealRange& range, const std::string& field);
   absl::Status InitList(std::vector<Value> values, const std::string& field);
   absl::Status UseLogScale(const DomainSpec& spec, const std::string& field);
+  void SurveyNumbers();
 
   std::variant<IntegerRange, DecimalSteps, std::vector<Value>> values_;
   Axis axis_;
@@ -82,6 +88,9 @@ class Domain {
   bool log_scale_ = false;
   bool exact_in_formulas_ = true;
   bool reaches_max_ = true;
+  bool has_whole_numbers_ = false;
+  bool has_even_steps_ = false;
+  double largest_magnitude_ = 0;
 };
 
 // As results print it: numbers round-trip, labels are as written.

@@ -63,8 +63,9 @@ absl::StatusOr<std::shared_ptr<const Problem>> Problem::Create(ProblemSpec spec)
     ASSIGN_OR_RETURN(problem->tables_[name], Flatten(data, "data." + name));
   }
   RETURN_IF_ERROR(problem->AddConditions());
-  ASSIGN_OR_RETURN(std::string note, Formulas::Check(*problem));
-  if (!note.empty()) problem->notes_.push_back(std::move(note));
+  ASSIGN_OR_RETURN(Formulas::Findings findings, Formulas::Check(*problem));
+  if (!findings.note.empty()) problem->notes_.push_back(std::move(findings.note));
+  problem->forms_ = std::move(findings.forms);
   return problem;
 }
 

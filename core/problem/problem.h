@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "core/problem/domain.h"
 #include "core/problem/evaluation.h"
+#include "core/problem/linear_form.h"
 #include "core/problem/search_space.h"
 #include "core/problem/spec.h"
 #include "core/problem/table.h"
@@ -33,6 +34,15 @@ class Problem {
     std::optional<std::string> formula;
   };
 
+  // One side of a constraint: sign * output must not pass `limit`.
+  struct Bound {
+    size_t output = 0;
+    double sign = 1;
+    double limit = 0;
+
+    double Excess(absl::Span<const double> outputs) const { return sign * outputs[output] - limit; }
+  };
+
   // Errors are INVALID_ARGUMENT and name their field (see field_error.h).
   static absl::StatusOr<std::shared_ptr<const Problem>> Create(ProblemSpec spec);
 
@@ -42,6 +52,10 @@ class Problem {
   const std::vector<Output>& outputs() const { return outputs_; }  // Objectives first.
   const std::map<std::string, Table>& tables() const { return tables_; }
   const Domain& domain(size_t axis) const { return domains_[variables_[axis].declaration]; }
+  const std::vector<Bound>& bounds() const { return bounds_; }  // One for each excess.
+
+  // One for each output. Empty unless a constraint has a formula, or if the formulas are vast.
+  const std::vector<LinearForm>& forms() const { return forms_; }
 
   // From users' values to a cell: take EntryOf each, with kInactive where none is given, and then
   // Canonicalize. Errors name the variable; Domain::EntryOf says what their codes mean.
@@ -70,15 +84,6 @@ class Problem {
   void ToOutcome(const Evaluation& evaluation, Outcome& outcome) const;
 
  private:
-  // One side of a constraint: sign * output must not pass `limit`.
-  struct Bound {
-    size_t output = 0;
-    double sign = 1;
-    double limit = 0;
-
-    double Excess(absl::Span<const double> outputs) const { return sign * outputs[output] - limit; }
-  };
-
   explicit Problem(ProblemSpec spec) : spec_(std::move(spec)) {}
   absl::Status AddVariables();
   absl::Status AddConditions();
@@ -95,6 +100,7 @@ class Problem {
   std::vector<size_t> parents_first_;  // The axes, each after those that its condition reads.
   std::vector<Output> outputs_;
   std::vector<Bound> bounds_;
+  std::vector<LinearForm> forms_;
   std::map<std::string, Table> tables_;
   std::vector<std::string> notes_;
   size_t row_bytes_ = 0;

@@ -5,6 +5,7 @@
 
 #include "absl/types/span.h"
 #include "core/problem/grid.h"
+#include "core/problem/integer_program.h"
 
 namespace physarum::core {
 
@@ -38,9 +39,22 @@ class KnownConstraints {
  public:
   virtual ~KnownConstraints() = default;
 
+  // As the problem has them, which may be more than a search remembers: see ExcessFold.
+  virtual size_t excess_count() const = 0;
+  virtual bool has_formula(size_t excess) const = 0;
+
   // Fills all `excess_count` entries, with NaN where only a worker can tell, and infinity where a
   // formula is undefined. Returns whether every known constraint holds.
   virtual bool Check(CellView cell, absl::Span<double> excesses) = 0;
+
+  // Counts other work on constraints against the same allowance as the checks of one proposal.
+  // Returns false once that is used up.
+  virtual bool Spend(double operations) = 0;
+
+  // For each axis, the excesses that read it. Empty if that is not known.
+  virtual const std::vector<std::vector<size_t>>& excesses_by_axis() const = 0;
+
+  virtual const IntegerProgram& integer_program() = 0;
 };
 
 }  // namespace physarum::core

@@ -4,6 +4,9 @@
 #include <map>
 #include <utility>
 
+#include "core/search/adaptive/tuning.h"
+#include "core/search/algorithms.h"
+
 namespace physarum::core {
 namespace {
 
@@ -35,18 +38,28 @@ NoisyProposer::Role RoleBeside(const SearchOptions& options) {
                                                 : kRepeats;
 }
 
+// The other algorithms learn nothing from results, or must run as they were published.
+bool GainsFromFreshResults(const SearchOptions& options) {
+  return options.algorithm == kDefaultAlgorithm && !options.as_release_1;
+}
+
+std::unique_ptr<FormulaConstraints> KnownConstraintsOf(const Problem& problem,
+                                                       const SearchOptions& options) {
+  if (!problem.has_formula_constraints()) return nullptr;
+  return std::make_unique<FormulaConstraints>(problem, TuningFor(options).meter_checks);
+}
+
 }  // namespace
 
 Run::Run(const Problem& problem, const RunOptions& options, Listener& listener)
     : problem_(problem),
       options_(options),
       is_black_box_(problem.is_black_box()),
+      is_on_demand_(options.unordered && is_black_box_ && GainsFromFreshResults(options.search)),
       screening_patience_(ScreeningPatience(problem, options.search)),
       listener_(listener),
       screen_(is_black_box_ ? std::make_unique<Formulas>(problem) : nullptr),
-      known_constraints_(problem.has_formula_constraints()
-                             ? std::make_unique<FormulaConstraints>(problem)
-                             : nullptr),
+      known_constraints_(KnownConstraintsOf(problem, options.search)),
       search_(SpaceOf(problem, options), WithCost(options.search, is_black_box_),
               known_constraints_.get()) {
   if (options.stall) stall_watch_.emplace(search_, *options.stall);
@@ -86,11 +99,14 @@ bool Run::ChangeBudget(uint64_t max_evaluations) {
 }
 
 Run::State Run::Step() {
-  if (CanAsk() && open_.size() < options_.parallelism) {
+  if (CanAsk() && open_.size() < options_.parallelism && IsTimeToAsk()) {
+    is_asking_ = true;
     Ask();
     return State::kWorking;
   }
+  is_asking_ = false;
   if (open_.empty()) {
+    if (is_on_demand_ && HasMoreToOffer()) return State::kWaiting;
     end_reason_ = search_.visited_every_cell() && !noise_ ? EndReason::kSpaceExhausted
                                                           : stop_.value_or(EndReason::kBudget);
     return State::kEnded;
@@ -105,6 +121,7 @@ Run::State Run::Step() {
   Hear(oldest->second);
   open_.erase(oldest);
   telling_order_.pop_front();
+  ++results_heard_;
   search_waits_ = false;
   if (stall_watch_ && stall_watch_->CountEvaluation() && CanAsk() && queue_.empty())
     stop_ = EndReason::kStalled;
@@ -113,9 +130,15 @@ Run::State Run::Step() {
 
 bool Run::CanAsk() const { return !stop_ && !search_waits_ && paid_ < options_.max_evaluations; }
 
+bool Run::HasMoreToOffer() const { return CanAsk() && (noise_ || !search_.visited_every_cell()); }
+
+// No result is told between the asks for one cell, or a replay could not know when it was.
+bool Run::IsTimeToAsk() const {
+  return !is_on_demand_ || is_asking_ || (wanted_ > 0 && telling_order_.empty());
+}
+
 bool Run::is_window_full() const {
-  return CanAsk() && (noise_ || !search_.visited_every_cell()) &&
-         open_.size() >= options_.parallelism;
+  return HasMoreToOffer() && open_.size() >= options_.parallelism;
 }
 
 void Run::Ask() {
@@ -179,6 +202,8 @@ void Run::Offer(CellId id, const Cell& cell, bool is_repeat) {
     return;
   }
   screened_in_a_row_ = 0;
+  is_asking_ = false;
+  if (wanted_ > 0) --wanted_;
   ++paid_;
   candidate_.number = ++last_number_;
   open_[candidate_.number] = {id, is_repeat};

@@ -10,6 +10,7 @@
 
 #include "core/noise/noisy_proposer.h"
 #include "core/problem/evaluation.h"
+#include "core/problem/formula/formula_constraints.h"
 #include "core/problem/formula/formulas.h"
 #include "core/problem/problem.h"
 #include "core/run/least_violating.h"
@@ -43,6 +44,9 @@ enum class EndReason {
 // It tells the search a result only when it cannot ask for another cell, and then the oldest one.
 // So the search sees the same calls however results are timed, and feeding a new Run the same
 // results brings it to the same state.
+//
+// An unordered black-box run of the default algorithm is instead on demand: it opens a cell only
+// when one is wanted, and first tells the search every result that it has.
 class Run {
  public:
   class Listener {
@@ -86,7 +90,15 @@ class Run {
   // Returns false, and changes nothing, if the old budget has already steered the run.
   bool ChangeBudget(uint64_t max_evaluations);
 
-  // Does one small piece of work. kWaiting means that there is none until the next Resolve.
+  // For a run on demand: how many more cells to open, as far as the window allows.
+  void Want(size_t cells) { wanted_ = cells; }
+  bool is_on_demand() const { return is_on_demand_; }
+
+  // Those that came through Resolve and have been told. A new run on demand repeats a cell if it
+  // is wanted after as many.
+  uint64_t results_heard() const { return results_heard_; }
+
+  // Does one small piece of work. kWaiting means that there is none until the next Resolve or Want.
   State Step();
 
   // Gives an open cell its result. Returns false, and changes nothing, unless that very cell is
@@ -119,6 +131,8 @@ class Run {
   };
 
   bool CanAsk() const;
+  bool HasMoreToOffer() const;
+  bool IsTimeToAsk() const;
   void Ask();
   bool AskForAMeasurement();
   void Offer(CellId id, const Cell& cell, bool is_repeat = false);
@@ -129,6 +143,7 @@ class Run {
   const Problem& problem_;
   RunOptions options_;
   const bool is_black_box_;
+  const bool is_on_demand_;
   const uint64_t screening_patience_;
   Listener& listener_;
   std::unique_ptr<Formulas> screen_;  // For a black-box job.
@@ -143,6 +158,9 @@ class Run {
   uint64_t failure_streak_ = 0;
   bool has_succeeded_ = false;
   bool search_waits_ = false;
+  size_t wanted_ = 0;
+  bool is_asking_ = false;  // The last Ask has yet to give a cell that the formulas admit.
+  uint64_t results_heard_ = 0;
   std::deque<Cell> queue_;
   std::unordered_map<uint64_t, OpenCell> open_;
   std::deque<uint64_t> telling_order_;

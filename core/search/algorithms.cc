@@ -36,9 +36,7 @@ const char* ObjectionOfPca(const Axis& axis) {
 }
 
 std::unique_ptr<Strategy> MakeAdaptive(const SearchOptions& options, const Knowledge& knowledge) {
-  return std::make_unique<adaptive::Engine>(
-      knowledge, options,
-      options.as_release_1 ? adaptive::Tuning::AsRelease1() : adaptive::Tuning());
+  return std::make_unique<adaptive::Engine>(knowledge, options, TuningFor(options));
 }
 
 template <Pca::Variant kVariant>
@@ -91,6 +89,10 @@ absl::Status CheckSuits(const SearchOptions& options, const Problem& problem) {
     }
   }
   return absl::OkStatus();
+}
+
+adaptive::Tuning TuningFor(const SearchOptions& options) {
+  return options.as_release_1 ? adaptive::Tuning::AsRelease1() : adaptive::Tuning();
 }
 
 std::unique_ptr<Strategy> MakeStrategy(const SearchOptions& options, const Knowledge& knowledge) {

@@ -10,6 +10,9 @@
 #include "core/search/strategy.h"
 
 namespace physarum::core {
+namespace adaptive {
+struct Tuning;
+}  // namespace adaptive
 
 std::vector<std::string> AlgorithmNames();
 
@@ -19,6 +22,8 @@ absl::Status Validate(const SearchOptions& options);
 // Fails, naming the variable and the cure, unless the algorithm takes the problem's kinds of
 // variable. `options` must be valid.
 absl::Status CheckSuits(const SearchOptions& options, const Problem& problem);
+
+adaptive::Tuning TuningFor(const SearchOptions& options);
 
 // `options` must be valid, and `knowledge` must outlive the strategy.
 std::unique_ptr<Strategy> MakeStrategy(const SearchOptions& options, const Knowledge& knowledge);

@@ -1,5 +1,6 @@
 #include "core/search/search.h"
 
+#include "core/search/adaptive/tuning.h"
 #include "core/search/algorithms.h"
 #include "core/search/space/enumeration.h"
 
@@ -8,7 +9,9 @@ namespace physarum::core {
 Search::Search(const SearchSpace& space, const SearchOptions& options,
                KnownConstraints* known_constraints)
     : cell_count_(CellCount(space.grid)),
-      knowledge_{space, known_constraints, SpatialMemory(space), Archive(space.objective_count)},
+      fold_(known_constraints, TuningFor(options).most_kept_excesses),
+      knowledge_{fold_.Fold(space), known_constraints, SpatialMemory(fold_.Fold(space)),
+                 Archive(space.objective_count)},
       strategy_(MakeStrategy(options, knowledge_)) {}
 
 Proposal Search::Ask() {
@@ -21,7 +24,7 @@ Proposal Search::Ask() {
 }
 
 bool Search::Tell(CellId id, const Outcome& outcome) {
-  knowledge_.memory.Record(id, outcome);
+  knowledge_.memory.Record(id, fold_.Fold(outcome));
   displaced_.clear();
   const bool entered =
       outcome.feasible && knowledge_.front.Add(id, outcome.objectives, &displaced_);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/search/excess_fold.h"
 #include "core/search/options.h"
 #include "core/search/strategy.h"
 
@@ -43,6 +44,7 @@ class Search {
 
  private:
   const std::optional<uint64_t> cell_count_;
+  ExcessFold fold_;
   Knowledge knowledge_;
   std::unique_ptr<Strategy> strategy_;
   Cell cell_;

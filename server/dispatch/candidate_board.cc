@@ -77,6 +77,10 @@ std::vector<CandidateBoard::Slot*> CandidateBoard::SelectOnUnaryLease(
   return selected;
 }
 
+size_t CandidateBoard::CountQueuedWithoutFailures() const {
+  return std::ranges::count_if(queue_, [](const auto& one) { return one.second->failures == 0; });
+}
+
 // Proposals go by number, since the search may be waiting for the oldest.
 CandidateBoard::Rank CandidateBoard::RankOf(const Slot& slot) {
   return {slot.queue_place > 0 ? slot.queue_place : UINT64_MAX, slot.number};

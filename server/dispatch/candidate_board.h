@@ -33,8 +33,9 @@ class CandidateBoard {
   struct Slot {
     CandidateKey key = 0;
     uint64_t number = 0;
-    bool is_recorded = false;  // Nobody is given it until its proposal is on disk.
-    uint64_t queue_place = 0;  // Among those that a user queued, from 1.
+    uint64_t results_heard = 0;  // For its proposal's Fact.
+    bool is_recorded = false;    // Nobody is given it until its proposal is on disk.
+    uint64_t queue_place = 0;    // Among those that a user queued, from 1.
     Holder holder = kNobody;
     absl::Time expiry = absl::InfiniteFuture();  // A stream's leases end with its own.
     std::optional<Loan> loan;
@@ -71,6 +72,7 @@ class CandidateBoard {
 
   size_t open_count() const { return slots_.size(); }
   size_t queued_count() const { return queue_.size(); }
+  size_t CountQueuedWithoutFailures() const;
 
  private:
   using Rank = std::pair<uint64_t, uint64_t>;

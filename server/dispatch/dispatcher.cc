@@ -125,9 +125,22 @@ std::vector<Fact> Dispatcher::TakeResults() {
   return std::exchange(results_, {});
 }
 
-void Dispatcher::Offer(std::vector<core::Evaluation> candidates) {
+size_t Dispatcher::CountWanted() {
   const std::lock_guard lock(mutex_);
-  for (core::Evaluation& candidate : candidates) Propose(std::move(candidate));
+  size_t wanted = wanted_by_callers_;
+  for (const Holder holder : hungry_) {
+    const Worker& worker = workers_[holder];
+    wanted += worker.slots - std::min(worker.slots, worker.held.size());
+  }
+  // One that has failed may be kept for another worker.
+  return wanted - std::min(wanted, board_.CountQueuedWithoutFailures());
+}
+
+void Dispatcher::Offer(std::vector<Fact> proposals) {
+  const std::lock_guard lock(mutex_);
+  for (Fact& proposal : proposals) {
+    Propose(std::move(proposal.evaluation)).results_heard = proposal.results_heard;
+  }
   Dispatch();
 }
 
@@ -228,7 +241,7 @@ v1::Candidate Dispatcher::ToMessage(const Slot& slot) const {
   return ToCandidate(problem_, ledger_.cell(slot.number), FormatCandidateId(job_id_, slot.key));
 }
 
-void Dispatcher::Describe(bool is_window_full, v1::Job& status) {
+Dispatcher::Slots Dispatcher::Describe(bool is_window_full, v1::Job& status) {
   const std::lock_guard lock(mutex_);
   is_window_full_ = is_window_full;
   size_t spare = 0;
@@ -244,6 +257,14 @@ void Dispatcher::Describe(bool is_window_full, v1::Job& status) {
   progress.set_open_candidates(static_cast<int>(board_.open_count()));
   progress.set_idle_for_parallelism(static_cast<int>(std::min<size_t>(spare, INT32_MAX)));
   progress.set_last_error(last_error_);
+  Slots slots;
+  for (const auto& [holder, worker] : workers_) {
+    if (!worker.silent && !worker.retiring) slots.count += worker.slots;
+  }
+  if (is_window_full && results_.empty()) {
+    slots.idle = slots.count - std::min(slots.count, board_.open_count());
+  }
+  return slots;
 }
 
 bool Dispatcher::has_work_under_way() {

@@ -53,14 +53,20 @@ class Dispatcher {
   class Owner {
    public:
     virtual ~Owner() = default;
-    // There is something new for TakeResults, or a commit has failed.
-    virtual void OnCommitted() = 0;
+    // There is something new for TakeResults or CountWanted, or a commit has failed.
+    virtual void OnNews() = 0;
   };
 
   // What a search must replay: see BeginReplay.
   struct Backlog {
     uint64_t results = 0;
     uint64_t paid_or_open = 0;
+  };
+
+  // Evaluations that the workers on streams can run at once.
+  struct Slots {
+    size_t count = 0;
+    size_t idle = 0;  // Because the search's window is full.
   };
 
   Dispatcher(const v1::Job& job, const Surroundings& surroundings);
@@ -73,10 +79,14 @@ class Dispatcher {
   void Detach(Holder holder);
 
   // For unary calls, which wait for the disk.
+  // A caller says how many candidates it wants, waits, and then has Lease or GiveUp take that back.
+  void Expect(size_t wanted);
+  void GiveUp(size_t wanted);
   size_t CountAvailable();
+  bool has_enough_for_callers();
   bool awaits_proposals();  // Then some ids that it does not know may yet be valid.
-  absl::Status Lease(const v1::LeaseCandidatesRequest& request, const std::string& worker,
-                     v1::LeaseCandidatesResponse& response);
+  absl::Status Lease(const v1::LeaseCandidatesRequest& request, size_t wanted,
+                     const std::string& worker, v1::LeaseCandidatesResponse& response);
   // Set if the result is for an open candidate, but says that another design was run.
   std::optional<v1::Observation> AsChangedDesign(const v1::Result& result);
   absl::StatusOr<Receipts> Report(const Results& results, const std::string& worker);
@@ -98,13 +108,15 @@ class Dispatcher {
   // TakeResults then gives the results that are committed after those of the backlog, in order.
   Backlog BeginReplay();
   std::vector<Fact> TakeResults();
-  void Offer(std::vector<core::Evaluation> candidates);
+  // How many more candidates would be started at once.
+  size_t CountWanted();
+  void Offer(std::vector<Fact> proposals);
   // The search has offered all that it can. Returns false if it has missed a cell that is on lease.
   bool OnSearchWaiting();
 
   // Ends leases that have run out, and records proposals that no commit has taken along.
   void Tend(absl::Time now);
-  void Describe(bool is_window_full, v1::Job& status);
+  Slots Describe(bool is_window_full, v1::Job& status);
   bool has_work_under_way();  // Without which the job may be about to end.
   std::string last_error();
   size_t bytes();
@@ -121,6 +133,7 @@ class Dispatcher {
     std::shared_ptr<WorkerLink> link;
     std::string name;
     size_t capacity = 1;
+    size_t slots = 1;                       // Without what it only fetches ahead.
     std::unordered_set<CandidateKey> held;  // Sent to it and not yet receipted, leased or not.
     Results parked;                         // Those that cannot be judged yet.
     size_t parked_bytes = 0;
@@ -146,6 +159,7 @@ class Dispatcher {
   bool has_ended() const { return status_ && status_->state() == v1::JOB_STATE_ENDED; }
   absl::Status CheckAvailable() const;
   size_t Room() const;
+  size_t RoomForCallers() const;
   Slot& Propose(core::Evaluation candidate);
   void RestoreLease(const StoredLease& lease, Slot& slot);
   void StopAwaitingProposals();
@@ -201,6 +215,7 @@ class Dispatcher {
   bool is_window_full_ = false;
   std::map<Holder, Worker> workers_;
   std::set<Holder> hungry_;
+  size_t wanted_by_callers_ = 0;
   size_t silent_workers_ = 0;
   Holder last_attached_ = 0;
   Holder last_fed_ = 0;

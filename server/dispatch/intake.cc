@@ -168,7 +168,10 @@ absl::StatusOr<Dispatcher::Receipts> Dispatcher::CommitAndWait(Batch batch,
 void Dispatcher::IncludeProposal(const Slot& slot, std::vector<Fact>& facts) const {
   // The proposal of a result that is on its way must not follow it into the record.
   if (slot.is_recorded || slot.committing) return;
-  facts.push_back({Fact::Kind::kProposal, ledger_.evaluation(slot.number), slot.key});
+  facts.push_back({.kind = Fact::Kind::kProposal,
+                   .evaluation = ledger_.evaluation(slot.number),
+                   .key = slot.key,
+                   .results_heard = slot.results_heard});
 }
 
 void Dispatcher::Commit(Batch batch) {
@@ -207,7 +210,7 @@ void Dispatcher::Commit(Batch batch) {
     const bool has_news = (!results_.empty() && is_urgent) || was_failing || !status.ok();
     const bool needs_saving = has_ended();
     lock.unlock();
-    if (has_news || needs_saving) owner->OnCommitted();
+    if (has_news || needs_saving) owner->OnNews();
   };
   committer_.Submit(std::move(change), std::move(settle), will_help);
 }

@@ -12,9 +12,28 @@ constexpr absl::Duration kDefaultUnaryLease = absl::Hours(24);
 
 }  // namespace
 
+void Dispatcher::Expect(size_t wanted) {
+  const std::lock_guard lock(mutex_);
+  wanted_by_callers_ += wanted;
+}
+
+void Dispatcher::GiveUp(size_t wanted) {
+  const std::lock_guard lock(mutex_);
+  wanted_by_callers_ -= wanted;
+}
+
+size_t Dispatcher::RoomForCallers() const {
+  return awaits_proposals_ && grace_ > absl::ZeroDuration() ? 0 : Room();
+}
+
 size_t Dispatcher::CountAvailable() {
   const std::lock_guard lock(mutex_);
-  return awaits_proposals_ && grace_ > absl::ZeroDuration() ? 0 : Room();
+  return RoomForCallers();
+}
+
+bool Dispatcher::has_enough_for_callers() {
+  const std::lock_guard lock(mutex_);
+  return RoomForCallers() >= wanted_by_callers_;
 }
 
 bool Dispatcher::awaits_proposals() {
@@ -22,12 +41,13 @@ bool Dispatcher::awaits_proposals() {
   return awaits_proposals_;
 }
 
-absl::Status Dispatcher::Lease(const v1::LeaseCandidatesRequest& request, const std::string& worker,
-                               v1::LeaseCandidatesResponse& response) {
+absl::Status Dispatcher::Lease(const v1::LeaseCandidatesRequest& request, size_t wanted,
+                               const std::string& worker, v1::LeaseCandidatesResponse& response) {
   const absl::Time expiry =
       absl::Now() +
       (request.has_lease_seconds() ? absl::Seconds(request.lease_seconds()) : kDefaultUnaryLease);
   std::unique_lock lock(mutex_);
+  wanted_by_callers_ -= wanted;
   RETURN_IF_ERROR(CheckAvailable());
   Batch batch{
       .change = {.needs_sync = false}};  // Were it lost, its candidate would still be valid.
@@ -52,9 +72,7 @@ absl::Status Dispatcher::Lease(const v1::LeaseCandidatesRequest& request, const 
     lease(*slot);
     *response.add_candidates() = ToMessage(*slot);
   }
-  const size_t most = !repeated.empty() || request.reissue() ? 0
-                      : request.has_max_candidates()         ? request.max_candidates()
-                                                             : 1;
+  const size_t most = repeated.empty() ? wanted : 0;
   std::vector<CandidateKey> taken;
   for (size_t bytes = 0; taken.size() < most && bytes < kChunkBytes && Room() > 0;) {
     Slot& slot = *board_.NextInQueue();

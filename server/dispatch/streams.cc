@@ -13,7 +13,7 @@ constexpr size_t kMostParkedBytes = 16 << 20;
 
 Holder Dispatcher::Attach(std::shared_ptr<WorkerLink> link, v1::EvaluateRequest first) {
   const v1::Join& join = first.join();
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   const Holder holder = ++last_attached_;
   if (!error_.ok()) {
     link->Close(error_);
@@ -23,12 +23,16 @@ Holder Dispatcher::Attach(std::shared_ptr<WorkerLink> link, v1::EvaluateRequest 
   worker.link = std::move(link);
   worker.name = join.worker();
   worker.capacity = std::max(join.capacity(), 1);
+  worker.slots = std::max(join.capacity() - join.prefetch(), 1);
   worker.parked = std::move(*first.mutable_results());
   for (const std::string& id : join.held_candidate_ids()) {
     if (const auto key = ParseCandidateId(job_id_, id)) worker.held.insert(*key);
   }
   if (status_) Welcome(holder, worker);
   Dispatch();
+  const std::shared_ptr<Owner> owner = owner_.lock();
+  lock.unlock();
+  if (owner) owner->OnNews();
   return holder;
 }
 

@@ -125,6 +125,7 @@ absl::Status MarkResumed(const v1::ResumeJobRequest& request, v1::Job& status) {
   status.clear_other_end_reason();
   status.clear_end_time();
   status.clear_detail();
+  status.clear_advice();
   return absl::OkStatus();
 }
 

@@ -133,11 +133,15 @@ absl::StatusOr<bool> Job::Search() {
     if (!std::exchange(was_running_, false)) runner_->ForgiveFailures();
   }
   RETURN_IF_ERROR(SaveProgress());
-  if (is_live_) runner_->Resolve(dispatcher_.TakeResults());
+  if (is_live_) {
+    // In this order, so that the search has the last result of each worker that it proposes for.
+    if (runner_->run().is_on_demand()) runner_->Want(dispatcher_.CountWanted());
+    runner_->Resolve(dispatcher_.TakeResults());
+  }
   ASSIGN_OR_RETURN(const core::Run::State state, runner_->Work(absl::Now() + kTurnLength));
   const bool was_live = is_live_;
   const bool is_live = runner_->phase() == Runner::Phase::kLive;
-  if (is_live && status_.black_box()) dispatcher_.Offer(runner_->TakeCandidates());
+  if (is_live && status_.black_box()) dispatcher_.Offer(runner_->TakeProposals());
   const bool is_waiting = state != core::Run::State::kWorking;
   if (is_waiting && (!dispatcher_.OnSearchWaiting() || !is_live)) {
     Log(Severity::kInfo, "the search has changed, so it starts afresh from the record",
@@ -197,10 +201,12 @@ void Job::UpdateStatus(bool is_final) {
   hypervolume_gauge_.Update(*problem_, feed_, run ? &run->search() : nullptr, is_final, status_);
   if (has_ended()) return status_.mutable_progress()->set_last_error(dispatcher_.last_error());
   status_.set_detail(run ? "" : "its search is catching up with the record");
-  if (status_.black_box()) dispatcher_.Describe(run && run->is_window_full(), status_);
+  Dispatcher::Slots slots;
+  if (status_.black_box()) slots = dispatcher_.Describe(run && run->is_window_full(), status_);
   if (run == nullptr) return;
   progress.set_elapsed_seconds(absl::ToDoubleSeconds(absl::Now() - *clock_origin_));
   if (!status_.black_box()) return;
+  worker_use_meter_.Update(slots, status_);
   // A search that starts afresh has forgotten these, and meets some of them again.
   progress.set_screened(std::max<int64_t>(progress.screened(), run->counts().screened));
   progress.set_undefined(std::max<int64_t>(progress.undefined(), run->counts().undefined));
@@ -267,6 +273,7 @@ absl::Status Job::End() {
   UpdateStatus(/*is_final=*/true);
   v1::Job ended = status_;
   MarkEnded(*ending_, ended);
+  AddAdvice(ended);
   RETURN_IF_ERROR(SaveEnded(std::move(ended)));
   Log(Severity::kInfo, "job ended",
       {{"job", id_},

@@ -12,6 +12,7 @@
 #include "server/jobs/record_reader.h"
 #include "server/jobs/runner.h"
 #include "server/jobs/turn_taker.h"
+#include "server/jobs/worker_use.h"
 #include "server/record/front_feed.h"
 #include "server/record/standing.h"
 #include "server/telling/clerk.h"
@@ -65,7 +66,7 @@ class Job final : public TurnTaker, public Dispatcher::Owner {
   Job(const v1::Job& status, std::shared_ptr<const core::Problem> problem,
       const JobContext& context, bool was_running);
 
-  void OnCommitted() override { Wake(); }
+  void OnNews() override { Wake(); }
   Turn TakeTurn() override;
 
   // For callers.
@@ -113,6 +114,7 @@ class Job final : public TurnTaker, public Dispatcher::Owner {
   std::unique_ptr<Runner> runner_;
   std::vector<core::Evaluation> screened_;  // The least-violating cells that are in no record.
   HypervolumeGauge hypervolume_gauge_;
+  WorkerUseMeter worker_use_meter_;
   std::optional<absl::Time> clock_origin_;  // Set while the search is live.
   absl::Time last_saved_ = absl::Now();
   absl::Time last_tended_ = absl::Now();

@@ -109,15 +109,20 @@ absl::Status Job::Lease(const v1::LeaseCandidatesRequest& request, const std::st
                         v1::LeaseCandidatesResponse& response) {
   RETURN_IF_ERROR(dispatcher().status());
   RETURN_IF_ERROR(AwaitRecord());
-  const size_t wanted = request.has_max_candidates() ? request.max_candidates() : 1;
-  const auto has = [this](size_t count) {
-    return [this, count] { return dispatcher_.CountAvailable() >= count; };
-  };
-  if (wanted == 0 || request.reissue() ? dispatcher_.awaits_proposals() : !has(1)()) {
-    RETURN_IF_ERROR(AwaitSearch(has(1)));
+  const size_t wanted = request.reissue()              ? 0
+                        : request.has_max_candidates() ? request.max_candidates()
+                                                       : 1;
+  const auto has_one = [this] { return dispatcher_.CountAvailable() > 0; };
+  const auto has_enough = [this] { return dispatcher_.has_enough_for_callers(); };
+  dispatcher_.Expect(wanted);
+  if (wanted == 0 ? dispatcher_.awaits_proposals() : !has_one()) {
+    if (absl::Status trouble = AwaitSearch(has_one); !trouble.ok()) {
+      dispatcher_.GiveUp(wanted);
+      return trouble;
+    }
   }
-  if (!request.reissue() && !has(wanted)()) AwaitSearchBriefly(has(wanted));
-  return dispatcher_.Lease(request, worker, response);
+  if (wanted > 0 && !has_enough()) AwaitSearchBriefly(has_enough);
+  return dispatcher_.Lease(request, wanted, worker, response);
 }
 
 absl::StatusOr<Dispatcher::Receipts> Job::Report(const Dispatcher::Results& results,

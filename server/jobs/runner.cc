@@ -103,6 +103,7 @@ absl::Status Runner::BeginReplay() {
   ASSIGN_OR_RETURN(std::vector<core::Cell> first_cells, store_.ReadFirstCells(job_id_));
   for (const auto& [number, cell] : std::exchange(recorded_open_, {})) run_.Reopen(cell);
   open_.clear();
+  results_heard_.clear();
   for (core::Cell& cell : first_cells) run_.Enqueue(std::move(cell));
   phase_ = Phase::kReplaying;
   return absl::OkStatus();
@@ -111,7 +112,7 @@ absl::Status Runner::BeginReplay() {
 // The search is given a result only when it `is_waiting`, by when it must have asked for that cell.
 absl::Status Runner::ReplayOne(bool is_waiting) {
   ASSIGN_OR_RETURN(const absl::Span<Fact> facts, record_.Peek());
-  if (facts.empty()) {
+  if (facts.empty() && unheard_.empty()) {
     if (ClaimRecordedCandidates()) {
       phase_ = Phase::kLive;
       if (forgives_failures_) run_.ForgiveFailures();
@@ -121,13 +122,32 @@ absl::Status Runner::ReplayOne(bool is_waiting) {
     return absl::OkStatus();
   }
   if (!is_waiting) return absl::OkStatus();
+  if (facts.empty()) {
+    HearReplayed(UINT64_MAX);
+    return absl::OkStatus();
+  }
   Fact& fact = facts[0];
   record_.Take(1);
+  // A proposal can be recorded twice.
+  if (fact.kind == Fact::Kind::kProposal && !recorded_open_.contains(fact.evaluation.number)) {
+    HearReplayed(fact.results_heard);
+    run_.Want(1);
+  }
   Track(fact);
-  if (fact.kind == Fact::Kind::kResult && !ResolveOne(std::move(fact))) {
+  if (fact.kind != Fact::Kind::kResult) return absl::OkStatus();
+  if (run_.is_on_demand()) {
+    unheard_.push_back(std::move(fact));
+  } else if (!ResolveOne(std::move(fact))) {
     phase_ = Phase::kDiverged;
   }
   return absl::OkStatus();
+}
+
+void Runner::HearReplayed(uint64_t until) {
+  for (uint64_t heard = run_.results_heard(); heard < until && !unheard_.empty(); ++heard) {
+    if (!ResolveOne(std::move(unheard_.front()))) phase_ = Phase::kDiverged;
+    unheard_.pop_front();
+  }
 }
 
 // Returns whether the search has them all open. They are then not offered a second time.
@@ -144,11 +164,13 @@ bool Runner::ClaimRecordedCandidates() {
 void Runner::Forget(uint64_t run_number) {
   const auto place = std::ranges::lower_bound(open_, run_number, {}, &core::Evaluation::number);
   if (place != open_.end() && place->number == run_number) open_.erase(place);
+  results_heard_.erase(run_number);
 }
 
 void Runner::OnOpened(const core::Evaluation& candidate) {
   open_.push_back(candidate);
   if (!formulas_) awaited_[KeyOf(candidate.cell)] = candidate.number;
+  if (run_.is_on_demand()) results_heard_[candidate.number] = run_.results_heard();
 }
 
 std::vector<double> Runner::ErrorsOf(const Fact& result) const {
@@ -203,11 +225,17 @@ void Runner::OnEnteredFront(core::CellId id, const core::Evaluation& evaluation,
   }
 }
 
-std::vector<core::Evaluation> Runner::TakeCandidates() {
-  std::vector<core::Evaluation> candidates(std::move_iterator(open_.begin()),
-                                           std::move_iterator(open_.end()));
+std::vector<Fact> Runner::TakeProposals() {
+  std::vector<Fact> proposals;
+  proposals.reserve(open_.size());
+  for (core::Evaluation& candidate : open_) {
+    const auto heard = results_heard_.extract(candidate.number);
+    proposals.push_back({.kind = Fact::Kind::kProposal,
+                         .evaluation = std::move(candidate),
+                         .results_heard = heard ? heard.mapped() : 0});
+  }
   open_.clear();
-  return candidates;
+  return proposals;
 }
 
 bool Runner::is_failing() const {

@@ -49,7 +49,8 @@ class Runner final : private core::Run::Listener {
   bool ChangeBudget(uint64_t budget) { return phase_ == Phase::kLive && run_.ChangeBudget(budget); }
 
   // For a black-box job that is live.
-  std::vector<core::Evaluation> TakeCandidates();
+  void Want(size_t cells) { run_.Want(cells); }
+  std::vector<Fact> TakeProposals();
   void Resolve(std::vector<Fact> results);
   bool is_failing() const;
 
@@ -71,6 +72,7 @@ class Runner final : private core::Run::Listener {
   absl::Status AdoptOne();
   absl::Status BeginReplay();
   absl::Status ReplayOne(bool is_waiting);
+  void HearReplayed(uint64_t until);
   bool ClaimRecordedCandidates();
   void Forget(uint64_t run_number);
   bool ResolveOne(Fact result);
@@ -95,10 +97,12 @@ class Runner final : private core::Run::Listener {
   // Results that were committed during the replay come both from the store and through Resolve.
   int64_t results_to_skip_;
   std::map<uint64_t, core::Cell> recorded_open_;  // Candidates in the record so far, by number.
+  std::deque<Fact> unheard_;  // Replayed results that a run on demand had not yet heard.
 
   // These have the run's own numbers, which in a black-box job are not the record's.
-  std::deque<core::Evaluation> open_;                   // Not yet evaluated or taken, by number.
-  std::unordered_map<CandidateKey, uint64_t> awaited_;  // By cell.
+  std::deque<core::Evaluation> open_;                     // Not yet evaluated or taken, by number.
+  std::unordered_map<CandidateKey, uint64_t> awaited_;    // By cell.
+  std::unordered_map<uint64_t, uint64_t> results_heard_;  // For `open_`, in a run on demand.
 
   std::unordered_map<core::CellId, uint64_t> front_numbers_;  // In a formula job.
   std::vector<core::Evaluation> batch_;                       // Scratch space.

@@ -78,6 +78,7 @@ class EvaluateStream final
       return absl::OkStatus();
     }
     if (request_.join().capacity() < 0) return Invalid("join.capacity: cannot be negative");
+    if (request_.join().prefetch() < 0) return Invalid("join.prefetch: cannot be negative");
     ASSIGN_OR_RETURN(job_, registry_.Find(*ticket_, request_.join().job_id()));
     ASSIGN_OR_RETURN(dispatcher_, job_->dispatcher());
     request_.mutable_join()->set_worker(WorkerName(request_.join().worker(), context_));

@@ -54,6 +54,8 @@ std::string EncodeBlock(absl::Span<const Fact> facts) {
   const bool has_keys = std::ranges::any_of(facts, [](const Fact& fact) { return fact.key != 0; });
   const bool has_details =
       std::ranges::any_of(facts, [](const Fact& fact) { return fact.details != nullptr; });
+  const bool is_on_demand =
+      std::ranges::any_of(facts, [](const Fact& fact) { return fact.results_heard != 0; });
   store::v1::EvaluationBlock block;
   block.set_kind(static_cast<uint32_t>(facts[0].kind));
   if (facts[0].settings) block.set_settings(facts[0].settings->SerializeAsString());
@@ -68,6 +70,7 @@ std::string EncodeBlock(absl::Span<const Fact> facts) {
     block.mutable_outputs()->Add(evaluation.outputs.begin(), evaluation.outputs.end());
     if (evaluation.status == core::EvaluationStatus::kFailed) block.add_errors(evaluation.error);
     if (has_keys) block.add_keys(fact.key);
+    if (is_on_demand) block.add_results_heard(fact.results_heard);
     if (has_details) block.add_details(fact.details ? fact.details->SerializeAsString() : "");
   }
   return Encode(block);
@@ -96,7 +99,8 @@ absl::Status DecodeBlock(std::string_view blob, std::vector<Fact>& facts) {
         .evaluation = {block.numbers(i), row(block.indices(), i), status, row(block.outputs(), i),
                        has_error ? *error++ : "", is_among(block.imported())},
         .key = i < block.keys_size() ? block.keys(i) : 0,
-        .withdrawn = is_among(block.withdrawn())});
+        .withdrawn = is_among(block.withdrawn()),
+        .results_heard = i < block.results_heard_size() ? block.results_heard(i) : 0});
     if (i < block.details_size() && !block.details(i).empty()) {
       RETURN_IF_ERROR(ParseShared(block.details(i), fact.details));
     }

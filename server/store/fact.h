@@ -29,6 +29,9 @@ struct Fact {
   std::shared_ptr<const v1::UpdateJobRequest> settings;
   // Only on a noisy job's front, where the outputs are estimates. It is never stored.
   std::shared_ptr<const v1::Uncertainty> uncertainty;
+  // Of a proposal made on demand: core::Run::results_heard at the time. Results may overtake it on
+  // its way into the record, so its place there does not tell.
+  uint64_t results_heard = 0;
 };
 
 }  // namespace physarum::server

@@ -41,6 +41,7 @@ std::string Summarize(const v1::Job& job) {
     summary += "\nfailed: " + CountOf(progress.failed(), "evaluation");
     if (!progress.last_error().empty()) summary += "; the last error was: " + progress.last_error();
   }
+  for (const std::string& advice : job.advice()) summary += "\n" + advice;
   return summary;
 }
 

@@ -188,6 +188,7 @@ class Worker {
     join.set_job_id(job_id_);
     join.set_worker(connection_.options().worker);
     join.set_capacity(static_cast<int>(options_.jobs + options_.prefetch));
+    join.set_prefetch(static_cast<int>(options_.prefetch));
     const std::lock_guard lock(mutex_);
     for (const auto& [id, candidate] : held_) join.add_held_candidate_ids(id);
     to_send_.clear();

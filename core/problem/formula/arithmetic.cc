@@ -49,6 +49,9 @@ double Best(const double* numbers, int count) {
   return best;
 }
 
+double Negate(double x) { return -x; }
+double Affirm(double x) { return x; }
+
 void DefineLanguage(mu::Parser& parser) {
   parser.ClearFun();
   parser.ClearConst();
@@ -61,6 +64,9 @@ void DefineLanguage(mu::Parser& parser) {
   parser.DefineFun("if", +[](double test, double yes, double no) { return test != 0 ? yes : no; });
   parser.DefineOprt("%", Modulo, mu::prMUL_DIV);
   parser.DefineInfixOprt("!", [](double x) { return x == 0 ? 1.0 : 0.0; });
+  // The same as muParser's, but these can be recognised in its bytecode.
+  parser.DefineInfixOprt("-", Negate);
+  parser.DefineInfixOprt("+", Affirm);
 }
 
 template <typename Test>
@@ -106,14 +112,89 @@ void DefineThreeValuedLogic(mu::Parser& parser) {
 
 std::string OperandName(size_t index) { return fmt::format("v{}", index); }
 
+// What muParser does for a step that is not +, -, * or /.
+double RunStep(const mu::SToken& step, absl::Span<const double> x) {
+  switch (step.Cmd) {
+    case mu::cmLE:
+      return x[0] <= x[1] ? 1 : 0;
+    case mu::cmGE:
+      return x[0] >= x[1] ? 1 : 0;
+    case mu::cmNEQ:
+      return x[0] != x[1] ? 1 : 0;
+    case mu::cmEQ:
+      return x[0] == x[1] ? 1 : 0;
+    case mu::cmLT:
+      return x[0] < x[1] ? 1 : 0;
+    case mu::cmGT:
+      return x[0] > x[1] ? 1 : 0;
+    case mu::cmLAND:
+      return x[0] != 0 && x[1] != 0 ? 1 : 0;
+    case mu::cmLOR:
+      return x[0] != 0 || x[1] != 0 ? 1 : 0;
+    case mu::cmPOW:
+      return std::pow(x[0], x[1]);
+    case mu::cmENDIF:
+      return x[0] != 0 ? x[1] : x[2];
+    default:
+      break;
+  }
+  const auto& function = step.Fun.cb;
+  if (step.Fun.argc < 0) return function.call_multfun(x.data(), -step.Fun.argc);
+  return x.size() == 1   ? function.call_fun<1>(x[0])
+         : x.size() == 2 ? function.call_fun<2>(x[0], x[1])
+                         : function.call_fun<3>(x[0], x[1], x[2]);
+}
+
+bool Calls(const mu::SToken& step, mu::fun_type1 function) {
+  return step.Cmd == mu::cmFUNC &&
+         step.Fun.cb._pRawFun == reinterpret_cast<mu::erased_fun_type>(function);
+}
+
+LinearForm LinearizeStep(const mu::SToken& step, absl::Span<LinearForm> x, Linearizer& linearizer) {
+  const auto negate = [&](LinearForm& form) {
+    return linearizer.Multiply(std::move(form), Linearizer::Constant(-1));
+  };
+  if (Calls(step, Affirm)) return std::move(x[0]);
+  if (Calls(step, Negate)) return negate(x[0]);
+  if (step.Cmd == mu::cmMUL) return linearizer.Multiply(std::move(x[0]), std::move(x[1]));
+  if (step.Cmd == mu::cmDIV) return linearizer.Divide(std::move(x[0]), std::move(x[1]));
+  if (step.Cmd == mu::cmADD || step.Cmd == mu::cmSUB) {
+    linearizer.Add(x[0], step.Cmd == mu::cmADD ? std::move(x[1]) : negate(x[1]));
+    return std::move(x[0]);
+  }
+  return linearizer.Apply(x, [&](auto numbers) { return RunStep(step, numbers); });
+}
+
 struct Compiled {
-  std::vector<Term> operands;
+  std::vector<Term::Value> operands;
+  std::vector<Term::Form> forms;
   std::vector<double> values;
   mu::Parser parser;
 
   double Evaluate() {
     for (size_t i = 0; i < operands.size(); ++i) values[i] = operands[i]();
     return parser.Eval();
+  }
+
+  // Runs the bytecode on forms, so that precedence is muParser's own. Both branches of a
+  // conditional are run.
+  LinearForm Linearize(Linearizer& linearizer) const {
+    absl::InlinedVector<LinearForm, 4> stack;
+    for (const mu::SToken* step = parser.GetByteCode().GetBase(); step->Cmd != mu::cmEND; ++step) {
+      if (step->Cmd == mu::cmVAR) {
+        stack.push_back(forms[step->Val.ptr - values.data()](linearizer));
+      } else if (step->Cmd == mu::cmVAL) {
+        stack.push_back(Linearizer::Constant(step->Val.data2));
+      } else if (step->Cmd != mu::cmIF && step->Cmd != mu::cmELSE) {
+        const size_t count = step->Cmd == mu::cmFUNC    ? std::abs(step->Fun.argc)
+                             : step->Cmd == mu::cmENDIF ? 3
+                                                        : 2;
+        LinearForm result = LinearizeStep(*step, absl::MakeSpan(stack).last(count), linearizer);
+        stack.resize(stack.size() - count);
+        stack.push_back(std::move(result));
+      }
+    }
+    return std::move(stack.back());
   }
 };
 
@@ -171,7 +252,10 @@ absl::StatusOr<Term> Arithmetic::Build(const Token& end) && {
   tokens_[text_.size()] = &end;
   auto compiled = std::make_shared<Compiled>();
   compiled->values.resize(operands_.size());
-  compiled->operands = std::move(operands_);
+  for (Term& operand : operands_) {
+    compiled->operands.push_back(std::move(operand.value));
+    compiled->forms.push_back(std::move(operand.form));
+  }
   try {
     DefineLanguage(compiled->parser);
     if (logic_ == Logic::kThreeValued) DefineThreeValuedLogic(compiled->parser);
@@ -183,7 +267,8 @@ absl::StatusOr<Term> Arithmetic::Build(const Token& end) && {
   } catch (const mu::ParserError& error) {
     return Explain(error, *std::prev(tokens_.upper_bound(error.GetPos()))->second);
   }
-  return Term([compiled] { return compiled->Evaluate(); });
+  return Term{[compiled] { return compiled->Evaluate(); },
+              [compiled](Linearizer& linearizer) { return compiled->Linearize(linearizer); }};
 }
 
 }  // namespace physarum::core

@@ -1,19 +1,15 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <map>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/problem/formula/term.h"
 #include "core/problem/formula/token.h"
 
 namespace physarum::core {
-
-// A compiled part of a formula. It reads the current cell's values from where it was told they
-// would be, and belongs to one thread.
-using Term = std::function<double()>;
 
 // What a test makes of NaN.
 enum class Logic {

@@ -5,28 +5,20 @@
 
 #include "common/status.h"
 #include "common/text.h"
-#include "core/problem/formula/program.h"
+#include "core/problem/formula/incremental_program.h"
 #include "core/problem/limits.h"
 #include "core/random.h"
 
 namespace physarum::core {
 namespace {
 
-constexpr double kOperationsForAProposal = 1e8;  // Under a second.
 constexpr double kMostCornersTried = 64;
-
-std::unique_ptr<FormulaProgram> CompileChecked(const Problem& problem, size_t first_output) {
-  auto program = std::make_unique<FormulaProgram>(problem);
-  program->AddOutputs(first_output).IgnoreError();  // A Problem's formulas are known to compile.
-  return program;
-}
 
 // Why an output that the program has just computed is not finite.
 std::string DescribeUndefined(const Problem::Output& output, double value,
-                              const FormulaProgram& program) {
+                              const std::optional<Scope::BadSubscript>& bad) {
   std::string text = fmt::format("the formula for {} yields {}", Quote(output.name),
                                  std::isnan(value) ? "NaN" : "infinity");
-  const std::optional<Scope::BadSubscript>& bad = program.bad_subscript;
   if (!bad || !std::isnan(value)) return text;
   return fmt::format("{} where {} has the subscript {}, which is not a whole number from 1 to {}",
                      text, Quote(bad->list), bad->place, bad->size);
@@ -45,7 +37,8 @@ std::string LookForBadSubscript(const Problem& problem, FormulaProgram& program)
     for (size_t i = 0; program.bad_subscript && i < outputs.size(); ++i) {
       const Problem::Output& output = problem.outputs()[i];
       if (!output.formula || !std::isnan(outputs[i])) continue;
-      return DescribeUndefined(output, outputs[i], program) + "; such cells are walls";
+      return DescribeUndefined(output, outputs[i], program.bad_subscript) +
+             "; such cells are walls";
     }
   }
   return "";
@@ -53,17 +46,20 @@ std::string LookForBadSubscript(const Problem& problem, FormulaProgram& program)
 
 }  // namespace
 
-absl::StatusOr<std::string> Formulas::Check(const Problem& problem) {
+absl::StatusOr<Formulas::Findings> Formulas::Check(const Problem& problem) {
   FormulaProgram program(problem);
   RETURN_IF_ERROR(program.AddOutputs(0));
   for (const auto& [name, formula] : problem.spec().let) {
     RETURN_IF_ERROR(program.Find(name).status());
   }
-  return program.usage.computes_subscripts ? LookForBadSubscript(problem, program) : "";
+  Findings findings;
+  if (program.usage.computes_subscripts) findings.note = LookForBadSubscript(problem, program);
+  if (problem.has_formula_constraints()) findings.forms = program.Linearize();
+  return findings;
 }
 
 Formulas::Formulas(const Problem& problem)
-    : problem_(problem), program_(CompileChecked(problem, 0)) {}
+    : problem_(problem), program_(std::make_unique<IncrementalProgram>(problem, 0)) {}
 
 Formulas::~Formulas() = default;
 
@@ -74,7 +70,8 @@ void Formulas::Evaluate(Evaluation& evaluation) {
     double& value = evaluation.outputs[i];
     if (std::isfinite(value) || !problem_.outputs()[i].formula) continue;
     if (evaluation.error.empty()) {
-      evaluation.error = DescribeUndefined(problem_.outputs()[i], value, *program_);
+      evaluation.error =
+          DescribeUndefined(problem_.outputs()[i], value, program_->FindBadSubscript());
     }
     value = NAN;
   }
@@ -84,25 +81,5 @@ void Formulas::Evaluate(Evaluation& evaluation) {
 }
 
 double Formulas::operations() const { return program_->operations(); }
-
-FormulaConstraints::FormulaConstraints(const Problem& problem)
-    : problem_(problem), program_(CompileChecked(problem, problem.space().objective_count)) {}
-
-FormulaConstraints::~FormulaConstraints() = default;
-
-bool FormulaConstraints::Check(CellView cell, absl::Span<double> excesses) {
-  operations_ += program_->operations();
-  if (operations_ > kOperationsForAProposal) {
-    std::ranges::fill(excesses, NAN);
-    return true;
-  }
-  program_->Evaluate(cell, outputs_);
-  for (size_t i = problem_.space().objective_count; i < outputs_.size(); ++i) {
-    if (std::isfinite(outputs_[i]) || !problem_.outputs()[i].formula) continue;
-    for (double& excess : excesses) excess = INFINITY;
-    return false;
-  }
-  return problem_.FindExcesses(outputs_, excesses);
-}
 
 }  // namespace physarum::core

@@ -16,6 +16,8 @@ namespace {
 const std::map<std::string, double> kConstants = {
     {"e", std::numbers::e}, {"false", 0}, {"pi", std::numbers::pi}, {"true", 1}};
 
+std::string FieldOf(const Problem::Output& output) { return output.field + ".formula"; }
+
 }  // namespace
 
 FormulaProgram::FormulaProgram(const Problem& problem, Logic logic)
@@ -38,8 +40,8 @@ FormulaProgram::FormulaProgram(const Problem& problem, Logic logic)
 absl::Status FormulaProgram::AddOutputs(size_t first_output) {
   for (size_t i = first_output; i < outputs_.size(); ++i) {
     if (!problem_.outputs()[i].formula) continue;
-    ASSIGN_OR_RETURN(const Symbol symbol, DefineOutput(problem_.outputs()[i]));
-    outputs_[i] = symbol.numbers;
+    RETURN_IF_ERROR(DefineOutput(problem_.outputs()[i]).status());
+    outputs_[i] = &definitions_[FieldOf(problem_.outputs()[i])];
   }
   return absl::OkStatus();
 }
@@ -67,7 +69,7 @@ absl::StatusOr<FormulaProgram::Part> FormulaProgram::AddPart(const std::string& 
   return part;
 }
 
-inline void FormulaProgram::Load(size_t axis, int64_t entry) {
+void FormulaProgram::Load(size_t axis, int64_t entry) {
   const Domain& domain = problem_.domain(axis);
   cell_[axis] = entry;
   numbers_[axis] = entry != kInactive        ? domain.NumberAt(entry)
@@ -94,7 +96,44 @@ void FormulaProgram::Evaluate(CellView cell, std::vector<double>& outputs) {
     definition->translation.evaluate(definition->numbers.data());
   outputs.resize(outputs_.size());
   // Adding 0 turns -0 into 0.
-  for (size_t i = 0; i < outputs.size(); ++i) outputs[i] = outputs_[i] ? *outputs_[i] + 0.0 : NAN;
+  for (size_t i = 0; i < outputs.size(); ++i) {
+    outputs[i] = outputs_[i] ? outputs_[i]->numbers[0] + 0.0 : NAN;
+  }
+}
+
+double FormulaProgram::Reevaluate(absl::Span<const size_t> stale, absl::Span<double> outputs) {
+  ++round_;
+  double operations = 0;
+  for (const size_t output : stale) {
+    operations += Refresh(*outputs_[output]);
+    outputs[output] = outputs_[output]->numbers[0] + 0.0;
+  }
+  return operations;
+}
+
+double FormulaProgram::Refresh(Definition& definition) {
+  if (std::exchange(definition.round, round_) == round_) return 0;
+  double operations = definition.translation.operations;
+  for (Definition* used : definition.uses) operations += Refresh(*used);
+  definition.translation.evaluate(definition.numbers.data());
+  return operations;
+}
+
+std::vector<LinearForm> FormulaProgram::Linearize() {
+  std::vector<const Domain*> domains(cell_.size());
+  for (size_t axis = 0; axis < domains.size(); ++axis) domains[axis] = &problem_.domain(axis);
+  Linearizer linearizer(problem_.space().grid, std::move(domains));
+  forms_.clear();
+  for (size_t axis = 0; axis < cell_.size(); ++axis) forms_.push_back(linearizer.Variable(axis));
+  for (Definition* definition : order_) {
+    definition->forms = definition->translation.linearize(linearizer);
+    if (linearizer.has_given_up()) return {};
+  }
+  std::vector<LinearForm> forms(outputs_.size(), {.is_linear = false, .is_exact = false});
+  for (size_t i = 0; i < forms.size(); ++i) {
+    if (outputs_[i]) forms[i] = std::move(outputs_[i]->forms[0]);
+  }
+  return forms;
 }
 
 absl::StatusOr<Symbol> FormulaProgram::Find(const std::string& name) {
@@ -106,8 +145,13 @@ absl::StatusOr<Symbol> FormulaProgram::Find(const std::string& name) {
           Quote(name));
     }
     if (current_ != nullptr) current_->reads.insert(&found->second);
-    return Symbol{&numbers_[axis], dimensions, problem_.domain(axis).labels(),
-                  problem_.domain(axis).axis().ordered, &cell_[axis]};
+    return Symbol{&numbers_[axis],
+                  dimensions,
+                  problem_.domain(axis).labels(),
+                  problem_.domain(axis).axis().ordered,
+                  &cell_[axis],
+                  &forms_,
+                  axis};
   }
   if (const auto found = problem_.tables().find(name); found != problem_.tables().end()) {
     return Symbol{found->second.numbers.data(), found->second.dimensions};
@@ -152,11 +196,13 @@ absl::StatusOr<Symbol> FormulaProgram::Define(const std::string& field,
     definition.place = order_.size();
     order_.push_back(&definition);
   }
-  return Symbol{definition.numbers.data(), definition.dimensions};
+  return Symbol{.numbers = definition.numbers.data(),
+                .dimensions = definition.dimensions,
+                .forms = &definition.forms};
 }
 
 absl::StatusOr<Symbol> FormulaProgram::DefineOutput(const Problem::Output& output) {
-  return DefineNumber(output.field + ".formula", *output.formula);
+  return DefineNumber(FieldOf(output), *output.formula);
 }
 
 absl::StatusOr<Symbol> FormulaProgram::DefineNumber(const std::string& field,

@@ -34,6 +34,15 @@ class FormulaProgram final : public Scope {
   // Outputs that were not added are NaN.
   void Evaluate(CellView cell, std::vector<double>& outputs);
 
+  // For a caller who knows what has changed. Returns the operations that it took.
+  void Load(size_t axis, int64_t entry);
+  double Reevaluate(absl::Span<const size_t> stale, absl::Span<double> outputs);
+  double number(size_t axis) const { return numbers_[axis]; }
+
+  // The form of each output; one that was not added is not linear, and reads nothing. Empty if it
+  // would take too long.
+  std::vector<LinearForm> Linearize();
+
   // The formula must yield one number.
   absl::StatusOr<Part> AddPart(const std::string& field, const std::string& formula);
   double Evaluate(const Part& part, CellView cell);
@@ -55,6 +64,8 @@ class FormulaProgram final : public Scope {
     Translation translation;
     std::vector<Dimension> dimensions;
     std::vector<double> numbers;
+    std::vector<LinearForm> forms;
+    uint64_t round = 0;                     // The last in which it was refreshed.
     size_t place = 0;                       // In the order.
     std::set<const VariableSymbol*> reads;  // Directly.
     std::set<Definition*> uses;
@@ -63,7 +74,7 @@ class FormulaProgram final : public Scope {
   absl::StatusOr<Symbol> Define(const std::string& field, const std::string& formula);
   absl::StatusOr<Symbol> DefineNumber(const std::string& field, const std::string& formula);
   absl::StatusOr<Symbol> DefineOutput(const Problem::Output& output);
-  void Load(size_t axis, int64_t entry);
+  double Refresh(Definition& definition);
   absl::Status UnknownName(const std::string& name) const;
 
   const Problem& problem_;
@@ -71,10 +82,12 @@ class FormulaProgram final : public Scope {
   std::map<std::string, Definition> definitions_;  // By field.
   std::vector<Definition*> order_;
   Definition* current_ = nullptr;  // The one being compiled.
-  std::vector<const double*> outputs_;
+  std::vector<Definition*> outputs_;
+  uint64_t round_ = 0;
   double operations_ = 0;
-  Cell cell_;                    // The last one evaluated.
-  std::vector<double> numbers_;  // Its variables' values.
+  Cell cell_;                      // The last one evaluated.
+  std::vector<double> numbers_;    // Its variables' values.
+  std::vector<LinearForm> forms_;  // Theirs, while it is being linearized.
 };
 
 }  // namespace physarum::core

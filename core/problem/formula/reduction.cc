@@ -13,13 +13,16 @@ namespace {
 
 constexpr double Add(double so_far, double entry) { return so_far + entry; }
 
+double CountIn(double so_far, double entry) {
+  return std::isnan(entry) ? entry : so_far + (entry != 0);
+}
+
 constexpr auto kReductions = std::to_array<Reduction>({
     {"sum", 0, Add},
     {.name = "dot", .combine = Add, .factors = 2},
     {.name = "mean", .combine = Add, .averages = true},
     {"prod", 1, [](double so_far, double entry) { return so_far * entry; }},
-    {"count", 0,
-     [](double so_far, double entry) { return std::isnan(entry) ? entry : so_far + (entry != 0); }},
+    {.name = "count", .combine = CountIn},
     {"min", INFINITY,
      [](double so_far, double entry) {
        return std::isnan(entry) ? entry : std::min(so_far, entry);
@@ -29,6 +32,18 @@ constexpr auto kReductions = std::to_array<Reduction>({
        return std::isnan(entry) ? entry : std::max(so_far, entry);
      }},
 });
+
+void CombineForms(const Reduction& reduction, LinearForm& so_far, LinearForm entry,
+                  Linearizer& linearizer) {
+  if (reduction.combine == Add) return linearizer.Add(so_far, entry);
+  if (reduction.combine == CountIn) {
+    return linearizer.Add(so_far,
+                          linearizer.Apply({&entry, 1}, [](auto x) { return CountIn(0, x[0]); }));
+  }
+  std::array operands = {std::move(so_far), std::move(entry)};
+  so_far = linearizer.Apply(absl::MakeSpan(operands),
+                            [&](auto x) { return reduction.combine(x[0], x[1]); });
+}
 
 }  // namespace
 
@@ -42,16 +57,32 @@ absl::Status Loop::Walk(size_t size, std::string_view list_name) {
 }
 
 Term Reduction::Over(std::vector<LoopedTerm> parts) const {
-  return [this, parts = std::move(parts)] {
+  size_t entries = 0;
+  for (const LoopedTerm& part : parts) entries += part.loop.length.value_or(1);
+  const auto divisor = static_cast<double>(entries);
+  const auto shared = std::make_shared<const std::vector<LoopedTerm>>(std::move(parts));
+  const auto value = [this, shared, divisor] {
     double result = start;
-    size_t entries = 0;
-    for (const auto& [loop, term] : parts) {
+    for (const auto& [loop, term] : *shared) {
       const size_t length = loop.length.value_or(1);
-      for (size_t& turn = *loop.turn = 0; turn < length; ++turn) result = combine(result, term());
-      entries += length;
+      for (size_t& turn = *loop.turn = 0; turn < length; ++turn) {
+        result = combine(result, term.value());
+      }
     }
-    return averages ? result / static_cast<double>(entries) : result;
+    return averages ? result / divisor : result;
   };
+  const auto form = [this, shared, divisor](Linearizer& linearizer) {
+    LinearForm result = Linearizer::Constant(start);
+    for (const auto& [loop, term] : *shared) {
+      const size_t length = loop.length.value_or(1);
+      for (size_t& turn = *loop.turn = 0; turn < length && !linearizer.has_given_up(); ++turn) {
+        CombineForms(*this, result, term.form(linearizer), linearizer);
+      }
+    }
+    if (!averages) return result;
+    return linearizer.Divide(std::move(result), Linearizer::Constant(divisor));
+  };
+  return {value, form};
 }
 
 const Reduction* FindReduction(std::string_view name) {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "core/problem/formula/arithmetic.h"
+#include "core/problem/formula/term.h"
 
 namespace physarum::core {
 

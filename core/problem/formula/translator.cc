@@ -1,6 +1,7 @@
 #include "core/problem/formula/translator.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <memory>
@@ -45,7 +46,25 @@ absl::Status CheckComparable(const Operand& operand, const Token& name, const To
 }
 
 Term Constant(double number) {
-  return [number] { return number; };
+  return {[number] { return number; },
+          [number](Linearizer& /*linearizer*/) { return Linearizer::Constant(number); }};
+}
+
+template <typename Function>
+Term Map(Term term, Function function) {
+  return {[value = std::move(term.value), function] { return function(value()); },
+          [form = std::move(term.form), function](Linearizer& linearizer) {
+            LinearForm operand = form(linearizer);
+            return linearizer.Apply({&operand, 1}, [&](auto x) { return function(x[0]); });
+          }};
+}
+
+Term Product(Term left, Term right) {
+  return {[a = std::move(left.value), b = std::move(right.value)] { return a() * b(); },
+          [a = std::move(left.form), b = std::move(right.form)](Linearizer& linearizer) {
+            LinearForm first = a(linearizer);
+            return linearizer.Multiply(std::move(first), b(linearizer));
+          }};
 }
 
 // For each of `labels`, its place in `others`, or NaN.
@@ -62,24 +81,59 @@ std::vector<double> PlacesIn(absl::Span<const std::string> others,
 }
 
 Term Through(std::vector<double> places, Term index) {
-  return [places = std::move(places), index = std::move(index)] {
-    const double at = index();
+  return Map(std::move(index), [places = std::move(places)](double at) {
     return at >= 0 ? places[static_cast<size_t>(at)] : at;
-  };
+  });
 }
 
-// Reads `symbol` at `places`, which count from 0 and are NaN when out of range.
+LinearForm FormAt(const Symbol& symbol, size_t offset, Linearizer& linearizer) {
+  return symbol.forms == nullptr ? Linearizer::Constant(symbol.numbers[offset])
+                                 : linearizer.Copy((*symbol.forms)[symbol.first_form + offset]);
+}
+
+// Places count from 0, and are NaN when out of range.
+template <typename PlaceAt>
+double LookUp(const Symbol& symbol, PlaceAt place_at, double inactive_number) {
+  size_t offset = 0;
+  for (size_t i = 0; i < symbol.dimensions.size(); ++i) {
+    const double place = place_at(i);
+    if (!(place >= 0)) return place == kNoLabel ? inactive_number : NAN;
+    offset = offset * symbol.dimensions[i].size + static_cast<size_t>(place);
+  }
+  return symbol.numbers[offset];
+}
+
+LinearForm FormOfEntry(const Symbol& symbol, const std::vector<Term>& places,
+                       double inactive_number, Linearizer& linearizer) {
+  absl::InlinedVector<LinearForm, 2> operands;
+  for (const Term& place : places) operands.push_back(place.form(linearizer));
+  if (symbol.forms == nullptr) {
+    return linearizer.Apply(absl::MakeSpan(operands), [&](auto x) {
+      return LookUp(symbol, [&](size_t i) { return x[i]; }, inactive_number);
+    });
+  }
+  // What is not data has one dimension.
+  if (const LinearForm& at = operands[0]; at.is_constant() && at.is_exact && at.constant >= 0) {
+    return FormAt(symbol, static_cast<size_t>(at.constant), linearizer);
+  }
+  for (size_t i = 0; i < symbol.dimensions[0].size && !linearizer.has_given_up(); ++i) {
+    operands.push_back(FormAt(symbol, i, linearizer));
+  }
+  return linearizer.Entangle(absl::MakeSpan(operands));
+}
+
 Term Entry(const Symbol& symbol, std::vector<Term> places, double inactive_number) {
-  if (places.empty()) return [number = symbol.numbers] { return *number; };
-  return [symbol, places = std::move(places), inactive_number]() -> double {
-    size_t offset = 0;
-    for (size_t i = 0; i < places.size(); ++i) {
-      const double place = places[i]();
-      if (!(place >= 0)) return place == kNoLabel ? inactive_number : NAN;
-      offset = offset * symbol.dimensions[i].size + static_cast<size_t>(place);
-    }
-    return symbol.numbers[offset];
-  };
+  if (places.empty()) {
+    return {[number = symbol.numbers] { return *number; },
+            [symbol](Linearizer& linearizer) { return FormAt(symbol, 0, linearizer); }};
+  }
+  const auto shared = std::make_shared<const std::vector<Term>>(std::move(places));
+  return {[symbol, shared, inactive_number] {
+            return LookUp(symbol, [&](size_t i) { return (*shared)[i].value(); }, inactive_number);
+          },
+          [symbol, shared, inactive_number](Linearizer& linearizer) {
+            return FormOfEntry(symbol, *shared, inactive_number, linearizer);
+          }};
 }
 
 class Translator {
@@ -116,7 +170,7 @@ class Translator {
     if (arguments == 2) {
       RETURN_IF_ERROR(Expect(","));
       ASSIGN_OR_RETURN(Term factor, Expression(loop));
-      term = [left = std::move(term), right = std::move(factor)] { return left() * right(); };
+      term = Product(std::move(term), std::move(factor));
     }
     RETURN_IF_ERROR(Spend((operations_ - before) * (loop.length.value_or(1) - 1)));
     return term;
@@ -196,12 +250,18 @@ class Translator {
   // An inactive label differs from every label, and is neither before nor after any.
   Term Compare(Term left, const Token& comparison, Term right) const {
     const double if_inactive = scope_.inactive_number() + (comparison.Is("!=") ? 1 : 0);
-    return [left = std::move(left), right = std::move(right), test = ComparisonOf(comparison),
-            if_inactive] {
-      const double a = left();
-      const double b = right();
+    const auto compare = [test = ComparisonOf(comparison), if_inactive](double a, double b) {
       return a == kNoLabel || b == kNoLabel ? if_inactive : test(a, b) ? 1.0 : 0.0;
     };
+    return {[a = std::move(left.value), b = std::move(right.value), compare] {
+              const double first = a();
+              return compare(first, b());
+            },
+            [a = std::move(left.form), b = std::move(right.form), compare](Linearizer& linearizer) {
+              std::array operands = {a(linearizer), b(linearizer)};
+              return linearizer.Apply(absl::MakeSpan(operands),
+                                      [&](auto x) { return compare(x[0], x[1]); });
+            }};
   }
 
   // active(flow).
@@ -214,7 +274,11 @@ class Translator {
       return Invalid("active takes a variable, which {} is not", Quote(name.text));
     }
     RETURN_IF_ERROR(Expect(")"));
-    return Term([entry = symbol.entry] { return *entry == kInactive ? 0.0 : 1.0; });
+    return Term{[entry = symbol.entry] { return *entry == kInactive ? 0.0 : 1.0; },
+                [symbol](Linearizer& linearizer) {
+                  LinearForm variable = FormAt(symbol, 0, linearizer);
+                  return linearizer.Entangle({&variable, 1});
+                }};
   }
 
   static absl::StatusOr<Term> FixedLabelPlace(absl::Span<const std::string> labels,
@@ -273,8 +337,11 @@ class Translator {
     if (symbol.dimensions.size() == 1 && symbol.dimensions[0].labels.empty() && !Peek().Is("[")) {
       // By far the most common operand of a long sum, so it skips the general look-up.
       RETURN_IF_ERROR(loop.Walk(symbol.dimensions[0].size, name.text));
-      return Operand{[numbers = symbol.numbers, turn = loop.turn] { return numbers[*turn]; },
-                     symbol.labels, symbol.ordered};
+      Term entry{[numbers = symbol.numbers, turn = loop.turn] { return numbers[*turn]; },
+                 [symbol, turn = loop.turn](Linearizer& linearizer) {
+                   return FormAt(symbol, *turn, linearizer);
+                 }};
+      return Operand{std::move(entry), symbol.labels, symbol.ordered};
     }
     std::vector<Term> places;
     bool walked = false;
@@ -315,18 +382,20 @@ class Translator {
     }
     ASSIGN_OR_RETURN(Term term, Expression(loop));
     scope_.usage.computes_subscripts = true;
-    return Term([term = std::move(term), in_range, list = name.text, size = dimension.size,
-                 bad = &scope_.bad_subscript]() -> double {
-      const double place = term();
-      if (in_range(place)) return place - 1;
-      if (!*bad && !std::isnan(place)) *bad = Scope::BadSubscript{list, size, place};
-      return NAN;
-    });
+    return Map(std::move(term),
+               [in_range, list = name.text, size = dimension.size,
+                bad = &scope_.bad_subscript](double place) -> double {
+                 if (in_range(place)) return place - 1;
+                 if (!*bad && !std::isnan(place)) *bad = Scope::BadSubscript{list, size, place};
+                 return NAN;
+               });
   }
 
   static absl::StatusOr<Term> Slice(size_t first, size_t last, const Token& name, Loop& loop) {
     RETURN_IF_ERROR(loop.Walk(last - first + 1, name.text));
-    return Term([first, turn = loop.turn] { return static_cast<double>(first - 1 + *turn); });
+    const auto place = [first, turn = loop.turn] { return static_cast<double>(first - 1 + *turn); };
+    return Term{place,
+                [place](Linearizer& /*linearizer*/) { return Linearizer::Constant(place()); }};
   }
 
   const std::vector<Token> tokens_;
@@ -342,12 +411,19 @@ absl::StatusOr<Translation> Translate(std::string_view formula, Scope& scope) {
   Loop loop;
   Translator translator(std::move(tokens), scope);
   ASSIGN_OR_RETURN(Term term, translator.Formula(loop));
-  const auto evaluate = [loop, term = std::move(term)](double* result) {
+  const auto evaluate = [loop, value = std::move(term.value)](double* result) {
     for (size_t& turn = *loop.turn = 0; turn < loop.length.value_or(1); ++turn) {
-      result[turn] = term();
+      result[turn] = value();
     }
   };
-  return Translation{evaluate, loop.length, translator.operations()};
+  const auto linearize = [loop, form = std::move(term.form)](Linearizer& linearizer) {
+    std::vector<LinearForm> forms;
+    for (size_t& turn = *loop.turn = 0; turn < loop.length.value_or(1); ++turn) {
+      Linearizer::Tidy(forms.emplace_back(form(linearizer)));
+    }
+    return forms;
+  };
+  return Translation{evaluate, linearize, loop.length, translator.operations()};
 }
 
 absl::Status CheckOperations(double operations) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -22,6 +23,9 @@ struct Symbol {
   absl::Span<const std::string> labels;  // If any, the numbers are indices into these.
   bool ordered = true;                   // Whether the labels have an order.
   const int64_t* entry = nullptr;        // Of a variable, in the cell.
+  // Beside `numbers`, while the scope is being linearized. Null for data.
+  const std::vector<LinearForm>* forms = nullptr;
+  size_t first_form = 0;
 };
 
 // The number of a label that is inactive.
@@ -60,6 +64,7 @@ class Scope {
 // A formula that yields a number, or a list entry by entry.
 struct Translation {
   std::function<void(double* result)> evaluate;
+  std::function<std::vector<LinearForm>(Linearizer&)> linearize;
   std::optional<size_t> length;  // Set for a list.
   double operations = 0;
 };

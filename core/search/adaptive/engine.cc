@@ -21,7 +21,8 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
       initial_design_(knowledge.variables, tuning_, random_),
       population_(knowledge, tuning_, random_),
       variation_(knowledge, population_, tuning_, random_),
-      local_optimizer_(options.scent == Scent::kOff
+      program_search_(knowledge, options, population_, variation_, random_),
+      local_optimizer_(options.scent == Scent::kOff || program_search_.is_complete()
                            ? std::optional<LocalOptimizer>()
                            : std::make_optional<LocalOptimizer>(knowledge, population_, variation_,
                                                                 tuning_, random_)),
@@ -32,6 +33,7 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
       patience_(kFullPatience) {}
 
 Proposal Engine::Propose(Cell& cell) {
+  if (program_search_.Propose(cell)) return Proposal::kCell;
   for (size_t tries = 1; tries <= patience_; ++tries) {
     const bool sample = memory_.size() < tuning_.first_cells || population_.empty() ||
                         tries % kParentsPerSample == 0;
@@ -83,6 +85,7 @@ void Engine::ImproveOnModels(Attempt& attempt, Cell& cell) {
 void Engine::Learn(CellId id, bool entered_front) {
   allowance_.Earn(++learned_);
   const double gain = population_.Absorb(id, entered_front);
+  program_search_.Learn(id, entered_front);
   const auto attempt = std::ranges::find(attempts_, id, &Attempt::id);
   const CellId parent = attempt == attempts_.end() ? kNoCell : attempt->plan.parent.id;
   if (local_optimizer_) local_optimizer_->Learn(id, parent);

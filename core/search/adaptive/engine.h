@@ -7,6 +7,7 @@
 #include "core/random.h"
 #include "core/search/adaptive/acquisition/local_optimizer.h"
 #include "core/search/adaptive/allowance.h"
+#include "core/search/adaptive/constraints/program_search.h"
 #include "core/search/adaptive/initial_design/initial_design.h"
 #include "core/search/adaptive/selection/bandit.h"
 #include "core/search/adaptive/selection/population.h"
@@ -53,7 +54,8 @@ class Engine : public Strategy {
   InitialDesign initial_design_;
   Population population_;
   Variation variation_;
-  std::optional<LocalOptimizer> local_optimizer_;  // Unset if scent is off.
+  ProgramSearch program_search_;
+  std::optional<LocalOptimizer> local_optimizer_;  // Unset if scent is off, or needless.
   Allowance allowance_;
   Bandit trust_bandit_;
   Bandit span_bandit_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace physarum::core::adaptive {
 
@@ -9,6 +10,9 @@ struct Tuning {
   // Switches off each mechanism that release 1 lacked. See SearchOptions::as_release_1.
   static Tuning AsRelease1() {
     Tuning tuning;
+    tuning.meter_checks = false;
+    tuning.focus_repair = false;
+    tuning.most_kept_excesses = tuning.fewest_linear_constraints = SIZE_MAX;
     return tuning;
   }
 
@@ -52,6 +56,13 @@ struct Tuning {
   size_t modelled_constraints = 6;  // Few are ever active in one place.
   bool warp = true;                 // Lets a model take the logarithm of its output.
   double learning_rate = 0.2;       // For the logarithms of a variogram's weights.
+
+  // Formula constraints.
+  bool meter_checks = true;        // Charges a check for its own work, and not for every formula.
+  bool focus_repair = true;        // Passes over the variables that no broken constraint reads.
+  size_t most_kept_excesses = 32;  // For each cell. Of more, only their violation is remembered.
+  size_t fewest_linear_constraints = 2;  // For an integer program; one is a knapsack.
+  size_t fewest_linear_axes = 16;        // A smaller problem is soon solved by the usual moves.
 
   // Walks on the models of a permutation.
   size_t short_walk = 6;  // Steps. One alone would soon be stuck in a schedule's local optima.

@@ -55,6 +55,28 @@ TEST(RunWindow, WaitsForTheOldestCellUnlessUnordered) {
   }
 }
 
+TEST(RunWindow, OnDemandHearsEveryResultBeforeItOpensACell) {
+  const auto problem = BlackBoxWithSumAtMost(100);
+  Trial trial(*problem, {.unordered = true}, FirstIndex);
+  EXPECT_EQ(trial.run.Step(), Run::State::kWaiting);
+  trial.run.Want(2);
+  StepUntilWaiting(trial.run);
+  ASSERT_EQ(trial.open.size(), 2);
+  trial.run.Want(1);
+  trial.Answer(trial.open[1]);
+  trial.Answer(trial.open[0]);
+  while (trial.open.size() == 2) ASSERT_EQ(trial.run.Step(), Run::State::kWorking);
+  EXPECT_EQ(trial.run.results_heard(), 2);
+  EXPECT_EQ(trial.run.Step(), Run::State::kWaiting);
+}
+
+TEST(RunWindow, AnUnorderedRunOfRelease1FillsItsWindowUnasked) {
+  const auto problem = BlackBoxWithSumAtMost(100);
+  Trial trial(*problem, {.search = {.as_release_1 = true}, .unordered = true}, FirstIndex);
+  StepUntilWaiting(trial.run);
+  EXPECT_EQ(trial.open.size(), 8);
+}
+
 TEST(RunWindow, RefusesAResultThatItDidNotAskFor) {
   const auto problem = BlackBoxWithSumAtMost(100);
   Trial trial(*problem, Enumerate(), FirstIndex);

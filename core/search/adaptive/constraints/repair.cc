@@ -11,20 +11,25 @@ constexpr size_t kSampleSize = 16;
 // With thousands of variables a whole pass would take too long.
 constexpr size_t kMaxAxesInPass = 512;
 
+// With few constraints, it pays to let the other variables drift and make room.
+constexpr size_t kMostExcessesUnfocused = 8;
+
 }  // namespace
 
-Repair::Repair(const Variables& variables, size_t excess_count, KnownConstraints& constraints,
+Repair::Repair(const Variables& variables, KnownConstraints& constraints, const Tuning& tuning,
                Random& random)
     : variables_(variables),
       constraints_(constraints),
+      is_focused_(tuning.focus_repair && constraints.excess_count() > kMostExcessesUnfocused &&
+                  !constraints.excesses_by_axis().empty()),
       random_(random),
-      scales_(excess_count),
-      excesses_(excess_count),
-      trial_excesses_(excess_count) {
+      scales_(constraints.excess_count()),
+      excesses_(scales_.size()),
+      trial_excesses_(scales_.size()) {
   for (size_t axis = 0; axis < variables.grid().size(); ++axis) {
     if (variables.grid()[axis].levels > 1) axes_.push_back(axis);
   }
-  std::vector<std::vector<double>> samples(excess_count);
+  std::vector<std::vector<double>> samples(scales_.size());
   for (const Cell& cell : variables.LatinHypercubeSample(kSampleSize, random)) {
     Check(cell, excesses_);
     for (size_t i = 0; i < samples.size(); ++i) {
@@ -77,8 +82,16 @@ bool Repair::Mend(Cell& cell, size_t passes, CellView parent) {
   return false;
 }
 
+// A condition, or the rest of a permutation, may pass a change on to one.
+bool Repair::IsReadByABrokenOne(size_t axis) const {
+  const Variable& variable = variables_.at(axis);
+  if (variables_.decides(axis) || variable.end_axis() > variable.first_axis() + 1) return true;
+  return std::ranges::any_of(constraints_.excesses_by_axis()[axis],
+                             [&](size_t excess) { return excesses_[excess] > 0; });
+}
+
 void Repair::Adjust(Cell& cell, size_t axis) {
-  if (cell[axis] == kInactive) return;
+  if (cell[axis] == kInactive || (is_focused_ && !IsReadByABrokenOne(axis))) return;
   cell_ = &cell;
   axis_ = axis;
   entry_before_ = cell[axis];

@@ -6,6 +6,7 @@
 
 #include "core/problem/search_space.h"
 #include "core/random.h"
+#include "core/search/adaptive/tuning.h"
 #include "core/search/space/variables.h"
 
 namespace physarum::core::adaptive {
@@ -15,7 +16,7 @@ namespace physarum::core::adaptive {
 class Repair final : private Mender {
  public:
   // The arguments must outlive it.
-  Repair(const Variables& variables, size_t excess_count, KnownConstraints& constraints,
+  Repair(const Variables& variables, KnownConstraints& constraints, const Tuning& tuning,
          Random& random);
 
   // Whether a formula gives this excess.
@@ -32,6 +33,7 @@ class Repair final : private Mender {
  private:
   bool Check(CellView cell, std::vector<double>& excesses);
   double Penalty(const std::vector<double>& excesses) const;
+  bool IsReadByABrokenOne(size_t axis) const;
   void Adjust(Cell& cell, size_t axis);
   double BestStep(int64_t probe, double probe_step) override;
   bool Try(int64_t entry) override;
@@ -40,6 +42,7 @@ class Repair final : private Mender {
 
   const Variables& variables_;
   KnownConstraints& constraints_;
+  const bool is_focused_;
   Random& random_;
   std::vector<size_t> axes_;
   std::vector<double> scales_;  // One over each excess's spread; 0 if only a worker knows it.

@@ -24,10 +24,25 @@ Variation::Variation(const Knowledge& knowledge, Population& population, const T
       move_bandit_(
           static_cast<size_t>(knowledge.variables.orderings().empty() ? Move::kSwap : Move::kCount),
           tuning.share_memory, tuning.uniform_share) {
-  if (knowledge.known_constraints != nullptr) {
-    repair_.emplace(knowledge.variables, knowledge.space.excess_count, *knowledge.known_constraints,
-                    random);
+  KnownConstraints* const constraints = knowledge.known_constraints;
+  if (constraints == nullptr) return;
+  repair_.emplace(knowledge.variables, *constraints, tuning, random);
+  if (constraints->excess_count() < tuning.fewest_linear_constraints ||
+      knowledge.space.grid.size() < tuning.fewest_linear_axes) {
+    return;
   }
+  const IntegerProgram& program = constraints->integer_program();
+  if (program.constraint_count >= tuning.fewest_linear_constraints &&
+      program.axis_count >= tuning.fewest_linear_axes) {
+    linear_repair_.emplace(*constraints, random);
+  }
+}
+
+bool Variation::knows(size_t excess) const {
+  if (!repair_) return false;
+  const size_t kept = knowledge_.space.excess_count;
+  const bool is_folded = kept < knowledge_.known_constraints->excess_count();
+  return is_folded ? excess + 1 == kept : repair_->knows(excess);
 }
 
 Plan Variation::DrawPlan(Parent parent) {
@@ -107,6 +122,10 @@ void Variation::GraftSuccesses(Cell& cell) {
 }
 
 bool Variation::Admit(Cell& cell, CellId parent) {
+  if (linear_repair_ &&
+      !linear_repair_->Mend(cell, parent == kNoCell ? CellView() : memory_.cell(parent))) {
+    return false;
+  }
   knowledge_.variables.ApplyConditions(cell, random_);
   if (repair_) {
     const bool mended = parent == kNoCell

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/random.h"
+#include "core/search/adaptive/constraints/linear_repair.h"
 #include "core/search/adaptive/constraints/repair.h"
 #include "core/search/adaptive/selection/bandit.h"
 #include "core/search/adaptive/selection/population.h"
@@ -59,8 +60,15 @@ class Variation {
   void Reward(const Plan& plan, CellId child, double gain);
 
   // Whether a formula gives this excess.
-  bool knows(size_t excess) const { return repair_ && repair_->knows(excess); }
-  double repair_work() const { return repair_ ? repair_->work() : 0; }
+  bool knows(size_t excess) const;
+  double repair_work() const {
+    return (repair_ ? repair_->work() : 0) + (linear_repair_ ? linear_repair_->work() : 0);
+  }
+
+  // Null unless the formula constraints make one that is worth using.
+  const IntegerProgram* integer_program() const {
+    return linear_repair_ ? &knowledge_.known_constraints->integer_program() : nullptr;
+  }
 
   Moves& moves() { return moves_; }
 
@@ -81,6 +89,7 @@ class Variation {
   Random& random_;
   Moves moves_;
   std::optional<Repair> repair_;
+  std::optional<LinearRepair> linear_repair_;
   std::deque<Success> successes_;
   Bandit move_bandit_;
 };

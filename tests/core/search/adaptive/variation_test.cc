@@ -117,7 +117,7 @@ int MendedOfAHundred(const VariableSpec& variable, const std::vector<ConstraintS
       MakeProblem({.variables = {variable}, .objectives = {{"f"}}, .constraints = constraints});
   FormulaConstraints formulas(*problem);
   Workbench bench(problem->space());
-  Repair repair(bench.knowledge.variables, problem->space().excess_count, formulas, bench.random);
+  Repair repair(bench.knowledge.variables, formulas, bench.tuning, bench.random);
   std::vector<double> excesses(problem->space().excess_count);
   int mended = 0;
   for (int i = 0; i < 100; ++i) {

@@ -85,7 +85,8 @@ class Result:
         earlier = f" and {self.status.imported} imported" if self.status.imported else ""
         effort = f"{self.status.evaluations} evaluations{earlier}: {self.status.detail}"
         if self.front:
-            return f"A front of {len(self.front)} from {effort}\n{self.front!r}"
+            heading = f"A front of {len(self.front)} from {effort}"
+            return "\n".join([heading, repr(self.front), *self.status.advice])
         nearest = f"\nNearest to feasible:\n{self.least_violating!r}"
         return f"Nothing feasible in {effort}{nearest if self.least_violating else ''}"
 
@@ -95,7 +96,8 @@ class Result:
             nearest = notebook.paragraph("Nearest to feasible:")
             table = html_table(self.least_violating)
             return notebook.wrap(heading, nearest + table if self.least_violating else "")
-        return notebook.wrap(heading, html_scatter(self.front), html_table(self.front))
+        advice = map(notebook.paragraph, self.status.advice)
+        return notebook.wrap(heading, html_scatter(self.front), html_table(self.front), *advice)
 
 
 class EvaluationError(Error):

@@ -44,6 +44,8 @@ class Status:
     proto: job_pb2.Job = field(repr=False, compare=False)
     """The message that all this came from."""
     withdrawn: int = 0
+    advice: tuple[str, ...] = ()
+    """Once it has ended: what its settings cost it, and which would help."""
 
     @classmethod
     def from_proto(cls, job: job_pb2.Job) -> Status:
@@ -76,4 +78,5 @@ class Status:
             create_time=job.create_time.ToDatetime(UTC),
             proto=job,
             withdrawn=job.progress.withdrawn,
+            advice=tuple(job.advice),
         )

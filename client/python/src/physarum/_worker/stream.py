@@ -28,12 +28,14 @@ class WorkerStream:
         self,
         connection: Connection,
         job: job_pb2.Job,
-        capacity: int,
+        slots: int,
+        prefetch: int,
         deliver: Callable[[StreamEvent], None],
     ) -> None:
         self._connection = connection
         self._job_id = job.id
-        self._capacity = capacity
+        self._slots = slots
+        self._prefetch = prefetch
         self._renewal_seconds = job.search.lease_seconds / 3
         self._deliver = deliver
         self._thread = threading.Thread(target=self._run, name="physarum-stream", daemon=True)
@@ -112,7 +114,8 @@ class WorkerStream:
             held = [*self._evaluating, *self._unacknowledged]
             join = Join(
                 job_id=self._job_id,
-                capacity=self._capacity,
+                capacity=self._slots + self._prefetch,
+                prefetch=self._prefetch,
                 held_candidate_ids=held,
                 worker=worker_name(),
             )

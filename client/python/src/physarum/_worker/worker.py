@@ -105,11 +105,12 @@ class Worker:
 
     def run(self, connection: Connection) -> job_pb2.Job:
         """Returns the job once it has ended."""
-        capacity = int(self._width * self._group_size)
+        slots = int(self._width * self._group_size)
+        prefetch = 0
         if connection.private and self._job.progress.workers == 0:
             # No other worker goes short, so hold the whole window and save the round trips.
-            capacity = max(capacity, self._job.search.parallelism)
-        stream = WorkerStream(connection, self._job, capacity, self._events.put)
+            prefetch = max(self._job.search.parallelism - slots, 0)
+        stream = WorkerStream(connection, self._job, slots, prefetch, self._events.put)
         try:
             ended = self._serve(stream)
             if ended.end_reason not in _ENDS_THAT_DO_NOT_WAIT:

@@ -1,0 +1,1 @@
+"""Hundreds of formula constraints, beside an exact solver."""
