@@ -32,6 +32,7 @@ EjectionChains::EjectionChains(LinearState& state, Random& random)
     : state_(state),
       random_(random),
       is_in_equality_(state.unknown_count()),
+      blocking_places_(state.unknown_count()),
       rows_(state.rows().size()) {
   for (size_t row = 0; row < rows_.size(); ++row) {
     if (!state.rows()[row].is_equality()) continue;
@@ -229,13 +230,17 @@ int64_t EjectionChains::LongestGainfulStep(uint32_t unknown) {
   if (is_free_[unknown] == 0 || is_in_equality_[unknown] != 0 || costs_[unknown] == 0) return 0;
   const bool rises = costs_[unknown] < 0;
   int64_t length = state_.Room(unknown, rises);
-  for (const auto& [i, coefficient] : state_.column(unknown)) {
-    if (length == 0) break;
+  const absl::Span<const LinearState::Entry> column = state_.column(unknown);
+  uint32_t& place = blocking_places_[unknown];
+  for (size_t read = 0; read < column.size() && length > 0; ++read) {
     state_.AddWork(2);
+    const auto& [i, coefficient] = column[place];
     const LinearState::Row& row = state_.rows()[i];
     const double room = rises == (coefficient > 0) ? row.max - row.sum : row.sum - row.min;
-    if (std::abs(coefficient) * length <= room) continue;
-    length = length == 1 ? 0 : static_cast<int64_t>(room / std::abs(coefficient));
+    if (std::abs(coefficient) * length > room) {
+      length = length == 1 ? 0 : static_cast<int64_t>(room / std::abs(coefficient));
+    }
+    if (length > 0) place = place + 1 == column.size() ? 0 : place + 1;
   }
   return rises ? length : -length;
 }

@@ -72,6 +72,8 @@ class EjectionChains {
   LinearState& state_;
   Random& random_;
   std::vector<uint8_t> is_in_equality_;
+  // In each column, of the row that last left no room. It most likely still leaves none.
+  std::vector<uint32_t> blocking_places_;
 
   // The state of one walk.
   std::vector<double> costs_;

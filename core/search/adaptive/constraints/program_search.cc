@@ -10,7 +10,7 @@ namespace {
 
 // A proposal reads each entry of the program so many times, up to about a fifth of a millisecond.
 constexpr size_t kReadingsForAProposal = 200;
-constexpr size_t kMostEntriesForAProposal = 150'000;
+constexpr size_t kMostEntriesForAProposal = 60'000;
 constexpr size_t kFactorForCostlyEvaluations = 20;
 constexpr double kFruitlessEvaluationsThatHalveIt = 30'000;
 
