@@ -22,7 +22,7 @@ IntegerProgram::Row RowOf(const IntegerProgram& program, const std::vector<doubl
 }  // namespace
 
 IntegerProgram CompleteByModel(IntegerProgram program, const LinearModel& model,
-                               const Knowledge& knowledge, const Variation& variation,
+                               const Knowledge& knowledge, const std::vector<bool>& known_excesses,
                                CellId measured) {
   const size_t objective_count = knowledge.space.objective_count;
   std::vector<double> effects(objective_count + knowledge.space.excess_count);
@@ -34,7 +34,7 @@ IntegerProgram CompleteByModel(IntegerProgram program, const LinearModel& model,
     for (size_t i = 0; i < effects.size(); ++i) by_output[i].push_back(effects[i]);
   }
   for (size_t i = 0; i < knowledge.space.excess_count; ++i) {
-    if (variation.knows(i)) continue;
+    if (known_excesses[i]) continue;
     program.rows.push_back(RowOf(program, by_output[objective_count + i],
                                  knowledge.memory.cell(measured),
                                  knowledge.memory.excesses(measured)[i]));

@@ -157,7 +157,7 @@ void ProgramSearch::Learn(CellId id, bool entered_front) {
     walk_.reset();
     finds_.clear();
   } else if (!walk_) {
-    walk_.emplace(CompleteByModel(*program_, *model_, knowledge_, variation_, id),
+    walk_.emplace(CompleteByModel(*program_, *model_, knowledge_, variation_.KnownExcesses(), id),
                   knowledge_.memory, population_, random_);
   }
 }

@@ -38,13 +38,6 @@ Variation::Variation(const Knowledge& knowledge, Population& population, const T
   }
 }
 
-bool Variation::knows(size_t excess) const {
-  if (!repair_) return false;
-  const size_t kept = knowledge_.space.excess_count;
-  const bool is_folded = kept < knowledge_.known_constraints->excess_count();
-  return is_folded ? excess + 1 == kept : repair_->knows(excess);
-}
-
 Plan Variation::DrawPlan(Parent parent) {
   return {.parent = parent, .move = static_cast<Move>(move_bandit_.Draw(random_))};
 }
@@ -134,6 +127,16 @@ bool Variation::Admit(Cell& cell, CellId parent) {
     if (!mended) return false;
   }
   return !memory_.Contains(cell);
+}
+
+std::vector<bool> Variation::KnownExcesses() const {
+  std::vector<bool> known(knowledge_.space.excess_count);
+  if (repair_ && known.size() < knowledge_.known_constraints->excess_count()) {
+    known.back() = true;  // See ExcessFold.
+    return known;
+  }
+  for (size_t i = 0; repair_ && i < known.size(); ++i) known[i] = repair_->knows(i);
+  return known;
 }
 
 void Variation::Reward(const Plan& plan, CellId child, double gain) {

@@ -59,8 +59,8 @@ class Variation {
 
   void Reward(const Plan& plan, CellId child, double gain);
 
-  // Whether a formula gives this excess.
-  bool knows(size_t excess) const;
+  // For each excess, whether a formula gives it.
+  std::vector<bool> KnownExcesses() const;
   double repair_work() const {
     return (repair_ ? repair_->work() : 0) + (linear_repair_ ? linear_repair_->work() : 0);
   }
