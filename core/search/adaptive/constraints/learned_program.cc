@@ -1,6 +1,7 @@
 #include "core/search/adaptive/constraints/learned_program.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -10,7 +11,7 @@ namespace {
 // `coefficients` are by unknown, and give `excess` at the cell.
 IntegerProgram::Row RowOf(const IntegerProgram& program, const std::vector<double>& coefficients,
                           CellView cell, double excess) {
-  IntegerProgram::Row row{.min = -kInfinity, .max = -excess};
+  IntegerProgram::Row row{.min = -INFINITY, .max = -excess};
   for (uint32_t i = 0; i < coefficients.size(); ++i) {
     if (coefficients[i] == 0) continue;
     row.entries.push_back({i, coefficients[i]});
