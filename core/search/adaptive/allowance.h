@@ -15,9 +15,13 @@ namespace physarum::core::adaptive {
 // microsecond.
 class Allowance {
  public:
-  explicit Allowance(const SearchOptions& options)
+  // Where each trial cell needs a repair that costs more than an evaluation, it is better to
+  // evaluate.
+  explicit Allowance(const SearchOptions& options, bool costly_repairs = false)
       : unlimited_(options.scent == Scent::kOn),
-        first_income_(options.costly_evaluations ? 4000 : 2000),
+        first_income_(options.costly_evaluations ? 4000
+                      : costly_repairs           ? 200
+                                                 : 2000),
         halving_count_(options.costly_evaluations ? 5000 : 2500) {}
 
   bool has_credit() const { return unlimited_ || credit_ >= 0; }

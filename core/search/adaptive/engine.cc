@@ -43,7 +43,7 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
                            ? std::optional<LocalOptimizer>()
                            : std::make_optional<LocalOptimizer>(knowledge, population_, variation_,
                                                                 tuning_, random_)),
-      allowance_(options),
+      allowance_(options, variation_.are_excesses_folded()),
       trust_bandit_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
                     tuning.share_memory, tuning.uniform_share),
       span_bandit_(2, tuning.share_memory, tuning.uniform_share),

@@ -30,9 +30,9 @@ double LocalOptimizer::Improve(const Plan& plan, Trust trust, Span span, Cell& c
     const size_t steps = trust == Trust::kShortWalk ? tuning_.short_walk : tuning_.long_walk;
     return order_walk_.Walk(plan.parent.id, steps, cell);
   }
-  // The linear model knows nothing of walls, and would lead into them again and again.
+  // The linear model knows nothing of walls or folded excesses, and would lead into them.
   if (tuning_.linear_walk_steps > 0 && linear_model_.holds() && models_.walls_are_rare() &&
-      AllFinite(memory_.outputs(plan.parent.id))) {
+      !variation_.are_excesses_folded() && AllFinite(memory_.outputs(plan.parent.id))) {
     return linear_walk_.Walk(plan.parent.id, tuning_.linear_walk_steps, cell);
   }
   if (!models_.Focus(memory_.cell(plan.parent.id), span)) return 0;

@@ -40,12 +40,9 @@ bool LinearRepair::Mend(Cell& cell, CellView parent) {
     tabu_until_[i] = is_new && is_set && !parent.empty() ? step_count_ + kStepsThatSpareTheMove : 0;
   }
   state_.AddWork(tabu_until_.size() + weights_.size());
-  while (!state_.broken_rows().empty()) {
-    if (++step_count_ > end || !Pay()) return false;
-    TakeAStep();
-  }
+  while (!state_.broken_rows().empty() && ++step_count_ <= end && Pay()) TakeAStep();
   state_.Store(cell);
-  return true;
+  return state_.broken_rows().empty();
 }
 
 void LinearRepair::TakeAStep() {

@@ -19,7 +19,7 @@ class LinearRepair {
   // The arguments must outlive it.
   LinearRepair(KnownConstraints& constraints, Random& random);
 
-  // Returns whether `cell` now meets every row; if not, it is unchanged. If the cell came from a
+  // Returns whether `cell` now meets every row. If the cell came from a
   // `parent`, the axes on which they differ are changed back only as a last resort.
   bool Mend(Cell& cell, CellView parent = {});
 

@@ -131,8 +131,8 @@ bool Variation::Admit(Cell& cell, CellId parent) {
 
 std::vector<bool> Variation::KnownExcesses() const {
   std::vector<bool> known(knowledge_.space.excess_count);
-  if (repair_ && known.size() < knowledge_.known_constraints->excess_count()) {
-    known.back() = true;  // See ExcessFold.
+  if (are_excesses_folded()) {
+    known.back() = true;
     return known;
   }
   for (size_t i = 0; repair_ && i < known.size(); ++i) known[i] = repair_->knows(i);

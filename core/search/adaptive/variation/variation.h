@@ -59,6 +59,11 @@ class Variation {
 
   void Reward(const Plan& plan, CellId child, double gain);
 
+  // Whether very many have a formula: see ExcessFold.
+  bool are_excesses_folded() const {
+    return repair_ && knowledge_.space.excess_count < knowledge_.known_constraints->excess_count();
+  }
+
   // For each excess, whether a formula gives it.
   std::vector<bool> KnownExcesses() const;
   double repair_work() const {
