@@ -40,9 +40,10 @@ def beyond_repair():
     }
 
 
-def test_a_time_limit_ends_a_job_whose_repairs_never_succeed(cli):
-    run = cli("solve", cli.file(beyond_repair()), "--max-seconds", 0.5, status=3)
-    assert "time" in run.stderr
+def test_a_time_limit_ends_a_job_whose_repairs_never_succeed(api):
+    job = api.create(beyond_repair(), max_seconds=0.5)
+    wait_until(lambda: api.job(job).detail == "time limit reached")
+    assert api.job(job).progress.evaluations < 100
 
 
 def test_a_cancel_ends_a_job_whose_repairs_never_succeed(api):

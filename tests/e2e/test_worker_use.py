@@ -12,7 +12,7 @@ SCREENED_GRID = GRID | {"constraints": [{"name": "odd", "formula": "(a * b) % 7"
 
 
 def cells(api, job):
-    return [dict(row.variables) for row in api.history(job)]
+    return [list(row.variables) for row in api.history(job)]
 
 
 def test_one_unordered_worker_gets_the_run_of_parallelism_1(cli):
@@ -110,7 +110,7 @@ def test_the_summary_gives_the_parallelism_that_the_workers_could_use(cli, serve
         (["--parallelism", 1], False),
         (["--unordered"], False),
         (["--jobs", 8], False),
-        (["--algorithm", "random"], False),
+        (["--algorithm", "pca-mc"], False),
     ],
 )
 def test_a_lone_worker_is_told_what_the_default_parallelism_cost(cli, flags, is_advised):

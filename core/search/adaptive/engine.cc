@@ -65,6 +65,7 @@ Proposal Engine::Propose(Cell& cell) {
     }
   }
   patience_ = std::max<size_t>(patience_ / 2, 1);
+  if (variation_.has_only_near_misses() && !memory_.Contains(cell)) return Proposal::kCell;
   return initial_design_.FindUnvisited(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
 }
 

@@ -28,7 +28,7 @@ bool LinearRepair::Pay() {
 bool LinearRepair::Mend(Cell& cell, CellView parent) {
   if (!Pay()) return false;
   state_.Load(cell);
-  if (state_.broken_rows().empty()) return true;
+  if (state_.broken_rows().empty()) return has_succeeded_ = true;
   weights_.clear();
   for (const LinearState::Row& row : state_.rows()) weights_.push_back(row.per_unit);
   uint64_t end = step_count_ + (parent.empty() ? kStepsFromScratch : kStepsAfterMove);
@@ -42,6 +42,7 @@ bool LinearRepair::Mend(Cell& cell, CellView parent) {
   state_.AddWork(tabu_until_.size() + weights_.size());
   while (!state_.broken_rows().empty() && ++step_count_ <= end && Pay()) TakeAStep();
   state_.Store(cell);
+  has_succeeded_ = has_succeeded_ || state_.broken_rows().empty();
   return state_.broken_rows().empty();
 }
 

@@ -23,6 +23,8 @@ class LinearRepair {
   // `parent`, the axes on which they differ are changed back only as a last resort.
   bool Mend(Cell& cell, CellView parent = {});
 
+  bool has_succeeded() const { return has_succeeded_; }
+
   // So far, in the units of Allowance.
   double work() const { return 0.002 * entries_read_; }
 
@@ -45,6 +47,7 @@ class LinearRepair {
   std::vector<uint64_t> tabu_until_;
   uint64_t step_count_ = 0;
   double entries_read_ = 0;
+  bool has_succeeded_ = false;
 };
 
 }  // namespace physarum::core::adaptive

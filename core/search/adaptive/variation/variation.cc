@@ -115,11 +115,11 @@ void Variation::GraftSuccesses(Cell& cell) {
 }
 
 bool Variation::Admit(Cell& cell, CellId parent) {
-  if (linear_repair_ &&
-      !linear_repair_->Mend(cell, parent == kNoCell ? CellView() : memory_.cell(parent))) {
-    return false;
-  }
+  const bool meets_rows =
+      !linear_repair_ ||
+      linear_repair_->Mend(cell, parent == kNoCell ? CellView() : memory_.cell(parent));
   knowledge_.variables.ApplyConditions(cell, random_);
+  if (!meets_rows) return false;
   if (repair_) {
     const bool mended = parent == kNoCell
                             ? repair_->Mend(cell, kRepairPassesFromScratch)

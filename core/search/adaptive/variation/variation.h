@@ -70,6 +70,9 @@ class Variation {
     return (repair_ ? repair_->work() : 0) + (linear_repair_ ? linear_repair_->work() : 0);
   }
 
+  // Whether no cell has yet met the linear constraints. One that Admit refused has come near.
+  bool has_only_near_misses() const { return linear_repair_ && !linear_repair_->has_succeeded(); }
+
   // Null unless the formula constraints make one that is worth using.
   const IntegerProgram* integer_program() const {
     return linear_repair_ ? &knowledge_.known_constraints->integer_program() : nullptr;
