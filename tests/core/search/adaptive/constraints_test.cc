@@ -176,6 +176,22 @@ TEST(ManyConstraints, AContradictionEndsWithTheLeastViolatingCells) {
   EXPECT_NEAR(std::ranges::count(nearest, 1), kPeople, 1);
 }
 
+// The fingerprint is of the run that the engine made before it knew linear forms.
+TEST(ManyConstraints, AJobOfRelease1VisitsTheCellsThatItAlwaysDid) {
+  CostedProblem costed(Boolean(), 40, -1);
+  for (int i = 0; i < 40; ++i) {
+    costed.Require(
+        {.formula = CostedProblem::X(i) + " + " + CostedProblem::X((7 * i + 3) % 40), .max = 1});
+  }
+  const auto problem = MakeProblem(costed.spec);
+  Trial trial(*problem, {.search = {.as_release_1 = true}, .max_evaluations = 200});
+  uint64_t fingerprint = 0;
+  for (const Cell& cell : trial.Finish().Cells()) {
+    for (const int64_t entry : cell) fingerprint = 31 * fingerprint + entry;
+  }
+  EXPECT_EQ(fingerprint, 1993060469424259830U);
+}
+
 TEST(ManyConstraints, OneProposalMayUseOnlySoMuchWork) {
   const auto problem = MakeProblem(AssignmentProblem().spec);
   FormulaConstraints constraints(*problem);
