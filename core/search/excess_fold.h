@@ -26,9 +26,10 @@ class ExcessFold {
     return space;
   }
 
-  // The result is valid until the next call.
+  bool is_needed() const { return saved_ > 0; }
+
+  // Only if it is needed. The result is valid until the next call.
   const Outcome& Fold(const Outcome& outcome) {
-    if (saved_ == 0) return outcome;
     folded_.feasible = outcome.feasible;
     folded_.objectives = outcome.objectives;
     folded_.excesses.clear();

@@ -24,7 +24,7 @@ Proposal Search::Ask() {
 }
 
 bool Search::Tell(CellId id, const Outcome& outcome) {
-  knowledge_.memory.Record(id, fold_.Fold(outcome));
+  knowledge_.memory.Record(id, fold_.is_needed() ? fold_.Fold(outcome) : outcome);
   displaced_.clear();
   const bool entered =
       outcome.feasible && knowledge_.front.Add(id, outcome.objectives, &displaced_);

@@ -295,7 +295,7 @@ def dial(cli, **search):
 @pytest.mark.parametrize("verdict", ["infeasible", "failed"])
 def test_a_correction_changes_only_what_it_names(cli, verdict):
     lab = dial(cli)
-    first, second = lab.ask(2)
+    first, second, _ = lab.ask(3)
     lab("tell", f"id={first['id']}", "y=99", f"status={verdict}")
     lab("tell", f"id={second['id']}", "y=1", "note=old")
 
