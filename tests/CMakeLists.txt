@@ -45,6 +45,9 @@ target_link_libraries(client_test PRIVATE physarum::client)
 target_compile_definitions(client_test PRIVATE PHYSARUMD_PATH="$<TARGET_FILE:physarumd>")
 add_dependencies(client_test physarumd)
 
+physarum_test(deck_test client/deck_test.cc)
+target_link_libraries(deck_test PRIVATE physarum_deck)
+
 add_test(NAME CppExample COMMAND beam)
 set_tests_properties(CppExample PROPERTIES PASS_REGULAR_EXPRESSION "width,height,area,stiffness\n[0-9]")
 
@@ -58,5 +61,7 @@ physarum_test(adaptive_test
   core/search/adaptive/population_test.cc
   core/search/adaptive/surrogate_test.cc
   core/search/adaptive/spaces_test.cc
+  core/search/adaptive/global_test.cc
+  core/search/adaptive/dirty_outputs_test.cc
 )
 target_link_libraries(adaptive_test PRIVATE physarum_core)
