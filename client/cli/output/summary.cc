@@ -46,6 +46,7 @@ std::string Summarize(const v1::Job& job) {
         "\nif only some designs fail, raise max_consecutive_failures in the problem's search "
         "settings, or give one that works with --warm-start";
   }
+  for (const std::string& advice : job.advice()) summary += "\n" + advice;
   return summary;
 }
 

@@ -8,6 +8,7 @@
 #include "core/search/adaptive/acquisition/global_optimizer.h"
 #include "core/search/adaptive/acquisition/local_optimizer.h"
 #include "core/search/adaptive/allowance.h"
+#include "core/search/adaptive/constraints/program_search.h"
 #include "core/search/adaptive/initial_design/initial_design.h"
 #include "core/search/adaptive/selection/bandit.h"
 #include "core/search/adaptive/selection/population.h"
@@ -60,7 +61,8 @@ class Engine : public Strategy {
   Outliers outliers_;
   Population population_;
   Variation variation_;
-  std::optional<LocalOptimizer> local_optimizer_;    // Unset if scent is off.
+  ProgramSearch program_search_;
+  std::optional<LocalOptimizer> local_optimizer_;    // Unset if scent is off, or needless.
   std::optional<GlobalOptimizer> global_optimizer_;  // Set only while cells are few.
   Allowance local_allowance_;
   Allowance global_allowance_;

@@ -39,9 +39,10 @@ class LocalOptimizer {
   bool walks_orders() const { return !order_walk_.empty(); }
 
   // Whether the linear model is exact. It knows nothing of walls, and would lead into them again
-  // and again, so they must be rare.
+  // and again, so they must be rare. Nor does it see excesses that are folded.
   bool is_linear() const {
-    return tuning_.linear_walk_steps > 0 && linear_model_.holds() && models_.walls_are_rare();
+    return tuning_.linear_walk_steps > 0 && linear_model_.holds() && models_.walls_are_rare() &&
+           !variation_.are_excesses_folded();
   }
 
  private:

@@ -24,9 +24,17 @@ Variation::Variation(const Knowledge& knowledge, Population& population, const T
       move_bandit_(
           static_cast<size_t>(knowledge.variables.orderings().empty() ? Move::kSwap : Move::kCount),
           tuning.share_memory, tuning.uniform_share) {
-  if (knowledge.known_constraints != nullptr) {
-    repair_.emplace(knowledge.variables, knowledge.space.excess_count, *knowledge.known_constraints,
-                    random);
+  KnownConstraints* const constraints = knowledge.known_constraints;
+  if (constraints == nullptr) return;
+  repair_.emplace(knowledge.variables, *constraints, tuning, random);
+  if (constraints->excess_count() < tuning.fewest_linear_constraints ||
+      knowledge.space.grid.size() < tuning.fewest_linear_axes) {
+    return;
+  }
+  const IntegerProgram& program = constraints->integer_program();
+  if (program.constraint_count >= tuning.fewest_linear_constraints &&
+      program.axis_count >= tuning.fewest_linear_axes) {
+    linear_repair_.emplace(*constraints, random);
   }
 }
 
@@ -107,7 +115,11 @@ void Variation::GraftSuccesses(Cell& cell) {
 }
 
 bool Variation::Admit(Cell& cell, CellId parent) {
+  const bool meets_rows =
+      !linear_repair_ ||
+      linear_repair_->Mend(cell, parent == kNoCell ? CellView() : memory_.cell(parent));
   knowledge_.variables.ApplyConditions(cell, random_);
+  if (!meets_rows) return false;
   if (repair_) {
     const bool mended = parent == kNoCell
                             ? repair_->Mend(cell, kRepairPassesFromScratch)
@@ -119,6 +131,10 @@ bool Variation::Admit(Cell& cell, CellId parent) {
 
 std::vector<bool> Variation::KnownExcesses() const {
   std::vector<bool> known(knowledge_.space.excess_count);
+  if (are_excesses_folded()) {
+    known.back() = true;
+    return known;
+  }
   for (size_t i = 0; repair_ && i < known.size(); ++i) known[i] = repair_->knows(i);
   return known;
 }
