@@ -21,6 +21,25 @@ constexpr size_t kEvenCells = 12;
 // Keeps the difference of any two values finite.
 double Tame(double value) { return std::clamp(value, -1e307, 1e307); }
 
+// Moves a point that is past the front to the thresholds. If the front is not yet within them, it
+// stops at the nearest member, so that any step towards them counts as a gain.
+void DrawIn(Point thresholds, const Points& front, std::vector<double>& point) {
+  double share_left = front.empty() ? 0 : 1;
+  for (size_t i = 0; i < front.size(); ++i) {
+    double share = 0;
+    for (size_t j = 0; j < point.size(); ++j) {
+      const double threshold = Tame(thresholds[j]);
+      if (threshold >= point[j]) continue;
+      share = std::max(share, (Tame(front[i][j]) - threshold) / (point[j] - threshold));
+    }
+    share_left = std::min(share_left, share);
+  }
+  for (size_t j = 0; j < point.size(); ++j) {
+    const double threshold = Tame(thresholds[j]);
+    if (threshold < point[j]) point[j] = threshold + share_left * (point[j] - threshold);
+  }
+}
+
 }  // namespace
 
 bool GlobalAcquisition::Suits(const Knowledge& knowledge) {
@@ -170,7 +189,6 @@ void GlobalAcquisition::AddForecasts(Points& front) {
 // Past the front's worst values, and no better than a poor design, unless a threshold is.
 std::vector<double> GlobalAcquisition::ReferencePoint(const Points& front) {
   std::vector<double> point;
-  const std::vector<double>& thresholds = knowledge_.space.thresholds;
   const double least = tuning_.least_reference_margin;
   const double margin = least * Exp(random_.Uniform() * Log(tuning_.most_reference_margin / least));
   const Extent extent = front.empty() ? Extent() : ExtentOf(front);
@@ -187,8 +205,9 @@ std::vector<double> GlobalAcquisition::ReferencePoint(const Points& front) {
       value =
           std::max(value, worst + margin * (range > 0 ? range : objective_models_[j].warp().range));
     }
-    point.push_back(thresholds.empty() ? value : std::min(value, thresholds[j]));
+    point.push_back(value);
   }
+  if (!knowledge_.space.thresholds.empty()) DrawIn(knowledge_.space.thresholds, front, point);
   return point;
 }
 

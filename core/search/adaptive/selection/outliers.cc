@@ -35,14 +35,15 @@ bool Outliers::Add(absl::Span<const double> outputs) {
 bool Outliers::Fence::Add(double value) {
   const auto next = std::ranges::lower_bound(samples, value, {}, &Sample::value);
   const bool is_new = next == samples.end() || next->value != value;
+  if (!is_new && next->is_repeated) return false;
   if (!is_new) {
-    if (std::exchange(next->is_repeated, true)) return false;
-  } else if (samples.size() < kFullSample) {
+    next->is_repeated = true;
+  } else if (samples.size() < kFullSample ||
+             (next != samples.begin() &&
+              value - next[-1].value > next[-1].value - samples[0].value)) {
     samples.insert(next, {value});
   } else if (next == samples.begin()) {
     next->value = value;
-  } else if (const double below = next[-1].value; value - below > below - samples[0].value) {
-    samples.insert(next, {value});
   } else {
     return false;
   }
