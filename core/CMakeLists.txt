@@ -17,6 +17,16 @@ target_link_libraries(physarum_pareto PUBLIC physarum_common PRIVATE absl::btree
 # It includes itself once for each instruction set.
 set_source_files_properties(pareto/dominance_scan.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+add_library(physarum_explain STATIC
+  explain/boosting.cc
+  explain/front_pattern.cc
+  explain/importance.cc
+  explain/region.cc
+  explain/statistics.cc
+)
+target_link_libraries(physarum_explain PUBLIC physarum_common)
+set_target_properties(physarum_explain PROPERTIES UNITY_BUILD ON)
+
 add_library(physarum_core STATIC
   benchmarks/benchmark.cc
   benchmarks/classic.cc

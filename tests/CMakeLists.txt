@@ -58,3 +58,6 @@ physarum_test(adaptive_test
   core/search/adaptive/spaces_test.cc
 )
 target_link_libraries(adaptive_test PRIVATE physarum_core)
+
+physarum_test(explain_test core/explain/explain_test.cc)
+target_link_libraries(explain_test PRIVATE physarum_explain)

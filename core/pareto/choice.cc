@@ -10,6 +10,8 @@ namespace {
 
 // A shallower bulge is taken for the roughness of a straight front.
 constexpr double kLeastBulge = 0.01;
+// A point that is further than this towards the worst of some objective has given that one up.
+constexpr double kMostConceded = 0.7;
 
 // Bounds on the evening out of representatives, in rounds and in coordinates compared.
 constexpr size_t kMostEveningRounds = 200;
@@ -36,6 +38,24 @@ size_t LowestScoring(const Points& points, Score score) {
     lowest = scores;
   }
   return best;
+}
+
+double WorstOf(Point point) { return std::ranges::max(point); }
+
+// Each coordinate averaged with the share of the points that beat it, which no outlier can skew.
+Points BlendedWithRanks(const Points& points) {
+  const size_t width = points.objective_count();
+  std::vector<double> blended = points.values();
+  std::vector<double> sorted(points.size());
+  for (size_t j = 0; j < width; ++j) {
+    for (size_t i = 0; i < points.size(); ++i) sorted[i] = points[i][j];
+    std::ranges::sort(sorted);
+    for (size_t i = 0; i < points.size(); ++i) {
+      const double better = std::ranges::lower_bound(sorted, points[i][j]) - sorted.begin();
+      blended[i * width + j] = (points[i][j] + better / (points.size() - 1)) / 2;
+    }
+  }
+  return Points(width, std::move(blended));
 }
 
 // Adds, one by one, the point furthest from all those chosen.
@@ -92,9 +112,10 @@ size_t Knee(const Points& front) {
   const bool bulges = std::ranges::all_of(Extremes(front), [&](size_t extreme) {
     return extreme == deepest || SumOf(points[deepest]) < SumOf(points[extreme]) - kLeastBulge;
   });
-  // It may be the best in one of many objectives, but if it is the worst in one it is a mere end.
-  if (bulges && std::ranges::max(points[deepest]) < 1) return deepest;
-  return LowestScoring(points, [](Point point) { return std::ranges::max(point); });
+  if (bulges && WorstOf(points[deepest]) <= kMostConceded) return deepest;
+  const size_t fairest = LowestScoring(points, WorstOf);
+  if (WorstOf(points[fairest]) <= kMostConceded) return fairest;
+  return LowestScoring(BlendedWithRanks(points), WorstOf);
 }
 
 size_t BestByWeights(const Points& front, const std::vector<double>& weights) {

@@ -15,7 +15,8 @@ namespace physarum::core {
 std::vector<size_t> Extremes(const Points& front);
 
 // The point that bulges furthest towards the ideal: beyond it, a gain in one objective costs more
-// in the others. A front with no bulge gives the point whose worst objective is least bad.
+// in the others. If there is no bulge, or that point gives an objective up, it is the point whose
+// worst objective is least bad.
 size_t Knee(const Points& front);
 
 // The least weighted sum. There is a finite weight for each objective: none negative, not all 0.

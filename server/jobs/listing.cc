@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
 #include "common/status.h"
 #include "server/jobs/paging.h"
 #include "server/pick/pick.h"
@@ -24,6 +26,31 @@ absl::StatusOr<Menu> MenuOf(Registry& registry, const std::string& tenant,
     menu.solutions.push_back(write(*solution));
   }
   return menu;
+}
+
+// A token is a place in the record, and how many of the results after it have been sent.
+absl::StatusOr<v1::ListEvaluationsResponse> FollowEvaluations(Registry& registry,
+                                                              const std::string& tenant,
+                                                              v1::ListEvaluationsRequest request) {
+  using Parts = std::pair<std::string, std::string>;
+  const Parts token = absl::StrSplit(request.page_token(), absl::MaxSplits('+', 1));
+  size_t sent = 0;
+  if (absl::SimpleAtoi(token.second, &sent)) request.set_page_token(token.first);
+  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
+  ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
+  ASSIGN_OR_RETURN(Page<Fact> facts, registry.store().ReadRecord(job->id(), wanted.start));
+  v1::ListEvaluationsResponse response;
+  response.set_caught_up(facts.items.empty());
+  std::erase_if(facts.items, [](const Fact& fact) {
+    return fact.kind != Fact::Kind::kResult && fact.kind != Fact::Kind::kAmendment;
+  });
+  const auto unsent = absl::MakeSpan(facts.items).subspan(std::min(sent, facts.items.size()));
+  auto& page = *response.mutable_evaluations();
+  const RowWriter write{job->problem(), job->id(), request.include_details()};
+  response.set_next_page_token(FillPage(unsent, write, wanted.size, page)
+                                   ? fmt::format("{}+{}", wanted.start, sent + page.size())
+                                   : std::to_string(std::max(facts.next, wanted.start)));
+  return response;
 }
 
 }  // namespace
@@ -66,6 +93,7 @@ absl::StatusOr<v1::ListSolutionsResponse> ListSolutions(Registry& registry,
 
 absl::StatusOr<v1::ListEvaluationsResponse> ListEvaluations(
     Registry& registry, const std::string& tenant, const v1::ListEvaluationsRequest& request) {
+  if (request.follow()) return FollowEvaluations(registry, tenant, request);
   ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
   const auto read = [&](int64_t after, size_t count) {

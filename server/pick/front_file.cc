@@ -193,7 +193,12 @@ absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file) {
       rows[i].add_constraints(value);
       is_feasible = is_feasible && !Breaks(menu.columns.constraints(static_cast<int>(j)), value);
     }
-    if (is_feasible) archive.Add(static_cast<core::Archive::Id>(i), points[i]);
+    if (!is_feasible) continue;
+    if (file.keep_dominated()) {
+      menu.solutions.push_back(std::move(rows[i]));
+    } else {
+      archive.Add(static_cast<core::Archive::Id>(i), points[i]);
+    }
   }
   for (const core::Archive::Id i : archive.Members()) menu.solutions.push_back(std::move(rows[i]));
 

@@ -13,8 +13,8 @@ struct Menu {
   std::vector<v1::Evaluation> solutions;
 };
 
-// The feasible, non-dominated rows of the file. Every column that is no output, nor the
-// uncertainty of one, counts as a variable.
+// The feasible rows of the file, and unless it says otherwise only the non-dominated ones. Every
+// column that is no output, nor the uncertainty of one, counts as a variable.
 absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file);
 
 }  // namespace physarum::server

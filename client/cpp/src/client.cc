@@ -97,6 +97,8 @@ absl::StatusOr<Client> Client::Connect(const ClientOptions& options) {
   return Client(std::move(connection));
 }
 
+const std::string& Client::address() const { return connection_->address(); }
+
 absl::StatusOr<v1::CreateJobResponse> Client::Submit(v1::CreateJobRequest request) const {
   if (request.request_id().empty()) request.set_request_id(NewRequestId());
   if (ValidUtf8Prefix(request.problem_text()) < request.problem_text().size()) {
@@ -188,6 +190,16 @@ absl::Status Client::History(const std::string& job_id,
       *connection_, &Stub::ListEvaluations,
       RequestForRows<v1::ListEvaluationsRequest>(*connection_, job_id),
       [&](auto& page) { std::ranges::for_each(page.evaluations(), std::ref(visit)); });
+}
+
+absl::StatusOr<v1::ListEvaluationsResponse> Client::Follow(const std::string& job_id,
+                                                           const std::string& page_token) const {
+  auto request = RequestForRows<v1::ListEvaluationsRequest>(*connection_, job_id);
+  request.set_follow(true);
+  request.set_page_token(page_token);
+  ASSIGN_OR_RETURN(auto page, connection_->Call(&Stub::ListEvaluations, request));
+  if (!page.next_page_token().empty()) return page;
+  return absl::UnimplementedError("this server is too old to follow a job's results; upgrade it");
 }
 
 absl::StatusOr<v1::PickSolutionsResponse> Client::Pick(v1::PickSolutionsRequest request) const {

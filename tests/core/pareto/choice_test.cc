@@ -34,6 +34,26 @@ TEST(Choice, AKneeMayBeTheBestInOneOfManyObjectives) {
   EXPECT_EQ(Knee(Points(3, {0, 0, 1, 0.5, 0.5, 0.5, 1, 1, 0})), 1);
 }
 
+TEST(Choice, AKneeGivesUpNoObjectiveForTheSakeOfOthers) {
+  const Points front(3, {0,   1,   1,    0.3,  0.93, 0.2,  0.5, 0.87, 0.1,  //
+                         0.7, 0.8, 0.05, 0.99, 0,    0.01, 1,   0.05, 0});
+  EXPECT_EQ(Knee(front), 3);
+}
+
+TEST(Choice, AKneeIsACompromiseHoweverSkewedTheRanges) {
+  for (const double decades : {1, 3, 9, 30}) {
+    for (size_t width = 2; width <= 6; ++width) {
+      Points front(width);  // Each step loses gain evenly, and multiplies all the other goods.
+      for (int step = 0; step <= 100; ++step) {
+        std::vector<double> point(width, -std::pow(10, decades * step / 100));
+        point[0] = step;
+        front.Add(point);
+      }
+      EXPECT_NEAR(Knee(front), 50, 20) << decades << " decades, " << width << " objectives";
+    }
+  }
+}
+
 TEST(Choice, WeightsIgnoreScales) {
   const Points front = CurveOf101(ConvexCurve);
   EXPECT_EQ(BestByWeights(front, {5, 8}), 64);  // Where 5 = 8 / (2 sqrt(x)).

@@ -81,6 +81,9 @@ class Client {
  public:
   static absl::StatusOr<Client> Connect(const ClientOptions& options = {});
 
+  // What another client on this machine would give as `server`.
+  const std::string& address() const;
+
   absl::StatusOr<v1::CreateJobResponse> Submit(v1::CreateJobRequest request) const;
   absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
                                          bool include_problem = false) const;
@@ -105,6 +108,11 @@ class Client {
   // Visits every evaluation, by number.
   absl::Status History(const std::string& job_id,
                        const std::function<void(const v1::Evaluation&)>& visit) const;
+
+  // One page of the results that were stored, corrected or withdrawn since the page that gave
+  // `page_token`. The first token is "".
+  absl::StatusOr<v1::ListEvaluationsResponse> Follow(const std::string& job_id,
+                                                     const std::string& page_token) const;
 
   // Returns the final front, or if stopped, the front so far.
   absl::StatusOr<Front> Watch(const std::string& job_id, const WatchOptions& options = {}) const;
