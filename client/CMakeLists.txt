@@ -1,6 +1,7 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
+find_library(PHYSARUM_CIVETWEB civetweb REQUIRED)
 
 add_library(physarum_client STATIC
   cpp/src/black_box.cc
@@ -19,15 +20,42 @@ target_link_libraries(physarum_client
   PUBLIC physarum_proto absl::statusor
   PRIVATE physarum_common physarum_grpc absl::time Threads::Threads)
 
-add_subdirectory(report)
+add_subdirectory(web)
 
 add_library(physarum_cli_text STATIC cli/text/drawing.cc cli/text/format.cc)
 target_link_libraries(physarum_cli_text PUBLIC physarum_unicode)
+
+add_library(physarum_study STATIC
+  cli/study/causes.cc
+  cli/study/column.cc
+  cli/study/convergence.cc
+  cli/study/explanation.cc
+  cli/study/failures.cc
+  cli/study/features.cc
+  cli/study/reading.cc
+  cli/study/study_builder.cc
+  cli/study/timeline.cc
+  cli/study/views.cc
+)
+target_link_libraries(physarum_study
+  PUBLIC physarum_client physarum_explain physarum_pareto nlohmann_json::nlohmann_json
+  PRIVATE physarum_cli_text)
+
+add_library(physarum_dashboard STATIC
+  cli/dashboard/dashboard.cc
+  cli/dashboard/gate.cc
+  cli/dashboard/http_server.cc
+  cli/dashboard/live_study.cc
+  cli/dashboard/routes.cc
+)
+target_link_libraries(physarum_dashboard
+  PUBLIC physarum_study absl::time PRIVATE physarum_web ${PHYSARUM_CIVETWEB})
 
 add_library(physarum_commands STATIC
   cli/arguments.cc
   cli/commands/benchmark_commands.cc
   cli/commands/choose_commands.cc
+  cli/commands/dashboard_command.cc
   cli/commands/indicators_command.cc
   cli/commands/inspect_commands.cc
   cli/commands/lab_commands.cc
@@ -39,6 +67,7 @@ add_library(physarum_commands STATIC
   cli/input/goals.cc
   cli/input/job_request.cc
   cli/input/pick_up.cc
+  cli/output/explanation_text.cc
   cli/output/output.cc
   cli/output/output_paths.cc
   cli/output/plate.cc
@@ -53,10 +82,10 @@ add_library(physarum_commands STATIC
 )
 target_link_libraries(physarum_commands
   PUBLIC physarum_client physarum_common physarum_sheet absl::time
-  PRIVATE physarum_cli_text physarum_pareto physarum_report
+  PRIVATE physarum_cli_text physarum_dashboard physarum_pareto physarum_web
           nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
-set_target_properties(physarum_client physarum_commands
+set_target_properties(physarum_client physarum_commands physarum_dashboard physarum_study
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_executable(physarum_cli cli/main.cc)

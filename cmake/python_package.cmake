@@ -10,4 +10,4 @@ execute_process(COMMAND ${Python_EXECUTABLE} client/python/generate_stubs.py pro
 install(DIRECTORY ${stubs}/physarum DESTINATION ${SKBUILD_PLATLIB_DIR})
 
 # The command embeds D3, so its notice goes along.
-install(FILES client/report/page/d3-licence.txt DESTINATION ${SKBUILD_METADATA_DIR}/licenses)
+install(FILES client/web/d3-licence.txt DESTINATION ${SKBUILD_METADATA_DIR}/licenses)

@@ -32,6 +32,14 @@ struct LabFlags {
   std::string reason;
 };
 
+struct DashboardFlags {
+  bool is_wanted = false;  // By a command that runs a job.
+  std::string listen = "127.0.0.1:0";
+  bool no_open = false;
+  bool insecure = false;
+  bool ends_with_input = false;
+};
+
 // The command line, parsed. Each command reads the parts that it has flags for.
 struct Arguments {
   // Whether jobs outlive this command, on a server or in a data directory.
@@ -60,6 +68,7 @@ struct Arguments {
   std::optional<std::string> reference_point;
   bool normalize = false;
   LabFlags lab;
+  DashboardFlags dashboard;
   std::vector<std::string> thresholds;
   std::vector<std::string> cleared_thresholds;
 };

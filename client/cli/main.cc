@@ -77,6 +77,7 @@ class CommandLine {
     CLI::App& solve = AddProblemCommand("solve", Solve, "Solve a problem and print its front");
     AddEvaluatorFlags(solve);
     AddOutputFlags(solve);
+    AddJobDashboardFlags(solve);
     AddJsonFlag(AddProblemCommand("validate", Validate, "Check a problem file"));
     AddProblemCommand("submit", Submit, "Start a job on a server and print its id");
 
@@ -90,6 +91,8 @@ class CommandLine {
     AddFrontCommand("report", Report, "Write a front as one interactive HTML page")
         .add_option("--out,--report", arguments_.report_path,
                     "The file (default report.html, or a pipe)");
+    AddJsonFlag(AddFrontCommand("explain", Explain, "Say which variables matter, and how"));
+    AddDashboardCommand();
     AddJsonFlag(AddCommand("jobs", ShowJobs, "List jobs"));
     AddJobCommand("cancel", Cancel, "End a job, keeping its front");
     AddResumeFlags(AddJobCommand("resume", Resume, "Start an ended job again, with more budget"));
@@ -391,6 +394,31 @@ class CommandLine {
     AddJobCommand("queue", Queue, "Have designs of your own evaluated next")
         .add_option("DESIGNS", lab->words, "A sheet of them, or one as NAME=VALUE ...")
         ->required();
+  }
+
+  std::vector<CLI::Option*> AddDashboardFlags(CLI::App& command) {
+    DashboardFlags& flags = arguments_.dashboard;
+    return {command
+                .add_option("--listen", flags.listen,
+                            "The dashboard's address (default: a free port on 127.0.0.1)")
+                ->type_name("HOST:PORT"),
+            command.add_flag("--no-open", flags.no_open, "Print its address, and open no browser"),
+            command.add_flag("--insecure", flags.insecure,
+                             "Let it listen beyond loopback, though it has no TLS")};
+  }
+
+  void AddJobDashboardFlags(CLI::App& command) {
+    CLI::Option* wanted = command.add_flag("--dashboard", arguments_.dashboard.is_wanted,
+                                           "Show the job live in a browser");
+    for (CLI::Option* flag : AddDashboardFlags(command)) flag->needs(wanted);
+  }
+
+  void AddDashboardCommand() {
+    CLI::App& command = AddCommand("dashboard", ShowDashboard, "Watch and steer jobs in a browser");
+    command.add_option("JOB", arguments_.job_id, "The job to show first (default: the list)");
+    AddDashboardFlags(command);
+    command.add_flag("--attached", arguments_.dashboard.ends_with_input,
+                     "Stop when standard input, a pipe, is closed");
   }
 
   void AddResumeFlags(CLI::App& command) {

@@ -1,13 +1,16 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <iostream>
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/input/goals.h"
+#include "client/cli/output/explanation_text.h"
 #include "client/cli/output/output.h"
 #include "client/cli/output/output_paths.h"
 #include "client/cli/output/summary.h"
 #include "client/cli/output/table.h"
+#include "client/cli/study/reading.h"
 #include "client/cli/terminal/console.h"
 #include "common/columns.h"
 #include "common/files.h"
@@ -57,7 +60,7 @@ std::string DescribeChoice(const v1::PickSolutionsRequest& request,
   return fmt::format("the {} most representative of {}", response.solutions_size(), among);
 }
 
-// Where the front of `pick` or `report` is.
+// Where the front of `pick`, `report` or `explain` is.
 struct FrontSource {
   Client client;
   std::optional<v1::FrontFile> file;  // Or else it is a job's.
@@ -97,6 +100,18 @@ Front AsFront(const v1::PickSolutionsResponse& picked) {
   return front;
 }
 
+absl::StatusOr<Study> ReadWholeStudy(FrontSource source, const std::string& name) {
+  if (!source.file) {
+    ASSIGN_OR_RETURN(const Front front, source.client.GetFront(name));
+    return ReadStudy(source.client, front, kValuesInAStudy);
+  }
+  source.file->set_keep_dominated(true);
+  ASSIGN_OR_RETURN(const v1::PickSolutionsResponse rows, PickFrom(source, {}, name));
+  Study study = StudyOfTable(AsFront(rows), source.file->columns(), kValuesInAStudy);
+  if (!study.variables().empty() || study.rows.empty()) return study;
+  return Invalid("{} has no column of variables to explain its objectives by", name);
+}
+
 }  // namespace
 
 Exit Pick(const Arguments& arguments) {
@@ -110,6 +125,13 @@ Exit Pick(const Arguments& arguments) {
   if (source.file || picked.front_size() > 0) return kNothingFeasible;
   ASSIGN_OR_RETURN(const v1::GetJobResponse found, source.client.Get(arguments.source));
   return ExitCodeOf(found.job()) == kNothingFeasible ? kNothingFeasible : kFailure;
+}
+
+Exit Explain(const Arguments& arguments) {
+  ASSIGN_OR_RETURN(FrontSource source, OpenSource(arguments));
+  ASSIGN_OR_RETURN(const Study study, ReadWholeStudy(std::move(source), arguments.source));
+  std::cout << FormatExplanation(study, arguments.json);
+  return kSuccess;
 }
 
 Exit Report(const Arguments& given) {

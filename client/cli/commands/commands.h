@@ -18,6 +18,7 @@ Exit Watch(const Arguments& arguments);
 Exit ShowFront(const Arguments& arguments);
 Exit ShowHistory(const Arguments& arguments);
 Exit ShowJobs(const Arguments& arguments);
+Exit ShowDashboard(const Arguments& arguments);
 Exit Cancel(const Arguments& arguments);
 Exit Delete(const Arguments& arguments);
 
@@ -36,6 +37,7 @@ Exit ShowTrueFront(const Arguments& arguments);
 // These act on a job or a saved front.
 Exit Pick(const Arguments& arguments);
 Exit Report(const Arguments& arguments);
+Exit Explain(const Arguments& arguments);
 Exit ShowIndicators(const Arguments& arguments);
 
 // Fails unless the arguments say where jobs are kept.

@@ -26,7 +26,7 @@ std::string Assignments(const v1::Columns& columns, const Values& values) {
 
 }  // namespace
 
-std::optional<report::Incident> IncidentOf(const v1::Columns& columns, const v1::Evaluation& row) {
+std::optional<Incident> IncidentOf(const v1::Columns& columns, const v1::Evaluation& row) {
   const v1::EvaluationDetails& details = row.details();
   std::vector<std::string> lines;
   for (int i = 0; i < details.attempts_size(); ++i) {
@@ -50,7 +50,7 @@ std::optional<report::Incident> IncidentOf(const v1::Columns& columns, const v1:
                            : !details.revisions().empty()               ? "corrected"
                            : was_retried                                ? "retried"
                                                                         : "changed";
-  return report::Incident{row.number(), Assignments(columns, row.variables()), what,
+  return Incident{row.number(), Assignments(columns, row.variables()), what,
                           absl::StrJoin(lines, "\n")};
 }
 

@@ -97,8 +97,6 @@ absl::StatusOr<Client> Client::Connect(const ClientOptions& options) {
   return Client(std::move(connection));
 }
 
-const std::string& Client::address() const { return connection_->address(); }
-
 absl::StatusOr<v1::CreateJobResponse> Client::Submit(v1::CreateJobRequest request) const {
   if (request.request_id().empty()) request.set_request_id(NewRequestId());
   if (ValidUtf8Prefix(request.problem_text()) < request.problem_text().size()) {

@@ -26,9 +26,6 @@ class Connection {
   std::unique_ptr<grpc::ClientContext> NewContext() const;  // Every call takes one of these.
   const ClientOptions& options() const { return options_; }
   bool is_private() const { return private_server_ != nullptr; }
-  const std::string& address() const {
-    return is_private() ? private_server_->address() : options_.server;
-  }
   void Notify(const std::string& notice) const;
 
   // Repeats a streaming call while the server is out of reach. Being stopped is not an error.

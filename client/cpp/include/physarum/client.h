@@ -81,9 +81,6 @@ class Client {
  public:
   static absl::StatusOr<Client> Connect(const ClientOptions& options = {});
 
-  // What another client on this machine would give as `server`.
-  const std::string& address() const;
-
   absl::StatusOr<v1::CreateJobResponse> Submit(v1::CreateJobRequest request) const;
   absl::StatusOr<v1::GetJobResponse> Get(const std::string& job_id,
                                          bool include_problem = false) const;

@@ -1,0 +1,36 @@
+export const formatCount = d3.format(",");
+export const formatShare = d3.format(".0%");
+
+export function countOf(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function formatNumber(number: number): string {
+  return String(Number.isInteger(number) ? number : Number(number.toPrecision(6)));
+}
+
+export function formatTick(number: number): string {
+  const size = Math.abs(number);
+  return d3.format(size >= 1e7 || (size > 0 && size < 1e-4) ? ".5~e" : ",.10~r")(number);
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 59.5) return `${Number(seconds.toPrecision(2))} s`;
+  const minutes = Math.round(seconds / 60);
+  if (minutes < 60) return `${minutes} min`;
+  if (minutes < 48 * 60) return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return `${Math.round(minutes / (24 * 60))} days`;
+}
+
+export function formatTime(time: number | string): string {
+  return d3.timeFormat("%Y-%m-%d %H:%M:%S")(new Date(time));
+}
+
+export function shorten(text: string, length: number): string {
+  const letters = Array.from(text);
+  return letters.length <= length ? text : `${letters.slice(0, length - 1).join("")}…`;
+}
+
+export function asSentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+}
