@@ -111,7 +111,8 @@ Tree::Tree(const BinnedRows& table, std::span<const double> residuals, std::vect
 
 double Tree::Predict(std::span<const uint8_t> row) const {
   size_t i = 0;
-  while (nodes_[i].left_bins != 0) i = 2 * i + 2 - (nodes_[i].left_bins >> row[nodes_[i].feature] & 1);
+  while (nodes_[i].left_bins != 0)
+    i = 2 * i + 2 - (nodes_[i].left_bins >> row[nodes_[i].feature] & 1);
   return nodes_[i].value;
 }
 

@@ -16,7 +16,8 @@ constexpr double kWidestNarrowRange = 0.25;  // As a share of the distinct value
 
 // The share of `sorted` that lies from `least` to `most`.
 double ShareWithin(const std::vector<double>& sorted, double least, double most) {
-  const double count = std::ranges::upper_bound(sorted, most) - std::ranges::lower_bound(sorted, least);
+  const double count =
+      std::ranges::upper_bound(sorted, most) - std::ranges::lower_bound(sorted, least);
   return count / sorted.size();
 }
 

@@ -226,7 +226,8 @@ Importance MeasureImportance(const std::vector<Feature>& all_features,
   const std::vector<size_t> rows = SampleRows(all_output.size(), random);
   std::vector<Feature> features;
   features.reserve(all_features.size());
-  for (const Feature& one : all_features) features.push_back({AtRows(one.values, rows), one.is_nominal});
+  for (const Feature& one : all_features)
+    features.push_back({AtRows(one.values, rows), one.is_nominal});
   const std::vector<size_t> designs = NumberDesigns(features, rows.size());
   const size_t design_count = designs.empty() ? 0 : std::ranges::max(designs) + 1;
   if (design_count < DesignsNeeded(features.size())) return {kTooFewDesigns, rows.size()};

@@ -118,9 +118,13 @@ Exit Solve(const Arguments& arguments) {
                    CheckRequest(client, request, arguments, workplace.wants_problem()));
   const v1::Job& planned = checked.job();
   ASSIGN_OR_RETURN(const auto command, workplace.Equip(planned.columns(), checked.problem()));
+  ASSIGN_OR_RETURN(const JobDashboard dashboard, JobDashboard::Start(client, arguments.dashboard));
   ASSIGN_OR_RETURN(const v1::Job job, StartOrPickUp(client, std::move(request), planned.search(),
                                                     command->deck(), arguments));
-  return Complete(client, job, *command, arguments, workplace.interrupt());
+  dashboard.Show(job.id());
+  Exit exit = Complete(client, job, *command, arguments, workplace.interrupt());
+  if (exit.ok()) dashboard.Linger(workplace.interrupt());
+  return exit;
 }
 
 Exit Submit(const Arguments& arguments) {

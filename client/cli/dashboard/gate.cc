@@ -49,8 +49,9 @@ absl::StatusOr<Gate> Gate::Make(const std::string& listen, bool may_leave_loopba
   if (colon == std::string::npos || !IsNumericHost(gate.host_) ||
       !absl::SimpleAtoi(listen.substr(colon + 1), &gate.port_) || gate.port_ < 0 ||
       gate.port_ > kHighestPort) {
-    return Invalid("--listen: {} is not an IP address or localhost with a port, as in 127.0.0.1:8080",
-                   Quote(listen));
+    return Invalid(
+        "--listen: {} is not an IP address or localhost with a port, as in 127.0.0.1:8080",
+        Quote(listen));
   }
   if (!gate.is_on_loopback() && !may_leave_loopback) {
     return Invalid(
@@ -70,7 +71,8 @@ bool Gate::is_on_loopback() const { return IsLocalAddress(host_ + ":0"); }
 
 std::string Gate::UrlAt(int port) const {
   const bool is_any = host_ == "0.0.0.0" || host_ == "[::]";
-  return fmt::format("http://{}:{}/?secret={}", is_any ? NameOfThisMachine() : host_, port, secret_);
+  return fmt::format("http://{}:{}/?secret={}", is_any ? NameOfThisMachine() : host_, port,
+                     secret_);
 }
 
 std::optional<HttpResponse> Gate::Refuse(const HttpRequest& request) const {

@@ -59,8 +59,15 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const std::string&
   std::unique_ptr<HttpServer> server(new HttpServer(std::move(handler)));
   const std::string address = fmt::format("{}:{}", host, port);
   // Without keep-alive an idle page holds no thread, and on loopback a connection costs little.
-  const char* options[] = {"listening_ports", address.c_str(), "num_threads", "16",  //
-                           "tcp_nodelay",     "1",             "decode_url",  "no", nullptr};
+  const char* options[] = {"listening_ports",
+                           address.c_str(),
+                           "num_threads",
+                           "16",  //
+                           "tcp_nodelay",
+                           "1",
+                           "decode_url",
+                           "no",
+                           nullptr};
   mg_callbacks callbacks{};
   callbacks.begin_request = Answer;
   static thread_local std::string first_complaint;

@@ -43,7 +43,8 @@ absl::StatusOr<std::string> AsJson(const absl::StatusOr<v1::Job>& job) {
 
 HttpResponse Routes::Answer(const HttpRequest& request) {
   if (request.path == "/") return {200, web::kDashboardPage, "text/html"};
-  const absl::StatusOr<std::string> answer = request.method == "POST" ? Act(request) : Read(request);
+  const absl::StatusOr<std::string> answer =
+      request.method == "POST" ? Act(request) : Read(request);
   if (answer.ok()) return {200, *answer, "application/json"};
   return {HttpStatusOf(answer.status()), MessageOf(answer.status())};
 }
@@ -103,7 +104,8 @@ std::shared_ptr<LiveStudy> Routes::StudyOf(const std::string& job_id) {
   Followed& followed = followed_[job_id];
   followed.last_use = now;
   if (!followed.study) followed.study = std::make_shared<LiveStudy>(client_, job_id);
-  std::erase_if(followed_, [&](auto& one) { return now - one.second.last_use > kForgetAStudyAfter; });
+  std::erase_if(followed_,
+                [&](auto& one) { return now - one.second.last_use > kForgetAStudyAfter; });
   return followed.study;
 }
 

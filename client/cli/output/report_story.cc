@@ -51,7 +51,7 @@ std::optional<Incident> IncidentOf(const v1::Columns& columns, const v1::Evaluat
                            : was_retried                                ? "retried"
                                                                         : "changed";
   return Incident{row.number(), Assignments(columns, row.variables()), what,
-                          absl::StrJoin(lines, "\n")};
+                  absl::StrJoin(lines, "\n")};
 }
 
 }  // namespace physarum::cli

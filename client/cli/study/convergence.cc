@@ -116,7 +116,7 @@ void AddOutlook(const core::Extent& extent, Convergence& found) {
   }
   const double gain = std::max(1 - lately.hypervolume / now.hypervolume, 0.0);
   const double earlier = std::max(lately.hypervolume - halfway.hypervolume, 0.0) / now.hypervolume;
-  found.outlook = gain >= kGainOfAnImprovingFront ? kImproving
+  found.outlook = gain >= kGainOfAnImprovingFront                        ? kImproving
                   : std::max(gain, earlier / 10) >= kGainOfASlowingFront ? kSlowing
                                                                          : kLevel;
   found.evidence = fmt::format(

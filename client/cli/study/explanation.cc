@@ -116,9 +116,8 @@ Explanation::Objective ExplainObjective(const Study& study, const Column& object
     if (effect.share < kShareWorthASentence || found.sentences.size() == kMostEffectsDescribed) {
       continue;
     }
-    found.sentences.push_back(DescribeSlice(objective, variable,
-                                            features[effect.feature].is_nominal, effect,
-                                            widest_range));
+    found.sentences.push_back(DescribeSlice(
+        objective, variable, features[effect.feature].is_nominal, effect, widest_range));
   }
   if (!idle.empty() && *found.importance.r_squared >= kGoodRSquared) {
     found.sentences.push_back(
@@ -136,20 +135,21 @@ std::string DescribePattern(const Study& study, const Column& variable,
     const Column& objective = study.objectives()[pattern.objective];
     const bool is_maximized = objective.role() == Column::Role::kMaximize;
     const double correlation = is_maximized ? -pattern.correlation : pattern.correlation;
-    return fmt::format("Along the front, {} rises as {} {} (rank correlation {:.2f}, in {} "
-                       "solutions{}).",
-                       variable.name(), objective.name(), correlation > 0 ? "rises" : "falls",
-                       correlation, count, that_use_it);
+    return fmt::format(
+        "Along the front, {} rises as {} {} (rank correlation {:.2f}, in {} "
+        "solutions{}).",
+        variable.name(), objective.name(), correlation > 0 ? "rises" : "falls", correlation, count,
+        that_use_it);
   }
   const std::string least = DescribeValue(variable, pattern.least);
-  const std::string claim =
-      pattern.kind == FrontPattern::Kind::kSharedValue
-          ? fmt::format("{} = {}", variable.name(), least)
-          : fmt::format("{} from {} to {}", variable.name(), least,
-                        DescribeValue(variable, pattern.most));
+  const std::string claim = pattern.kind == FrontPattern::Kind::kSharedValue
+                                ? fmt::format("{} = {}", variable.name(), least)
+                                : fmt::format("{} from {} to {}", variable.name(), least,
+                                              DescribeValue(variable, pattern.most));
   const bool is_of_all = pattern.solutions == pattern.active;
-  return fmt::format("{} solution has {} ({} of {}{}).", is_of_all ? "Every" : "Nearly every", claim,
-                     FormatCount(static_cast<int64_t>(pattern.solutions)), count, that_use_it);
+  return fmt::format("{} solution has {} ({} of {}{}).", is_of_all ? "Every" : "Nearly every",
+                     claim, FormatCount(static_cast<int64_t>(pattern.solutions)), count,
+                     that_use_it);
 }
 
 std::vector<std::string> DescribeFront(const Study& study, bool has_only_the_front) {
@@ -173,7 +173,8 @@ std::vector<std::string> DescribeFront(const Study& study, bool has_only_the_fro
   }
   std::ranges::stable_sort(patterns, {}, [](const auto& one) { return one.first.chance; });
   patterns.resize(std::min(patterns.size(), kMostPatterns));
-  std::ranges::sort(patterns, {}, [](const auto& one) { return std::pair(one.first.kind, one.second); });
+  std::ranges::sort(patterns, {},
+                    [](const auto& one) { return std::pair(one.first.kind, one.second); });
   std::vector<std::string> sentences;
   sentences.reserve(patterns.size());
   for (const auto& [pattern, i] : patterns) {

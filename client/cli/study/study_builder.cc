@@ -114,9 +114,9 @@ void StudyBuilder::SetFront(const std::vector<v1::Evaluation>& solutions) {
   DropRowsAfterHistory();
   for (const v1::Evaluation& solution : solutions) {
     const auto known = rows_by_number_.find(solution.number());
-    const bool has_row = known != rows_by_number_.end() && !solution.has_uncertainty() &&
-                         study_.Minimized(known->second) ==
-                             MinimizedObjectives(study_.job.columns(), solution);
+    const bool has_row =
+        known != rows_by_number_.end() && !solution.has_uncertainty() &&
+        study_.Minimized(known->second) == MinimizedObjectives(study_.job.columns(), solution);
     study_.front.push_back(has_row ? known->second : study_.rows.size());
     if (!has_row) AppendRow(solution, {solution.number()});
   }

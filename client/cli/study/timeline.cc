@@ -20,8 +20,8 @@ Timeline MakeTimeline(const Study& study) {
   for (auto& [attempt, slot] : timeline.bars) {
     std::vector<double>& free_at = slots_free_at[attempt.worker];
     const double start = attempt.start_time;
-    slot = std::ranges::find_if(free_at, [&](double time) { return time <= start; }) -
-           free_at.begin();
+    slot =
+        std::ranges::find_if(free_at, [&](double time) { return time <= start; }) - free_at.begin();
     free_at.resize(std::max(free_at.size(), slot + 1));
     free_at[slot] = start + (1 - kOverlapForgiven) * attempt.seconds;
 

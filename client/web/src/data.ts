@@ -106,7 +106,7 @@ export interface Status {
   createTime: string;
   endReason: string;
   thresholds: Record<string, number>;
-  advice?: string[];
+  advice: string[];
   search: { maxEvaluations: string; maxSeconds?: number; parallelism: number };
   progress: {
     evaluations: string;

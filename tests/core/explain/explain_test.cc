@@ -74,7 +74,8 @@ TEST(Importance, SaysHowMuchIsNoise) {
 TEST(Importance, FindsNothingInPureNoise) {
   Random noise(0);
   for (uint64_t seed = 1; seed <= 200; ++seed) {
-    const Sample sample(20 + seed / 2, 1 + seed % 8, seed, [&](Design&) { return noise.Uniform(); });
+    const Sample sample(20 + seed / 2, 1 + seed % 8, seed,
+                        [&](Design&) { return noise.Uniform(); });
     EXPECT_EQ(sample.Measure().finding, Finding::kUnpredictable) << seed;
   }
 }
@@ -85,7 +86,8 @@ TEST(Importance, IsNotFooledByRepeatsOfADesign) {
   Sample repeated = once;
   for (size_t k = 0; k < 400; ++k) {
     repeated.output.push_back(once.output[k % 40]);
-    for (size_t j = 0; j < 3; ++j) repeated.features[j].values.push_back(once.features[j].values[k % 40]);
+    for (size_t j = 0; j < 3; ++j)
+      repeated.features[j].values.push_back(once.features[j].values[k % 40]);
   }
   EXPECT_EQ(repeated.Measure().finding, Finding::kUnpredictable);
 }
@@ -139,7 +141,8 @@ TEST(Region, IsRarelyFoundForMarksThatFallAtRandom) {
 
 TEST(FrontPattern, IsASharedValueATrendOrANarrowRange) {
   const std::vector<size_t> front = {0, 1, 2, 3, 4, 5, 6};
-  const std::vector<std::vector<double>> objectives = {{1, 2, 3, 4, 5, 6, 7}, {7, 6, 5, 4, 3, 2, 1}};
+  const std::vector<std::vector<double>> objectives = {{1, 2, 3, 4, 5, 6, 7},
+                                                       {7, 6, 5, 4, 3, 2, 1}};
   const auto pattern_of = [&](std::vector<double> values) {
     for (int other = 0; other < 40; ++other) values.push_back(other);
     return FindFrontPattern({values}, front, objectives);

@@ -21,13 +21,23 @@ function idleShareOf({ workers, isSample }: WorkersData, status: Status): number
   return Math.max(starved || 0, isSample ? 0 : 1 - busy || 0);
 }
 
+/** The server gives its advice only once the job has ended. */
 function curesOf(data: WorkersData, status: Status): string[] {
-  if (status.advice?.length) return status.advice.map(asSentence);
+  if (status.advice.length > 0) return status.advice.map(asSentence);
   if (idleShareOf(data, status) < IDLE_SHARE_WORTH_A_CURE) return ["There is little to gain."];
-  return [
+  const use = status.progress.workerUse;
+  const { parallelism } = status.search;
+  const cures = [];
+  if (use && use.mostSlots > parallelism) {
+    cures.push(`They can run ${use.mostSlots} at once, but the parallelism is ${parallelism}.`);
+  }
+  if (use && use.idleForOrderSeconds >= IDLE_SHARE_WORTH_A_CURE * use.slotSeconds) {
+    cures.push("The search waits for slow results. A job with --unordered does not.");
+  }
+  const otherwise =
     "No setting held them back. The time went between evaluations: on the search, the network " +
-      "or a pause. If evaluations are brief, hand them out in batches.",
-  ];
+    "or a pause. It matters less as evaluations take longer.";
+  return cures.length > 0 ? cures : [otherwise];
 }
 
 /** Who ran what, how much of their time was lost, and what would help. */
