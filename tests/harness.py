@@ -148,6 +148,13 @@ class Cli:
     def submit(self, server, problem, *flags):
         return self("submit", self.file(problem), "--server", server.address, *flags).stdout.strip()
 
+    def dashboard(self, *arguments, **options):
+        """Starts one, and returns its address."""
+        process = self.start("dashboard", "--no-open", *arguments, **options)
+        address = process.stdout.readline().strip()
+        assert address, process.stderr.read()
+        return address
+
     def evaluator(self, body, name="evaluator.py"):
         """The flags for a persistent evaluator whose `body` returns the answer for the dict `x`."""
         lines = [

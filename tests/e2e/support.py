@@ -13,6 +13,26 @@ GRID = {
 }
 GRID_ANSWER = "return {'f': x['a'] + x['b'], 'g': 3 * x['a'] - (x['b'] - 7) ** 2}"
 
+# Copper is always better, paint does nothing, the tallest break a limit, and many fins fail.
+PLATE = {
+    "name": "plate",
+    "variables": [
+        {"name": "fins", "min": 1, "max": 40},
+        {"name": "height", "min": 1, "max": 20, "unit": "mm"},
+        {"name": "metal", "choices": ["steel", "copper", "zinc"]},
+        {"name": "paint", "min": 0, "max": 9},
+    ],
+    "objectives": [{"name": "mass"}, {"name": "celsius"}],
+    "constraints": [{"name": "reach", "max": 17}],
+    "search": {"max_attempts": 1},
+}
+PLATE_ANSWER = """\
+if x['fins'] > 32:
+    return {'error': f"the mesh of {x['fins']} fins is too fine"}
+loss = {'copper': 0, 'steel': 60, 'zinc': 40}[x['metal']]
+return {'mass': x['fins'] + x['height'], 'celsius': 150 - 3 * x['fins'] + loss, 'reach': x['height']}
+"""
+
 
 def grid_result(candidate):
     a, b = candidate.variables["a"].integer, candidate.variables["b"].integer

@@ -3,6 +3,7 @@
 from physarum import _pickles
 from physarum._client.by_hand import Candidate, Receipt
 from physarum._client.client import Client
+from physarum._client.dashboard import Dashboard
 from physarum._client.job import Job, Update
 from physarum._client.pick import pick
 from physarum._client.sheets import Told
@@ -35,6 +36,7 @@ from physarum._problem.model import (
 )
 from physarum._problem.search import PcaOptions, SearchOptions
 from physarum._results.choosing import PickOptions
+from physarum._results.explanation import Explanation
 from physarum._results.result import EvaluationError, Result
 from physarum._results.status import Status
 from physarum._worker.outputs import Batch
@@ -48,10 +50,12 @@ __all__ = [
     "Choice",
     "Client",
     "Constraint",
+    "Dashboard",
     "Error",
     "Evaluation",
     "EvaluationError",
     "Evaluations",
+    "Explanation",
     "Infeasible",
     "Integer",
     "InvalidInputError",

@@ -10,6 +10,7 @@ from typing import Self, Unpack
 import grpc
 
 from physarum._client.by_hand import ByHand
+from physarum._client.dashboard import Dashboard
 from physarum._client.progress import progress_bar
 from physarum._evaluations.columns import Columns
 from physarum._evaluations.rows import Evaluations
@@ -142,6 +143,10 @@ class Job(ByHand):
         """Evaluates candidates until the job ends. The arguments are those of `solve`."""
         evaluator = Evaluator(evaluate, executor, workers, batch_size, evaluation_timeout)
         return self._work(evaluator, progress)
+
+    def dashboard(self, *, listen: str | None = None, open_browser: bool = True) -> Dashboard:
+        """Shows the job live in a browser, and returns at once. `listen` is on loopback."""
+        return Dashboard(self._connection, self.id, listen, open_browser)
 
     def cancel(self) -> Status:
         """Ends the job, which keeps its front."""

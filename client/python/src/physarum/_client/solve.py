@@ -11,7 +11,7 @@ from physarum._client.client import Client, Submission
 from physarum._client.job import Job
 from physarum._client.pick_up import pick_up
 from physarum._client.tables import WarmStart
-from physarum._errors import InvalidInputError
+from physarum._errors import InvalidInputError, UnavailableError
 from physarum._problem.search import SearchOptions
 from physarum._problem.source import ProblemLike
 from physarum._results.result import EvaluationError, Result
@@ -34,6 +34,7 @@ def solve(
     batch_size: int | None = None,
     evaluation_timeout: float | None = None,
     progress: bool | None = None,
+    dashboard: bool = False,
     history: bool = True,
     warm_start: WarmStart | None = None,
     skip_bad_rows: bool = False,
@@ -58,6 +59,7 @@ def solve(
         batch_size: Gives `evaluate` a `Batch` of up to this many candidates, as NumPy arrays.
         evaluation_timeout: Seconds after which a call of `evaluate` is a failed attempt.
         progress: Whether to draw a progress bar. By default, in a terminal or notebook.
+        dashboard: Shows the job live in a browser while it runs, and prints the address.
         history: Whether the result has every evaluation, as well as the front.
         warm_start: Earlier results, which cost no budget: a path, a data frame, a list of dicts, a
             `Result`, a `Job` or its id, an Optuna study, or a list of these. Rows with no outputs
@@ -87,6 +89,8 @@ def solve(
             raise InvalidInputError(f"pass evaluate=, since no formula gives {', '.join(needed)}")
         job = _pick_up_or_start(client, submission, data_dir is not None)
         try:
+            if dashboard:
+                _show(job)
             if evaluator:
                 job._work(evaluator, progress)
             result = job.result(progress=progress, history=history)
@@ -130,6 +134,14 @@ def submit(
         raise
     job._owns_connection = True
     return job
+
+
+def _show(job: Job) -> None:
+    try:
+        job.dashboard()
+    except UnavailableError:
+        job.cancel()
+        raise
 
 
 def _pick_up_or_start(client: Client, submission: Submission, has_past: bool) -> Job:

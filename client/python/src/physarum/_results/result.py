@@ -13,8 +13,9 @@ from physarum._evaluations import notebook
 from physarum._evaluations.evaluation import Evaluation
 from physarum._evaluations.rows import Evaluations, html_scatter, html_table
 from physarum._results.choosing import PickOptions, pick_request, pick_rows
+from physarum._results.command import EndedJob, run_command
+from physarum._results.explanation import Explanation, read_explanation
 from physarum._results.plot import plot
-from physarum._results.report import EndedJob, write_report
 from physarum._results.status import Status
 from physarum.v1 import job_pb2, problem_pb2
 
@@ -69,11 +70,25 @@ class Result:
 
         It needs the `physarum` command but no server. Without a history it shows no convergence.
         """
+        target = Path(path).expanduser().absolute()
+        job = self._as_job()
+        if self.problem is None:
+            job.job.ClearField("id")  # The report is then that of a saved front.
+        run_command("report", job, "--out", str(target))
+        return target
+
+    def explain(self) -> Explanation:
+        """Each variable's importance for each objective, and the findings in plain sentences.
+
+        It needs the `physarum` command but no server. Without a history it has only the front.
+        """
+        return read_explanation(run_command("explain", self._as_job(), "--json"))
+
+    def _as_job(self) -> EndedJob:
         job = job_pb2.Job()
         job.CopyFrom(self.status.proto)
         job.columns.CopyFrom(self.front.columns.proto)
-        ended = EndedJob(job, self.problem, self.front.protos, self.history.protos)
-        return write_report(ended, path)
+        return EndedJob(job, self.problem, self.front.protos, self.history.protos)
 
     def __iter__(self) -> Iterator[Evaluation]:
         return iter(self.front)

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import grpc
 
 from physarum import _errors
+from physarum._transport.child import Child
 from physarum._transport.credentials import Credentials, add_token, tls_of, token_of
 from physarum._transport.private_server import PrivateServer
 from physarum._transport.wording import in_python_terms
@@ -82,6 +83,8 @@ class Connection:
         elif data_dir is not None:
             raise _errors.InvalidInputError("give server or data_dir: a server has its own data")
         self.address = server
+        self.credentials = None if self.private else credentials
+        self.children: list[Child] = []  # Programs that use the server, and stop before it.
         self.reconnect_seconds = reconnect_seconds
         self._closed = False
         is_local = _LOCAL_ADDRESS.match(server)
@@ -127,6 +130,8 @@ class Connection:
     def close(self) -> None:
         self._closed = True
         self._channel.close()
+        for child in self.children:
+            child.stop()
         if self.private:
             self.private.stop()
 

@@ -97,3 +97,16 @@ def add_token(stub: object, token: str) -> None:
 
     for name, call in list(vars(stub).items()):
         setattr(stub, name, with_token(call))
+
+
+def command_environment(credentials: Credentials | None) -> dict[str, str]:
+    """For the `physarum` command. None is for a server of our own, which wants no credentials."""
+    if credentials is None:
+        return {k: v for k, v in os.environ.items() if not k.startswith("PHYSARUM_")}
+    paths = {
+        "PHYSARUM_TLS_CA": credentials.get("tls_ca"),
+        "PHYSARUM_CLIENT_CERT": credentials.get("tls_cert"),
+        "PHYSARUM_CLIENT_KEY": credentials.get("tls_key"),
+    }
+    given = {name: os.path.expanduser(path) for name, path in paths.items() if path}
+    return {**os.environ, **given, _TOKEN_VARIABLE: token_of(credentials)}

@@ -1,4 +1,4 @@
-"""The HTML report, which the `physarum` command alone knows how to draw.
+"""Runs the `physarum` command on a result, for a report or an explanation.
 
 The command reads a job from a server, and a result outlasts its own. So for as long as the command
 runs, the result answers it over a private socket.
@@ -13,12 +13,12 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import grpc
 
 from physarum._errors import Error, InvalidInputError
+from physarum._transport.credentials import command_environment
 from physarum._transport.programs import find_physarum
 from physarum.v1 import job_pb2, optimizer_pb2_grpc, problem_pb2
 from physarum.v1 import optimizer_pb2 as api
@@ -30,7 +30,7 @@ _LONGEST_SOCKET_DIRECTORY = 70  # A socket's whole path has at most 107 bytes.
 
 @dataclass(frozen=True)
 class EndedJob:
-    """The part of the API that `physarum report` calls, for one job."""
+    """The part of the API that those commands call, for one job."""
 
     job: job_pb2.Job
     problem: problem_pb2.Problem | None
@@ -48,10 +48,7 @@ class EndedJob:
         while page := _page(self.front, start):
             yield api.WatchJobResponse(kind=api.UPDATE_KIND_FINAL, added=page, more=True)
             start += len(page)
-        last = api.WatchJobResponse(kind=api.UPDATE_KIND_FINAL, job=self.job)
-        if self.problem is None:
-            last.job.ClearField("id")  # The report is then that of a saved front.
-        yield last
+        yield api.WatchJobResponse(kind=api.UPDATE_KIND_FINAL, job=self.job)
 
     def ListSolutions(self, *_: object) -> api.ListSolutionsResponse:
         """Asked only for the cells nearest to feasible, which a report does not show."""
@@ -107,23 +104,21 @@ def _serving(job: EndedJob) -> Iterator[str]:
             server.stop(None).wait()
 
 
-def write_report(job: EndedJob, path: str | os.PathLike[str]) -> Path:
-    target = Path(path).expanduser().absolute()
+def run_command(name: str, job: EndedJob, *flags: str) -> str:
+    """Returns its standard output."""
     program = find_physarum()
-    # Settings for the user's own server, such as its TLS authority, do not apply to this one.
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("PHYSARUM_")}
     with _serving(job) as address:
         run = subprocess.run(
-            [program, "report", job.job.id, "--server", address, "--out", target],
-            cwd="/",  # Where no file has the job's id for its name.
-            env=environment,
+            [program, name, "result", "--server", address, *flags],
+            cwd=os.path.dirname(address.removeprefix("unix:")),  # Where no file is called "result".
+            env=command_environment(None),
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             errors="replace",
         )
     if run.returncode != 0:
         cause = run.stderr.strip().removeprefix("physarum: ")
         kind = InvalidInputError if run.returncode == _BAD_INPUT_STATUS else Error
         raise kind(cause or f"{program} ended with status {run.returncode}")
-    return target
+    return run.stdout

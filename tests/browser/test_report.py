@@ -4,11 +4,9 @@ import json
 
 import pytest
 
+from tests.browser.support import downloaded, drag, painted
+from tests.e2e.support import PLATE, PLATE_ANSWER
 from tests.harness import read_csv
-
-PAINTED_PIXELS = """canvas => canvas.getContext("2d")
-    .getImageData(0, 0, canvas.width, canvas.height).data.filter((byte, i) => i % 4 == 3 && byte)
-    .length"""
 
 
 def line_of(count, **fields):
@@ -23,28 +21,8 @@ def line_of(count, **fields):
     } | fields
 
 
-def drag(page, area, start, end):
-    """From and to fractions of the area's width and height."""
-    box = page.locator(area).bounding_box()
-    for (across, down), then in (start, page.mouse.down), (end, page.mouse.up):
-        page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
-        then()
-
-
-def downloaded(page, button):
-    with page.expect_download() as download:
-        page.click(button)
-    return download.value.path().read_bytes().decode("utf-8-sig")
-
-
 def selected(page):
     return [int(row["x"]) for row in read_csv(downloaded(page, "#download"))]
-
-
-def painted(page, chart):
-    canvas = page.locator(f"{chart} canvas").last
-    page.wait_for_selector(f"{chart} canvas:last-of-type[aria-busy=false]", state="attached")
-    return canvas.evaluate(PAINTED_PIXELS)
 
 
 def test_brushes_are_linked_to_the_charts_the_table_and_the_download(cli, open_report):
@@ -82,7 +60,7 @@ def test_convergence_rises_to_the_final_front(cli, open_report):
     cli("solve", cli.file(line_of(200)), "--report", "report.html")
     page = open_report()
 
-    curve = json.loads(page.text_content("#data"))["convergence"]
+    curve = json.loads(page.text_content("#data"))["run"]["progress"]["convergence"]
 
     assert all(point["frontSize"] == point["evaluations"] for point in curve)
     volumes = [point["hypervolume"] for point in curve]
@@ -253,3 +231,18 @@ def test_the_report_follows_a_threshold_that_changes_while_it_watches(cli, open_
     cli.finish(watcher)
 
     assert open_report().get_attribute("#scatter .threshold", "data-value") == "6"
+
+
+def test_the_report_explains_its_run_and_shows_its_failures_and_workers(cli, open_report):
+    evaluator = cli.evaluator(PLATE_ANSWER)
+    cli("solve", cli.file(PLATE), *evaluator, "--max-evaluations", 150, "--report", "report.html")
+
+    page = open_report()
+
+    assert "Every solution has metal = copper" in page.inner_text("#what-matters")
+    assert "Where fins >= " in page.inner_text("#failures")
+    assert page.locator("#worker-rows td").nth(2).inner_text() == "150"
+    assert page.is_hidden("#search-here") and page.is_hidden("#edit")
+    on_the_front = page.inner_text("#count")
+    page.select_option("#scope", "all evaluations")
+    assert page.inner_text("#count") == "150 of 150 selected" != on_the_front

@@ -1,0 +1,1 @@
+"""The live dashboard, measured in Chromium."""
