@@ -30,7 +30,8 @@ PLATE_ANSWER = """\
 if x['fins'] > 32:
     return {'error': f"the mesh of {x['fins']} fins is too fine"}
 loss = {'copper': 0, 'steel': 60, 'zinc': 40}[x['metal']]
-return {'mass': x['fins'] + x['height'], 'celsius': 150 - 3 * x['fins'] + loss, 'reach': x['height']}
+celsius = 150 - 3 * x['fins'] + loss
+return {'mass': x['fins'] + x['height'], 'celsius': celsius, 'reach': x['height']}
 """
 
 

@@ -1,4 +1,4 @@
-"""`physarum explain`, on functions whose answers are known, and the feed that the dashboard reads."""
+"""`physarum explain`, on functions with known answers, and the feed that the dashboard reads."""
 
 import json
 import random
