@@ -31,13 +31,13 @@ constexpr size_t kRowsInASlice = 100;
 // An output on the scale on which it is modelled, with a mean of 0 and a variance of 1.
 class ScaledOutput {
  public:
-  explicit ScaledOutput(const std::vector<double>& output)
+  ScaledOutput(const std::vector<double>& output, bool by_rank)
       : sorted_(SortedActive(output)), values_(output) {
     if (!(Kurtosis(values_) <= kMostKurtosis) && sorted_[0] > 0) {
       scale_ = Importance::Scale::kLog;
       for (double& value : values_) value = std::log(value);
     }
-    if (!(Kurtosis(values_) <= kMostKurtosis)) {
+    if (by_rank || !(Kurtosis(values_) <= kMostKurtosis)) {
       scale_ = Importance::Scale::kRank;
       values_ = Ranks(output);
     }
@@ -126,7 +126,7 @@ class CrossValidatedModel {
     return Mean(growths) > kLeastStandardErrors * standard_error ? Mean(growths) : 0;
   }
 
-  void AddSlice(const ScaledOutput& output, Effect& effect) const {
+  void AddSlice(const ScaledOutput& output, double growth, Effect& effect) const {
     const size_t feature = effect.feature;
     std::vector<size_t> rows = ActiveRows(feature);
     const Forests users = TreesThatUse(feature);
@@ -139,13 +139,16 @@ class CrossValidatedModel {
     const std::vector<double>& ends = table_.ends(feature);
     const size_t count =
         table_.is_nominal(feature) ? ends.size() : std::min(ends.size(), kMostLevelsInASlice);
+    std::vector<double> means;
     for (size_t k = 0; k < count; ++k) {
       const size_t bin = k * (ends.size() - 1) / (count - 1);
       double mean = base;
       for (const size_t row : rows) mean += Predict(users, row, feature, bin) / rows.size();
       effect.levels.push_back(ends[bin]);
       effect.outputs.push_back(output.Restore(mean));
+      means.push_back(mean);
     }
+    effect.alone = std::min(2 * Variance(means) / growth, 1.0);  // A shuffle counts it twice.
   }
 
  private:
@@ -214,6 +217,29 @@ std::vector<size_t> SampleRows(size_t count, Random& random) {
   return rows;
 }
 
+Importance Explain(const std::vector<Feature>& features, const std::vector<size_t>& designs,
+                   const ScaledOutput& output, Random& random) {
+  using enum Importance::Finding;
+  const size_t design_count = std::ranges::max(designs) + 1;
+  const CrossValidatedModel model(features, output.values(), designs, random);
+  Importance found{kUnpredictable, designs.size(), output.scale(), model.r_squared()};
+  if (model.r_squared() < std::max(kLeastRSquared, kLuckOfFewDesigns / design_count)) return found;
+  std::vector<Effect> effects;
+  double total = 0;
+  for (size_t j = 0; j < features.size(); ++j) {
+    total += effects.emplace_back(Effect{j, model.GrowthOfError(j, random)}).share;
+  }
+  if (total == 0) return found;
+  std::ranges::stable_sort(effects, std::greater(), &Effect::share);
+  for (size_t k = 0; k < effects.size() && effects[k].share > 0; ++k) {
+    if (k < kMostSlices) model.AddSlice(output, effects[k].share, effects[k]);
+    effects[k].share /= total;
+  }
+  found.finding = kExplained;
+  found.effects = std::move(effects);
+  return found;
+}
+
 }  // namespace
 
 size_t DesignsNeeded(size_t feature_count) { return std::max(kFewestDesigns, feature_count); }
@@ -234,24 +260,11 @@ Importance MeasureImportance(const std::vector<Feature>& all_features,
   const std::vector<double> raw = AtRows(all_output, rows);
   if (std::ranges::min(raw) == std::ranges::max(raw)) return {kConstant, rows.size()};
 
-  const ScaledOutput output(raw);
-  const CrossValidatedModel model(features, output.values(), designs, random);
-  Importance found{kUnpredictable, rows.size(), output.scale(), model.r_squared()};
-  if (model.r_squared() < std::max(kLeastRSquared, kLuckOfFewDesigns / design_count)) return found;
-  std::vector<Effect> effects;
-  double total = 0;
-  for (size_t j = 0; j < features.size(); ++j) {
-    total += effects.emplace_back(Effect{j, model.GrowthOfError(j, random)}).share;
-  }
-  if (total == 0) return found;
-  std::ranges::stable_sort(effects, std::greater(), &Effect::share);
-  for (size_t k = 0; k < effects.size() && effects[k].share > 0; ++k) {
-    effects[k].share /= total;
-    if (k < kMostSlices) model.AddSlice(output, effects[k]);
-  }
-  found.finding = kExplained;
-  found.effects = std::move(effects);
-  return found;
+  // Ranks may show an order where a few cliffs swamp the values themselves.
+  Importance found = Explain(features, designs, ScaledOutput(raw, /*by_rank=*/false), random);
+  if (found.finding == kExplained || found.scale == Importance::Scale::kRank) return found;
+  Importance by_rank = Explain(features, designs, ScaledOutput(raw, /*by_rank=*/true), random);
+  return by_rank.finding == kExplained ? by_rank : found;
 }
 
 }  // namespace physarum::core::explain

@@ -17,6 +17,8 @@ struct Effect {
   // Its part of the growth in the error on unseen rows when each feature in turn is shuffled. For
   // independent features that estimates Sobol's total effect. 0 unless it is clear of chance.
   double share = 0;
+  // The part of its effect that the slice shows. The rest depends on other features.
+  double alone = 0;
   // The slice: the output's mean with the feature set to each level and the others as they were.
   // Only the few largest effects have one.
   std::vector<double> levels;

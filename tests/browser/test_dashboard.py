@@ -173,7 +173,7 @@ def test_the_list_cancels_resumes_and_adds_budget(show, open_page, client):
     expect(page.locator("#trouble")).to_contain_text(job.id)
 
 
-def test_corrections_and_a_restart_of_the_server_reach_the_page(show, open_page, server):
+def test_corrections_and_a_restart_of_the_server_reach_the_page(show, open_page, server, client):
     job = show(GRID)
     job.tell(1, 1, f=1, g=9)
     job.tell(2, 2, f=2, g=8)
@@ -184,11 +184,12 @@ def test_corrections_and_a_restart_of_the_server_reach_the_page(show, open_page,
     expect(page.locator("#trouble")).to_contain_text("out of reach")
     assert page.inner_text("#front-count") == "1 on the front"
     server.start()
-    job("correct", 2, "g=80")
+    first, second = (row.number for row in client.job(job.id).history())
+    job("correct", second, "g=80")
 
     expect(page.locator("#front-count")).to_have_text("2 on the front")
     expect(page.locator("#trouble")).to_be_hidden()
-    job("withdraw", 1)
+    job("withdraw", first)
     expect(page.locator("#front-count")).to_have_text("1 on the front")
     assert downloaded(page, "#download") == job("front") and page.is_hidden("#dominated-key")
 
@@ -227,20 +228,6 @@ def test_text_stays_text_and_every_view_fits_a_phone(show, open_page, monkeypatc
     assert page.inner_text("h1") == markup
     background = page.evaluate("getComputedStyle(document.documentElement).backgroundColor")
     assert (int(re.findall(r"\d+", background)[0]) < 128) == (scheme == "dark")
-
-
-def test_a_history_too_long_to_keep_is_sampled_but_its_front_is_whole(show, open_page):
-    problem = {
-        "variables": [{"name": "x", "min": 0, "max": 9, "count": 800}],
-        "objectives": [{"name": "f", "formula": "x_1 + x_799"}, {"name": "g", "formula": "x_800"}],
-    }
-    job = show(problem, "--algorithm", "exhaustive", "--max-evaluations", 6000)
-    front = job("watch")
-    page = open_page(job.url)
-
-    expect(page.locator("#left-out")).to_contain_text("left out")
-    expect(page.locator("#loading")).to_be_empty()
-    assert downloaded(page, "#download") == front
 
 
 def test_solve_shows_its_job_and_the_page_outlasts_it(cli, open_page):

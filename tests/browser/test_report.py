@@ -44,7 +44,7 @@ def test_brushes_are_linked_to_the_charts_the_table_and_the_download(cli, open_r
 
     first_x = page.locator("#table tbody tr:first-child td:last-child")
     assert first_x.inner_text() == "23"
-    page.click("#table th:first-child button")
+    page.click("#table th:nth-child(2) button")
     assert first_x.inner_text() == str(both[-1])
     page.click("#next")
     first_x.click()
@@ -215,7 +215,7 @@ def test_a_noisy_job_s_convergence_says_what_it_is(cli, open_report):
 
     page = open_report()
 
-    assert "single measurements" in page.inner_text("#convergence-card")
+    assert "single measurements" in page.inner_text("#progress")
     assert "noisy: true" in page.inner_text("#problem") and "f_se" in page.inner_text("#detail")
 
 
@@ -246,3 +246,18 @@ def test_the_report_explains_its_run_and_shows_its_failures_and_workers(cli, ope
     on_the_front = page.inner_text("#count")
     page.select_option("#scope", "all evaluations")
     assert page.inner_text("#count") == "150 of 150 selected" != on_the_front
+
+
+def test_a_history_too_long_to_keep_is_sampled_but_its_front_is_whole(cli, open_report):
+    problem = {
+        "variables": [{"name": "x", "min": 0, "max": 9, "count": 93}],
+        "objectives": [{"name": "f", "formula": "sum(x)"}, {"name": "g", "formula": "-x_1 * x_2"}],
+        "search": {"algorithm": "exhaustive", "max_evaluations": 6000},
+    }
+    front = cli("solve", cli.file(problem), "--report", "report.html").stdout
+
+    page = open_report()
+
+    assert "left out" in page.inner_text("#left-out") and downloaded(page, "#download") == front
+    curve = json.loads(page.text_content("#data"))["run"]["progress"]["convergence"]
+    assert curve[-1]["evaluations"] == 6000

@@ -52,7 +52,7 @@ def test_a_job_and_its_saved_histories_tell_the_same_story(cli):
     [
         (lambda a, b, c: 2 * a - b, (0.8, 0.2, 0), "y falls as b rises"),
         (lambda a, b, c: (b - 0.5) ** 2, (0, 1, 0), "y is lowest near b = 0."),
-        (lambda a, b, c: (a - 0.5) * (c - 0.5), (0.5, 0, 0.5), "only together with other"),
+        (lambda a, b, c: (a - 0.5) * (c - 0.5), (0.5, 0, 0.5), "mostly together with other"),
     ],
 )
 def test_shares_are_those_of_the_variance(cli, function, shares, sentence):

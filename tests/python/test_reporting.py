@@ -9,8 +9,10 @@ from tests.python.support import PROBLEM, evaluate, true_front
 
 
 def data_of(path):
-    start = re.search(r'\{"title":', page := path.read_text(encoding="utf-8")).start()
-    return json.JSONDecoder().raw_decode(page, start)[0]
+    page = path.read_text(encoding="utf-8")
+    data = json.JSONDecoder().raw_decode(page, re.search('id="data">', page).end())[0]
+    run = data.pop("run")
+    return data | run["progress"] | {"size": len(data["table"]["front"]), "problem": run["problem"]}
 
 
 def test_the_report_is_the_command_s_own_though_the_server_has_gone(cli, tmp_path, monkeypatch):

@@ -22,6 +22,8 @@ constexpr double kFairRSquared = 0.5;
 constexpr double kShareWorthASentence = 0.05;
 constexpr size_t kMostEffectsDescribed = 4;
 constexpr double kLeastTurn = 0.15;  // Of a slice's range. A smaller one is the model's roughness.
+constexpr double kLeastEffectAlone = 0.15;
+constexpr size_t kEnoughFeasibleRows = 50;
 constexpr double kMostChanceOfAnyPattern = 0.05;
 constexpr size_t kMostPatterns = 12;
 
@@ -57,9 +59,8 @@ std::string DescribeTrust(const Importance& found, size_t variable_count) {
                      fit);
 }
 
-// Nothing for a slice that is flat, as that of a variable that acts only together with others.
 std::string DescribeSlice(const Column& objective, const Column& variable, bool is_nominal,
-                          const Effect& effect, double widest_range) {
+                          const Effect& effect) {
   const std::vector<double>& outputs = effect.outputs;
   const auto [lowest, highest] = std::ranges::minmax_element(outputs);
   const double turn = kLeastTurn * (*highest - *lowest);
@@ -68,8 +69,9 @@ std::string DescribeSlice(const Column& objective, const Column& variable, bool 
                        DescribeValue(variable, effect.levels[output - outputs.begin()]));
   };
   const std::string& name = objective.name();
-  if (*highest - *lowest <= kLeastTurn * widest_range * std::sqrt(effect.share)) {
-    return fmt::format("{} acts on {} only together with other variables.", variable.name(), name);
+  if (effect.alone < kLeastEffectAlone) {
+    return fmt::format("{} acts on {} mostly together with other variables.", variable.name(),
+                       name);
   }
   if (is_nominal) {
     return fmt::format("{} is lowest with {}, and highest with {}.", name, at(lowest), at(highest));
@@ -103,12 +105,6 @@ Explanation::Objective ExplainObjective(const Study& study, const Column& object
   const auto features = FeaturesOf(study, rows);
   Explanation::Objective found{core::explain::MeasureImportance(features, output)};
   found.trust = DescribeTrust(found.importance, features.size());
-  double widest_range = 0;
-  for (const Effect& effect : found.importance.effects) {
-    if (effect.outputs.empty()) continue;
-    const auto [lowest, highest] = std::ranges::minmax(effect.outputs);
-    widest_range = std::max(widest_range, highest - lowest);
-  }
   std::vector<std::string> idle;
   for (const Effect& effect : found.importance.effects) {
     const Column& variable = study.variables()[effect.feature];
@@ -116,8 +112,8 @@ Explanation::Objective ExplainObjective(const Study& study, const Column& object
     if (effect.share < kShareWorthASentence || found.sentences.size() == kMostEffectsDescribed) {
       continue;
     }
-    found.sentences.push_back(DescribeSlice(
-        objective, variable, features[effect.feature].is_nominal, effect, widest_range));
+    found.sentences.push_back(
+        DescribeSlice(objective, variable, features[effect.feature].is_nominal, effect));
   }
   if (!idle.empty() && *found.importance.r_squared >= kGoodRSquared) {
     found.sentences.push_back(
@@ -190,7 +186,17 @@ Explanation ExplainStudy(const Study& study) {
   for (size_t row = 0; row < study.history_size; ++row) {
     if (study.rows[row].kind != Study::Row::Kind::kVoid) rows.push_back(row);
   }
+  // So that the answer does not depend on the order in which they came in.
+  std::ranges::sort(rows, {}, [&](size_t row) { return study.rows[row].number; });
   if (rows.empty()) rows = study.front;
+  const bool has_only_the_front = !rows.empty() && rows.size() == study.front.size();
+  // Past a constraint a design often behaves quite otherwise, which would swamp the rest.
+  const auto is_a_wall = [&](size_t row) {
+    return study.rows[row].kind != Study::Row::Kind::kFeasible;
+  };
+  if (rows.size() - std::ranges::count_if(rows, is_a_wall) >= kEnoughFeasibleRows) {
+    std::erase_if(rows, is_a_wall);
+  }
   Explanation found;
   for (const Column& objective : study.objectives()) {
     found.objectives.push_back(ExplainObjective(study, objective, rows));
@@ -198,7 +204,6 @@ Explanation ExplainStudy(const Study& study) {
   const bool is_noise = std::ranges::all_of(found.objectives, [](const auto& objective) {
     return objective.importance.finding == Importance::Finding::kUnpredictable;
   });
-  const bool has_only_the_front = !rows.empty() && rows.size() == study.front.size();
   if (!is_noise) found.front = DescribeFront(study, has_only_the_front);
   if (has_only_the_front && rows.size() >= core::explain::kFewestDesigns) {
     found.caveats.emplace_back(

@@ -11,7 +11,8 @@ export function formatNumber(number: number): string {
 
 export function formatTick(number: number): string {
   const size = Math.abs(number);
-  return d3.format(size >= 1e7 || (size > 0 && size < 1e-4) ? ".5~e" : ",.10~r")(number);
+  if (size >= 1e6 && size < 1e12) return d3.format(".9~s")(number);
+  return d3.format(size >= 1e12 || (size > 0 && size < 1e-4) ? ".5~e" : ",.10~r")(number);
 }
 
 export function formatDuration(seconds: number): string {

@@ -61,7 +61,8 @@ export class Parallel {
       const axis = new Axis(column, column.extent(candidates), [foot, top]);
       const group = addGroup(svg, side + i * gap, 0).attr("data-name", column.name);
       group.append("g").call(axis.ticks(d3.axisLeft, 5).tickSizeInner(4));
-      const title = shorten(column.title, Math.floor(Math.min(gap, 2 * side) / 6.8));
+      const arrow = column.isObjective ? (column.role === "maximize" ? " ↑" : " ↓") : "";
+      const title = shorten(column.caption, Math.floor(Math.min(gap, 2 * side) / 7.2)) + arrow;
       addText(group, title, 0, top - 14).attr(
         "class",
         column.isObjective ? "name objective" : "name",

@@ -54,17 +54,19 @@ export class Scatter {
     this.showFocus();
   }
 
-  /** Around a front, no more than half its size again: a few poor designs would hide its shape. */
+  /** Near a front, if that is what is being chosen from: a few poor designs would hide its shape. */
   private extentOf(column: Column): Extent {
-    const { front, rows } = this.study;
-    const whole = column.extent(this.selection.isOfFront ? rows : this.selection.candidates);
+    const { front, rows, rowsOf } = this.study;
+    const { isOfFront, candidates } = this.selection;
     const [least, most] = column.extent(front);
-    const isZoomed = this.selection.isOfFront && column.isObjective && front.length > FEW_SOLUTIONS;
-    if (!isZoomed || !(least < most)) return whole;
-    const [low, high] = column.isLog
+    if (!isOfFront || !column.isObjective || front.length <= FEW_SOLUTIONS || !(least < most)) {
+      return column.extent(isOfFront ? rows : candidates);
+    }
+    const window: Extent = column.isLog
       ? [least / Math.sqrt(most / least), most * Math.sqrt(most / least)]
       : [least - (most - least) / 2, most + (most - least) / 2];
-    return [Math.max(whole[0], low), Math.min(whole[1], high)];
+    const near = column.extent(rowsOf[Kind.Dominated], window);
+    return d3.extent([least, most, ...near]) as Extent;
   }
 
   private shownRows(kind: Kind): number[] {

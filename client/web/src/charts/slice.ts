@@ -7,11 +7,14 @@ import { Plane } from "./plane";
 import { addGroup, type Point, type Surface, scramble } from "./surface";
 
 const MOST_DOTS = 600;
+const ENOUGH_FEASIBLE = 50; // As for the model.
 const OUTLIERS = 0.03;
 
 /** The evaluations to draw behind an objective's slices. */
 export function sampleForSlices(study: Study): number[] {
-  return study.rows.filter((row) => scramble(row) * study.rows.length < MOST_DOTS);
+  const feasible = study.front.concat(study.rowsOf[Kind.Dominated]);
+  const rows = feasible.length < ENOUGH_FEASIBLE ? study.rows : feasible;
+  return rows.filter((row) => scramble(row) * rows.length < MOST_DOTS);
 }
 
 /** One scale for all of an objective's slices, so that their slopes can be compared. */

@@ -41,6 +41,8 @@ export class JobPage {
 
   constructor(private readonly job: string) {
     show("job", true);
+    setText("all-jobs", "← All jobs");
+    setText("title", job);
     element("standing").append(this.controls.root);
     window.addEventListener("hashchange", () => this.showView());
     onNewLook(() => this.draw());

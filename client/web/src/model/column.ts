@@ -110,12 +110,12 @@ export class Column {
   }
 
   /** With any error bars. On a log scale, only of what is above 0. NaN if there is nothing. */
-  extent(rows: readonly number[]): [number, number] {
+  extent(rows: readonly number[], [low, high] = [-Infinity, Infinity]): [number, number] {
     const floor = this.isLog ? 0 : -Infinity;
     let [least, most] = [Infinity, -Infinity];
     for (const row of rows) {
       const value = this.values[row];
-      if (!(value > floor)) continue;
+      if (!(value > floor && value >= low && value <= high)) continue;
       const error = this.errors?.values[row] || 0;
       least = Math.min(least, value - error > floor ? value - error : value);
       most = Math.max(most, value + error);

@@ -31,7 +31,7 @@ export class Table {
         const button = make("button", { onclick }, column.title);
         return make("th", { className: column.isObjective ? "objective" : "" }, button);
       });
-      this.table.rows[0].replaceChildren(...headers);
+      this.table.rows[0].replaceChildren(make("th", {}, "No."), ...headers);
     }
     this.columns = columns;
     if (this.key) this.sortBy(this.key, this.isDescending, this.start);
@@ -48,7 +48,7 @@ export class Table {
     this.order = valued.concat(candidates.filter((row) => Number.isNaN(values[row])));
     const direction = isDescending ? "descending" : "ascending";
     this.columns.forEach((other, i) => {
-      this.table.rows[0].cells[i].ariaSort = other === column ? direction : null;
+      this.table.rows[0].cells[i + 1].ariaSort = other === column ? direction : null;
     });
     this.filter(start);
   }
@@ -67,7 +67,10 @@ export class Table {
     this.start = start;
     fillRows(
       body,
-      page.map((row) => this.columns.map((column) => shorten(column.show(row), 60))),
+      page.map((row) => [
+        String(study.numbers[row]),
+        ...this.columns.map((column) => shorten(column.show(row), 60)),
+      ]),
     );
     page.forEach((row, i) => {
       const line = body.rows[i];

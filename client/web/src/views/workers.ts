@@ -54,7 +54,7 @@ export class Workers {
     if (bars.length === 0) return;
     setText(
       "idle-share",
-      `Workers were idle for ${formatShare(idleShareOf(data, status))} of their time`,
+      `In all, workers were idle for ${formatShare(idleShareOf(data, status))} of their time`,
     );
     fillTexts(element("cures"), "li", curesOf(data, status));
     show("attempts-sampled", isSample);
