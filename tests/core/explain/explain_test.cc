@@ -100,7 +100,7 @@ TEST(Importance, SaysNothingOfFewDesignsOrAConstant) {
 }
 
 TEST(Importance, SeesPastAFewHugePenalties) {
-  const auto penalised = [](Design& x) { return x[1] > 0.99 ? 1e300 : x[0] - 1; };
+  const auto penalised = [](Design& x) { return x[1] > 0.98 ? 1e300 : x[0] - 1; };
   const Importance found = Sample(300, 3, 1, penalised).Measure();
   EXPECT_EQ(found.scale, Importance::Scale::kRank);
   ExpectShares(found, {1, 0.02, 0}, 0.06);

@@ -22,7 +22,7 @@ export class Colouring {
     private readonly study: Study,
     readonly column: Column,
   ) {
-    const [from, to] = isDark() ? [0.3, 1] : [0, 0.85];
+    const [from, to] = isDark() ? [0.42, 1] : [0, 0.85];
     const shades = d3.quantize((t) => d3.interpolateViridis(from + (to - from) * t), SHADES);
     const labelCount = column.labels?.length ?? Infinity;
     this.isNominal = labelCount <= DISTINCT.length;
