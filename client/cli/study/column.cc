@@ -1,9 +1,7 @@
 #include "client/cli/study/column.h"
 
-#include <fmt/compile.h>
-
-#include <array>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "common/columns.h"
@@ -15,45 +13,35 @@ Column::Column(std::string name, Role role, v1::VariableTraits traits)
   for (const std::string& label : traits_.ordered_labels()) CodeOf(label);
 }
 
-std::string_view Column::NumbersFrom(size_t row) const {
-  return row < values_.size() ? std::string_view(spellings_).substr(spelling_starts_[row]) : "";
-}
-
 void Column::Add(const v1::Value& value) {
-  if (!HasValue(value)) return Append(NAN, "");
+  constexpr double kLeastInexact = int64_t{1} << 53;
+  if (!HasValue(value)) return AddNumber(NAN);
   if (value.has_real()) return AddNumber(value.real());
   if (!value.has_integer() || !labels_.empty()) return AddLabel(TextOf(value));
-  Append(static_cast<double>(value.integer()), TextOf(value));
+  const auto number = static_cast<double>(value.integer());
+  if (std::abs(number) >= kLeastInexact) large_integers_[values_.size()] = value.integer();
+  values_.push_back(number);
 }
 
 void Column::AddNumber(double number) {
-  if (!std::isfinite(number)) return Append(NAN, "");
-  if (!labels_.empty()) return AddLabel(FormatNumber(number));
-  std::array<char, 32> digits{};
-  Append(number, {digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), number)});
+  if (!std::isfinite(number)) return values_.push_back(NAN);
+  values_.push_back(labels_.empty() ? number : CodeOf(FormatNumber(number)));
 }
 
 void Column::AddLabel(const std::string& label) {
   const size_t numbers = labels_.empty() ? values_.size() : 0;
-  for (size_t row = 0; row < numbers; ++row) {
-    const std::string_view rest = NumbersFrom(row);
-    if (!std::isnan(values_[row])) values_[row] = CodeOf({rest.data(), rest.find(',')});
+  for (double& value : std::span(values_).first(numbers)) {
+    if (!std::isnan(value)) value = CodeOf(FormatNumber(value));
   }
-  Append(CodeOf(label), "");
+  large_integers_.clear();
+  values_.push_back(CodeOf(label));
 }
 
 void Column::Resize(size_t rows) {
-  while (values_.size() < rows) Append(NAN, "");
-  if (values_.size() == rows) return;
-  spellings_.resize(spelling_starts_[rows]);
-  spelling_starts_.resize(rows);
-  values_.resize(rows);
-}
-
-void Column::Append(double value, std::string_view spelling) {
-  values_.push_back(value);
-  spelling_starts_.push_back(spellings_.size());
-  spellings_.append(spelling).push_back(',');
+  if (rows < values_.size()) {
+    large_integers_.erase(large_integers_.lower_bound(rows), large_integers_.end());
+  }
+  values_.resize(rows, NAN);
 }
 
 double Column::CodeOf(const std::string& label) {

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <map>
 #include <string>
-#include <string_view>
 #include <unordered_map>
 #include <vector>
 
@@ -27,8 +28,8 @@ class Column {
   // Those with an order, and then the others as they came. Empty for a column of numbers.
   const std::vector<std::string>& labels() const { return labels_; }
 
-  // The numbers from this row on, as result files spell them, each with a comma after it.
-  std::string_view NumbersFrom(size_t row) const;
+  // By row, those that a double cannot hold exactly.
+  const std::map<size_t, int64_t>& large_integers() const { return large_integers_; }
 
   void Add(const v1::Value& value);
   void AddNumber(double number);
@@ -38,15 +39,13 @@ class Column {
   void Resize(size_t rows);
 
  private:
-  void Append(double value, std::string_view spelling);
   double CodeOf(const std::string& label);
 
   std::string name_;
   Role role_;
   v1::VariableTraits traits_;
   std::vector<double> values_;
-  std::string spellings_;  // A double would lose the last digits of a large integer.
-  std::vector<size_t> spelling_starts_;
+  std::map<size_t, int64_t> large_integers_;
   std::vector<std::string> labels_;
   std::unordered_map<std::string, size_t> codes_;
 };

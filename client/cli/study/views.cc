@@ -3,8 +3,10 @@
 #include <google/protobuf/util/json_util.h>
 
 #include <algorithm>
+#include <bit>
 #include <nlohmann/json.hpp>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_replace.h"
 #include "client/cli/study/convergence.h"
 #include "client/cli/study/failures.h"
@@ -26,18 +28,34 @@ json ArrayOf(const Items& items, Convert convert) {
   return array;
 }
 
+// A page reads a million of these many times faster than it would their digits.
+std::string Packed(std::span<const double> values) {
+  static_assert(std::endian::native == std::endian::little);
+  return absl::Base64Escape({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+}
+
 // Only the labels that these rows hold.
 void AddLabels(const Column& column, size_t first_row, json& view) {
-  std::unordered_map<double, size_t> codes;
+  std::unordered_map<double, double> codes;
   std::vector<std::string> labels;
-  view["codes"] = ArrayOf(std::span(column.values()).subspan(first_row), [&](double value) -> json {
-    if (std::isnan(value)) return nullptr;
+  std::vector<double> values(column.values().begin() + first_row, column.values().end());
+  for (double& value : values) {
+    if (std::isnan(value)) continue;
     const auto [entry, is_new] = codes.try_emplace(value, labels.size());
     if (is_new) labels.push_back(column.labels()[static_cast<size_t>(value)]);
-    return entry->second;
-  });
+    value = entry->second;
+  }
+  view["values"] = Packed(values);
   view["csvLabels"] = ArrayOf(labels, CsvText);
   view["labels"] = labels;
+}
+
+void AddNumbers(const Column& column, size_t first_row, json& view) {
+  view["values"] = Packed(std::span(column.values()).subspan(first_row));
+  const std::map<size_t, int64_t>& large = column.large_integers();
+  for (auto one = large.lower_bound(first_row); one != large.end(); ++one) {
+    view["largeIntegers"].push_back({one->first, std::to_string(one->second)});
+  }
 }
 
 json ColumnView(const Column& column, size_t first_row) {
@@ -50,7 +68,7 @@ json ColumnView(const Column& column, size_t first_row) {
                {"isLog", column.traits().log_scale()},
                {"order", column.traits().ordered_labels()}};
   if (column.labels().empty()) {
-    view["numbers"] = column.NumbersFrom(first_row);
+    AddNumbers(column, first_row, view);
   } else {
     AddLabels(column, first_row, view);
   }

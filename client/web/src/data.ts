@@ -10,10 +10,9 @@ export interface ColumnData {
   order: string[];
   threshold?: number;
   target?: number;
-  /** Each with a comma after it. As text, they keep every digit for the download. */
-  numbers?: string;
-  /** In place of numbers: places in `labels`. */
-  codes?: (number | null)[];
+  /** Doubles in base 64. NaN stands for none, and with `labels` each is a place in those. */
+  values: string;
+  largeIntegers?: [row: number, digits: string][];
   labels?: string[];
   csvLabels?: string[];
 }

@@ -9,6 +9,14 @@ export function formatNumber(number: number): string {
   return String(Number.isInteger(number) ? number : Number(number.toPrecision(6)));
 }
 
+/** As result files have it, with every digit. */
+export function spellNumber(number: number): string {
+  const size = Math.abs(number);
+  if (Object.is(number, -0)) return "-0";
+  if (size === 0 || (size >= 1e-4 && size < 1e16)) return String(number);
+  return number.toExponential().replace(/e(?<sign>[+-])(?<digit>\d)$/, "e$<sign>0$<digit>");
+}
+
 export function formatTick(number: number): string {
   const size = Math.abs(number);
   if (size >= 1e6 && size < 1e12) return d3.format(".9~s")(number);

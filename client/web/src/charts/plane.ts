@@ -48,10 +48,11 @@ export class Plane {
   }
 
   shows(row: number): boolean {
-    const x = this.xsAndYs[0][row];
-    const y = this.xsAndYs[1][row];
-    const { 0: first, 1: last } = this.corners;
-    return x >= first[0] && x <= last[0] && y >= first[1] && y <= last[1];
+    const places = this.xsAndYs;
+    const { corners } = this;
+    const x = places[0][row];
+    const y = places[1][row];
+    return x >= corners[0][0] && x <= corners[1][0] && y >= corners[0][1] && y <= corners[1][1];
   }
 
   nearest(rows: number[], [x, y]: Point): number | null {

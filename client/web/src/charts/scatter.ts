@@ -18,6 +18,7 @@ export class Scatter {
   private plane!: Plane;
   private colouring!: Colouring;
   private rings!: Group;
+  private isFaded = false;
 
   constructor(
     container: HTMLElement,
@@ -26,8 +27,8 @@ export class Scatter {
     this.study = selection.study;
     this.surface = new Surface(container);
     selection.on("select", () => {
-      if (!selection.isOfFront) this.paintBackground();
-      this.paintSolutions();
+      if (this.isFaded !== this.selectsOthers) this.paintBackground();
+      this.paintSelection();
     });
     selection.on("focus", () => this.showFocus());
     this.surface.describeOnHover((place) => this.describe(this.nearest(place)));
@@ -50,7 +51,7 @@ export class Scatter {
     this.addBrush();
     this.rings = this.plane.svg.append("g");
     this.paintBackground();
-    this.paintSolutions();
+    this.paintSelection();
     this.showFocus();
   }
 
@@ -185,31 +186,33 @@ export class Scatter {
     });
   }
 
+  /** Whether some of the other evaluations are selected, and the rest are not. */
+  private get selectsOthers(): boolean {
+    return !this.selection.isOfFront && this.selection.brushes.size > 0;
+  }
+
   private paintBackground(): void {
     const { background } = this.surface;
-    const { isOfFront, brushes } = this.selection;
-    const isPartial = !isOfFront && brushes.size > 0;
-    const faint = themeColour("unselected");
-    const chosen = isPartial ? this.selection.partition()[1] : [];
+    this.isFaded = this.selectsOthers;
     background.clear();
     for (const kind of OTHER_KINDS) {
-      this.plane.plot(
-        background,
-        this.shownRows(kind),
-        kind,
-        isPartial ? faint : colourOfKind(kind),
-      );
-    }
-    for (const kind of isPartial ? OTHER_KINDS : []) {
-      const rows = chosen.filter((row) => this.study.kinds[row] === kind);
-      this.plane.plot(background, rows, kind, colourOfKind(kind));
+      const colour = this.isFaded ? themeColour("unselected") : colourOfKind(kind);
+      this.plane.plot(background, this.shownRows(kind), kind, colour);
     }
     this.plane.plot(background, this.study.front, Kind.Solution, themeColour("passed-over"));
   }
 
-  private paintSolutions(): void {
-    const [solutions] = this.selection.partition();
-    this.surface.foreground.draw(solutions, (pen, row) => this.dot(pen, row));
+  private paintSelection(): void {
+    const { foreground } = this.surface;
+    const [solutions, others] = this.selection.partition();
+    const paintOthers = () => {
+      const byKind: number[][] = [[], [], []];
+      for (const row of this.isFaded ? others : []) byKind[this.study.kinds[row]].push(row);
+      for (const kind of OTHER_KINDS) {
+        this.plane.plot(foreground, byKind[kind], kind, colourOfKind(kind));
+      }
+    };
+    foreground.draw(solutions, (pen, row) => this.dot(pen, row), paintOthers);
   }
 
   private dot(pen: Pen, row: number): void {

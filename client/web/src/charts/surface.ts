@@ -35,13 +35,16 @@ export class Layer {
   }
 
   /** A few rows at a time, so that a large front never blocks the page. */
-  draw(rows: number[], drawRow: (pen: Pen, row: number) => void): void {
+  draw(rows: number[], drawRow: (pen: Pen, row: number) => void, drawFirst?: () => void): void {
     cancelAnimationFrame(this.frame);
     this.canvas.ariaBusy = "true";
     // In a mixed order, so that the first frame already shows the whole shape.
     const queue = [...rows].sort((a, b) => scramble(a) - scramble(b));
     const step = () => {
-      if (queue.length === rows.length) this.clear();
+      if (queue.length === rows.length) {
+        this.clear();
+        drawFirst?.();
+      }
       const deadline = performance.now() + MILLISECONDS_A_FRAME;
       while (queue.length && performance.now() < deadline) {
         for (const row of queue.splice(-ROWS_A_BATCH)) drawRow(this.pen, row);

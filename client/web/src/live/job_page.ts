@@ -22,6 +22,7 @@ interface Changes {
 
 const PAUSE = 150;
 const PAUSE_WHILE_UNSEEN = 1000;
+const PAUSE_WHILE_LOADING = 1500; // Between drawings.
 const RESTS_PER_DRAWING = 4; // So that the page leaves most of the machine to the job.
 
 /** One job's views, one at a time, kept up to date. */
@@ -38,6 +39,8 @@ export class JobPage {
   private status?: Status;
   private cursor = {};
   private isDragging = false;
+  private isPictureStale = false;
+  private drawnAt = 0;
 
   constructor(private readonly job: string) {
     show("job", true);
@@ -72,8 +75,14 @@ export class JobPage {
   }
 
   private draw(): void {
-    if (this.view === "trade-offs") this.tradeOffs?.draw();
+    this.drawTradeOffs();
     this.analyses.get(this.view)?.draw();
+  }
+
+  private drawTradeOffs(): void {
+    if (this.view !== "trade-offs") return;
+    this.tradeOffs?.draw();
+    [this.isPictureStale, this.drawnAt] = [false, performance.now()];
   }
 
   private async catchUp(): Promise<number> {
@@ -86,8 +95,12 @@ export class JobPage {
     this.status = status;
     if (table) this.study.take(table);
     this.cursor = { edition, version, historySize: this.study.historySize };
+    const loaded = this.study.historySize + this.study.leftOut;
+    const isLoading = !isCaughtUp && Number(status.progress.evaluations) > 1.05 * loaded;
+    this.isPictureStale ||= table !== undefined;
     if (!before) this.open(status);
-    else if (table && this.view === "trade-offs") this.draw();
+    else if (this.isPictureStale && (!isLoading || start > this.drawnAt + PAUSE_WHILE_LOADING))
+      this.drawTradeOffs();
     this.controls.draw(status);
     this.steering?.draw(status);
     show(
@@ -96,8 +109,6 @@ export class JobPage {
         status.blackBox &&
         status.progress.workers + this.study.rows.length === 0,
     );
-    const loaded = this.study.historySize + this.study.leftOut;
-    const isLoading = !isCaughtUp && Number(status.progress.evaluations) > 1.05 * loaded;
     setText("loading", isLoading ? `Reading the history: ${formatCount(loaded)} so far…` : "");
 
     // A dashboard that came with its job stops with it, so the page keeps a last copy of each view.

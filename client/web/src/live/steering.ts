@@ -95,8 +95,9 @@ export class Steering {
 
   private editDesign(): void {
     const { study, focused } = this.view.selection;
-    const fieldOf = ({ texts, labels, caption }: Column, i: number) => {
-      const value = focused === null ? "" : (texts[focused] ?? "");
+    const fieldOf = (column: Column, i: number) => {
+      const { labels, caption } = column;
+      const value = focused === null ? "" : (column.text(focused) ?? "");
       const input = make("input", { value, placeholder: "inactive" });
       const options = (labels ?? []).slice(0, MOST_SUGGESTIONS).map((one) => new Option(one));
       if (labels) input.setAttribute("list", `labels-${i}`);

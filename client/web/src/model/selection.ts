@@ -45,7 +45,12 @@ export class Selection {
   private filter(): void {
     this.rows = this.candidates;
     for (const [{ values }, least, most] of this.ranges) {
-      this.rows = this.rows.filter((row) => values[row] >= least && values[row] <= most);
+      const within = [];
+      for (let i = 0, all = this.rows; i < all.length; i++) {
+        const value = values[all[i]];
+        if (value >= least && value <= most) within.push(all[i]);
+      }
+      this.rows = within;
     }
   }
 

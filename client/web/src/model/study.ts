@@ -72,7 +72,7 @@ export class Study {
       this.columns.filter(({ role }) => roles.includes(role));
     const uncertainty = withRole("uncertainty");
     const constraints = withRole("constraint");
-    const details = withRole("detail", "time").filter(({ texts }) => texts.some(Boolean));
+    const details = withRole("detail", "time").filter(({ isEmpty }) => !isEmpty);
     this.objectives = withRole("minimize", "maximize");
     this.variables = withRole("variable");
     this.own = [...this.variables, ...this.objectives, ...constraints, ...uncertainty];

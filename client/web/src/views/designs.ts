@@ -70,8 +70,9 @@ export class Designs {
       ...compared.map((row) => shorten(one.show(row), 40)),
     ]);
     fillRows(body, lines);
-    columns.forEach(({ values, texts, role, isObjective }, i) => {
-      const isShared = compared.every((row) => texts[row] === texts[compared[0]]);
+    columns.forEach((column, i) => {
+      const { values, role, isObjective } = column;
+      const isShared = compared.every((row) => column.text(row) === column.text(compared[0]));
       const best = (role === "maximize" ? d3.max : d3.min)(compared.map((row) => values[row]));
       body.rows[i].className = isShared && compared.length > 1 ? "shared" : "";
       compared.forEach((row, k) => {

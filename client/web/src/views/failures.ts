@@ -68,7 +68,7 @@ export class Failures {
     const telling = chosen.variables.flatMap((name) =>
       variables.filter((one) => one.name === name),
     );
-    const active = variables.filter(({ texts }) => texts[hits[0]] !== null);
+    const active = variables.filter(({ values }) => !Number.isNaN(values[hits[0]]));
     const usual = [...new Set([...telling, ...active, ...variables])];
     const axes = ["failure-x", "failure-y"].map((id, i) => {
       const column = this.chosenAxes[i] ?? usual[i] ?? usual[0];

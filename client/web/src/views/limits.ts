@@ -11,7 +11,7 @@ export class Limits {
   constructor(private readonly selection: Selection) {}
 
   draw(): void {
-    const numeric = ({ labels, texts }: Column) => !labels && texts.some(Boolean);
+    const numeric = ({ labels, isEmpty }: Column) => !labels && !isEmpty;
     for (const column of this.selection.study.plottable.filter(numeric).slice(0, MOST_COLUMNS)) {
       if (this.fields.has(column)) continue;
       const ends = ["at least", "at most"].map((placeholder) => {

@@ -54,9 +54,13 @@ export class Table {
   }
 
   private filter(start: number): void {
-    const isSelected = new Uint8Array(this.selection.study.kinds.length);
-    for (const row of this.selection.rows) isSelected[row] = 1;
-    this.rows = this.order.filter((row) => isSelected[row]);
+    const { study, rows } = this.selection;
+    const isSelected = new Uint8Array(study.kinds.length);
+    for (let i = 0; i < rows.length; i++) isSelected[rows[i]] = 1;
+    this.rows = [];
+    for (let i = 0, all = this.order; i < all.length; i++) {
+      if (isSelected[all[i]]) this.rows.push(all[i]);
+    }
     this.turnTo(start < this.rows.length ? start : 0);
   }
 
