@@ -13,6 +13,8 @@ namespace physarum::server {
 namespace {
 
 constexpr int kMostJobsInAPage = 100;
+// Enough for one read of the record, which a smaller page would have to make again for its rest.
+constexpr size_t kFollowedBytes = 2 << 20;
 
 absl::StatusOr<Menu> MenuOf(Registry& registry, const std::string& tenant,
                             const v1::PickSolutionsRequest& request) {
@@ -36,7 +38,7 @@ absl::StatusOr<v1::ListEvaluationsResponse> FollowEvaluations(Registry& registry
   const Parts token = absl::StrSplit(request.page_token(), absl::MaxSplits('+', 1));
   size_t sent = 0;
   if (absl::SimpleAtoi(token.second, &sent)) request.set_page_token(token.first);
-  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, kMostRowsInAPage));
+  ASSIGN_OR_RETURN(const PageRequest wanted, ReadPageRequest(request, INT32_MAX));
   ASSIGN_OR_RETURN(const std::shared_ptr<Job> job, registry.Find(tenant, request.job_id()));
   ASSIGN_OR_RETURN(Page<Fact> facts, registry.store().ReadRecord(job->id(), wanted.start));
   v1::ListEvaluationsResponse response;
@@ -47,7 +49,7 @@ absl::StatusOr<v1::ListEvaluationsResponse> FollowEvaluations(Registry& registry
   const auto unsent = absl::MakeSpan(facts.items).subspan(std::min(sent, facts.items.size()));
   auto& page = *response.mutable_evaluations();
   const RowWriter write{job->problem(), job->id(), request.include_details()};
-  response.set_next_page_token(FillPage(unsent, write, wanted.size, page)
+  response.set_next_page_token(FillPage(unsent, write, wanted.size, page, kFollowedBytes)
                                    ? fmt::format("{}+{}", wanted.start, sent + page.size())
                                    : std::to_string(std::max(facts.next, wanted.start)));
   return response;

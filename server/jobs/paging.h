@@ -36,10 +36,11 @@ absl::StatusOr<PageRequest> ReadPageRequest(const Request& request, int largest)
 // whether some were left over.
 template <typename Rows, typename Write>
 bool FillPage(const Rows& rows, Write write, int size,
-              google::protobuf::RepeatedPtrField<v1::Evaluation>& page) {
+              google::protobuf::RepeatedPtrField<v1::Evaluation>& page,
+              size_t enough_bytes = kChunkBytes) {
   size_t bytes = 0;
   for (const auto& row : rows) {
-    if (page.size() == size || bytes > kChunkBytes) return true;
+    if (page.size() == size || bytes > enough_bytes) return true;
     bytes += (*page.Add() = write(row)).ByteSizeLong();
   }
   return false;

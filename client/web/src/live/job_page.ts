@@ -38,6 +38,7 @@ export class JobPage {
   private steering?: Steering;
   private status?: Status;
   private cursor = {};
+  private coming?: Promise<Changes>;
   private isDragging = false;
   private isPictureStale = false;
   private drawnAt = 0;
@@ -85,18 +86,29 @@ export class JobPage {
     [this.isPictureStale, this.drawnAt] = [false, performance.now()];
   }
 
+  private askForChanges(): Promise<Changes> {
+    return read<Changes>("changes", { job: this.job, ...this.cursor });
+  }
+
   private async catchUp(): Promise<number> {
     if (this.isDragging) return PAUSE;
-    const changes = await read<Changes>("changes", { job: this.job, ...this.cursor });
+    const coming = this.coming ?? this.askForChanges();
+    this.coming = undefined;
+    const changes = await coming;
     if (this.isDragging) return PAUSE;
     const start = performance.now();
     const { edition, version, isCaughtUp, status, table } = changes;
     const before = this.status;
     this.status = status;
-    if (table) this.study.take(table);
-    this.cursor = { edition, version, historySize: this.study.historySize };
-    const loaded = this.study.historySize + this.study.leftOut;
+    const { historySize, leftOut } = table ?? this.study;
+    const loaded = historySize + leftOut;
     const isLoading = !isCaughtUp && Number(status.progress.evaluations) > 1.05 * loaded;
+    this.cursor = { edition, version, historySize };
+    if (isLoading) {
+      this.coming = this.askForChanges(); // The command reads on while this part is drawn.
+      this.coming.catch(() => {}); // The next step deals with it.
+    }
+    if (table) this.study.take(table);
     this.isPictureStale ||= table !== undefined;
     if (!before) this.open(status);
     else if (this.isPictureStale && (!isLoading || start > this.drawnAt + PAUSE_WHILE_LOADING))
