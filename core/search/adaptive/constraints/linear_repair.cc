@@ -28,7 +28,7 @@ bool LinearRepair::Pay() {
 bool LinearRepair::Mend(Cell& cell, CellView parent) {
   if (!Pay()) return false;
   state_.Load(cell);
-  if (state_.broken_rows().empty()) return true;
+  if (state_.broken_rows().empty()) return has_succeeded_ = true;
   weights_.clear();
   for (const LinearState::Row& row : state_.rows()) weights_.push_back(row.per_unit);
   uint64_t end = step_count_ + (parent.empty() ? kStepsFromScratch : kStepsAfterMove);
@@ -40,12 +40,10 @@ bool LinearRepair::Mend(Cell& cell, CellView parent) {
     tabu_until_[i] = is_new && is_set && !parent.empty() ? step_count_ + kStepsThatSpareTheMove : 0;
   }
   state_.AddWork(tabu_until_.size() + weights_.size());
-  while (!state_.broken_rows().empty()) {
-    if (++step_count_ > end || !Pay()) return false;
-    TakeAStep();
-  }
+  while (!state_.broken_rows().empty() && ++step_count_ <= end && Pay()) TakeAStep();
   state_.Store(cell);
-  return true;
+  has_succeeded_ = has_succeeded_ || state_.broken_rows().empty();
+  return state_.broken_rows().empty();
 }
 
 void LinearRepair::TakeAStep() {

@@ -10,7 +10,7 @@ namespace {
 
 // A proposal reads each entry of the program so many times, up to about a fifth of a millisecond.
 constexpr size_t kReadingsForAProposal = 200;
-constexpr size_t kMostEntriesForAProposal = 150'000;
+constexpr size_t kMostEntriesForAProposal = 60'000;
 constexpr size_t kFactorForCostlyEvaluations = 20;
 constexpr double kFruitlessEvaluationsThatHalveIt = 30'000;
 
@@ -157,7 +157,7 @@ void ProgramSearch::Learn(CellId id, bool entered_front) {
     walk_.reset();
     finds_.clear();
   } else if (!walk_) {
-    walk_.emplace(CompleteByModel(*program_, *model_, knowledge_, variation_, id),
+    walk_.emplace(CompleteByModel(*program_, *model_, knowledge_, variation_.KnownExcesses(), id),
                   knowledge_.memory, population_, random_);
   }
 }

@@ -28,7 +28,10 @@ class Repair final : private Mender {
   bool Mend(Cell& cell, size_t passes, CellView parent = {});
 
   // So far, in the units of Allowance.
-  double work() const { return check_count_ * (0.1 + 0.005 * variables_.grid().size()); }
+  double work() const {
+    const double on_excesses = is_focused_ ? 0.01 * scales_.size() : 0;
+    return check_count_ * (0.1 + 0.005 * variables_.grid().size() + on_excesses);
+  }
 
  private:
   bool Check(CellView cell, std::vector<double>& excesses);

@@ -38,13 +38,6 @@ Variation::Variation(const Knowledge& knowledge, Population& population, const T
   }
 }
 
-bool Variation::knows(size_t excess) const {
-  if (!repair_) return false;
-  const size_t kept = knowledge_.space.excess_count;
-  const bool is_folded = kept < knowledge_.known_constraints->excess_count();
-  return is_folded ? excess + 1 == kept : repair_->knows(excess);
-}
-
 Plan Variation::DrawPlan(Parent parent) {
   return {.parent = parent, .move = static_cast<Move>(move_bandit_.Draw(random_))};
 }
@@ -122,11 +115,11 @@ void Variation::GraftSuccesses(Cell& cell) {
 }
 
 bool Variation::Admit(Cell& cell, CellId parent) {
-  if (linear_repair_ &&
-      !linear_repair_->Mend(cell, parent == kNoCell ? CellView() : memory_.cell(parent))) {
-    return false;
-  }
+  const bool meets_rows =
+      !linear_repair_ ||
+      linear_repair_->Mend(cell, parent == kNoCell ? CellView() : memory_.cell(parent));
   knowledge_.variables.ApplyConditions(cell, random_);
+  if (!meets_rows) return false;
   if (repair_) {
     const bool mended = parent == kNoCell
                             ? repair_->Mend(cell, kRepairPassesFromScratch)
@@ -134,6 +127,16 @@ bool Variation::Admit(Cell& cell, CellId parent) {
     if (!mended) return false;
   }
   return !memory_.Contains(cell);
+}
+
+std::vector<bool> Variation::KnownExcesses() const {
+  std::vector<bool> known(knowledge_.space.excess_count);
+  if (are_excesses_folded()) {
+    known.back() = true;
+    return known;
+  }
+  for (size_t i = 0; repair_ && i < known.size(); ++i) known[i] = repair_->knows(i);
+  return known;
 }
 
 void Variation::Reward(const Plan& plan, CellId child, double gain) {

@@ -59,11 +59,19 @@ class Variation {
 
   void Reward(const Plan& plan, CellId child, double gain);
 
-  // Whether a formula gives this excess.
-  bool knows(size_t excess) const;
+  // Whether very many have a formula: see ExcessFold.
+  bool are_excesses_folded() const {
+    return repair_ && knowledge_.space.excess_count < knowledge_.known_constraints->excess_count();
+  }
+
+  // For each excess, whether a formula gives it.
+  std::vector<bool> KnownExcesses() const;
   double repair_work() const {
     return (repair_ ? repair_->work() : 0) + (linear_repair_ ? linear_repair_->work() : 0);
   }
+
+  // Whether no cell has yet met the linear constraints. One that Admit refused has come near.
+  bool has_only_near_misses() const { return linear_repair_ && !linear_repair_->has_succeeded(); }
 
   // Null unless the formula constraints make one that is worth using.
   const IntegerProgram* integer_program() const {
