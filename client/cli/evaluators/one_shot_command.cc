@@ -1,5 +1,6 @@
 #include "client/cli/evaluators/one_shot_command.h"
 
+#include "client/cli/evaluators/deck/advice.h"
 #include "client/cli/evaluators/reply.h"
 #include "common/columns.h"
 #include "common/status.h"
@@ -44,7 +45,7 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
                                                  Transcript* transcript) {
   ASSIGN_OR_RETURN(FilledFiles files, deck_.Fill(candidate.message()));
   const std::string name = fmt::format("{}-{}", candidate.message().id(), candidate.attempt());
-  ASSIGN_OR_RETURN(const std::unique_ptr<RunFolder> folder, deck_.MakeFolder(name, files));
+  ASSIGN_OR_RETURN(std::unique_ptr<RunFolder> folder, deck_.MakeFolder(name, files));
   if (!has_answered_) {
     for (const auto& [path, text] : files) folder->Watch(path);
   }
@@ -60,7 +61,7 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
   conversation->Kill();  // Before its folder is read or removed.
   if (absl::IsCancelled(waited)) return Attempt::Failed(waited, *conversation);
 
-  ASSIGN_OR_RETURN(std::vector<Reading> readings, finder.Finish(invocation.directory));
+  ASSIGN_OR_RETURN(std::vector<Reading> readings, finder.Finish(invocation.surroundings.directory));
   Attempt attempt = Judge(!waited.ok()       ? waited
                           : readings.empty() ? LastAnswer(*conversation)
                                              : AnswerFrom(readings, *conversation->ending()),
@@ -70,6 +71,8 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
   if (folder && WantsFolderOf(attempt)) {
     folder->Keep(conversation->output.tail, conversation->errors.tail);
     attempt.kept_folder = AsUtf8(folder->path().string());
+  } else if (folder) {
+    removal_ = std::async([spent = std::move(folder)]() mutable { spent.reset(); });
   }
   if (transcript) {
     *transcript = {.files = std::move(files),
@@ -83,11 +86,11 @@ absl::StatusOr<Attempt> OneShotCommand::Evaluate(const Candidate& candidate,
 
 Invocation OneShotCommand::InvocationFor(const Candidate& candidate,
                                          const RunFolder* folder) const {
-  return {.command = assignment_.options.command,
-          .directory = folder ? folder->path() : "",
-          .variables = {"PHYSARUM_CANDIDATE=" + candidate.message().id(),
-                        fmt::format("PHYSARUM_ATTEMPT={}", candidate.attempt()),
-                        fmt::format("PHYSARUM_SLOT={}", slot_)}};
+  return {assignment_.options.command,
+          {.directory = folder ? folder->path() : "",
+           .variables = {"PHYSARUM_CANDIDATE=" + candidate.message().id(),
+                         fmt::format("PHYSARUM_ATTEMPT={}", candidate.attempt()),
+                         fmt::format("PHYSARUM_SLOT={}", slot_)}}};
 }
 
 Attempt OneShotCommand::Judge(absl::StatusOr<Answer> answer,
@@ -108,14 +111,20 @@ Attempt OneShotCommand::Judge(absl::StatusOr<Answer> answer,
 // Of a command that failed by itself, and not by a time-out.
 void OneShotCommand::Diagnose(const Conversation& conversation, const RunFolder* folder,
                               Attempt& attempt) const {
+  const CommandOptions& options = assignment_.options;
   if (folder) {
-    attempt.advice = deck_.AdviceOnPaths(assignment_.options.command, attempt.log, *folder);
+    attempt.advice =
+        AdviceOnMissingFile(deck_.layout(), folder->path(), options.command, attempt.log);
   }
   const bool ignored_its_input =
       !has_answered_ && conversation.HasReadNothing() && !(folder && folder->MayHaveBeenRead());
-  if (ignored_its_input && (assignment_.options.must_read_input || !attempt.advice.empty())) {
+  if (ignored_its_input && (options.must_read_input || !attempt.advice.empty())) {
     attempt.kind = Attempt::Kind::kDidNotStart;
   }
+  if (!folder || has_answered_ || !attempt.advice.empty() || !attempt.ending->is_success()) return;
+  attempt.advice = deck_.rules().empty()
+                       ? "for a program that prints no JSON, give --read NAME for each output"
+                       : AdviceOnUnreadFiles(deck_.layout(), folder->path(), deck_.rules());
 }
 
 bool OneShotCommand::WantsFolderOf(const Attempt& attempt) const {

@@ -18,7 +18,8 @@ constexpr size_t kLargestTemplate = 256 << 20;
 
 template <typename Result>
 absl::StatusOr<Result> InTemplate(const fs::path& source, absl::StatusOr<Result> result) {
-  return result.ok() ? result : Invalid("{}: {}", source.string(), MessageOf(result.status()));
+  if (result.ok()) return result;
+  return Invalid("{}: {}", source.string(), MessageOf(result.status()));
 }
 
 }  // namespace
@@ -101,27 +102,6 @@ absl::StatusOr<std::unique_ptr<RunFolder>> Deck::MakeFolder(const std::string& n
         folder->Add(path, entry, filled == files.end() ? std::string_view() : filled->second.text));
   }
   return folder;
-}
-
-std::string Deck::AdviceOnPaths(const std::string& command, std::string_view log,
-                                const RunFolder& folder) const {
-  for (const std::string& word : WordsOf(command)) {
-    const fs::path path = fs::path(word).lexically_normal();
-    std::error_code ignored;
-    if (!fs::is_regular_file(path, ignored) || fs::exists(folder.path() / path, ignored) ||
-        log.find(path.filename().string()) == std::string::npos) {
-      continue;
-    }
-    for (const auto& [name, entry] : layout_) {
-      if (!fs::equivalent(entry.source, path, ignored)) continue;
-      return fmt::format("in the run's folder, {} is called {}", word, name.string());
-    }
-    return fmt::format(
-        "the command runs in a fresh folder, which lacks {}: bring it with --copy or --link, or "
-        "write \"$PHYSARUM_ORIGIN\"/{}",
-        word, path.string());
-  }
-  return "";
 }
 
 }  // namespace physarum::cli
