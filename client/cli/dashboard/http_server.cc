@@ -3,6 +3,7 @@
 #include <civetweb.h>
 
 #include <array>
+#include <exception>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
@@ -52,6 +53,15 @@ HttpRequest RequestOn(mg_connection* connection) {
   return request;
 }
 
+// An exception, as when memory runs out, would end the process, and with it any job that it runs.
+HttpResponse AnswerOrApologise(const HttpServer::Handler& handler, const HttpRequest& request) {
+  try {
+    return handler(request);
+  } catch (const std::exception& error) {
+    return {500, error.what()};
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const std::string& host, int port,
@@ -93,7 +103,7 @@ int HttpServer::port() const {
 int HttpServer::Answer(mg_connection* connection) {
   const auto& server = *static_cast<HttpServer*>(mg_get_request_info(connection)->user_data);
   const HttpRequest request = RequestOn(connection);
-  const HttpResponse response = server.handler_(request);
+  const HttpResponse response = AnswerOrApologise(server.handler_, request);
   const std::string head = fmt::format(
       "HTTP/1.1 {} {}\r\nContent-Type: {}; charset=utf-8\r\nContent-Length: {}\r\n"
       "Connection: close\r\n{}\r\n",

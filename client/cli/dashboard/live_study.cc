@@ -14,14 +14,15 @@ namespace {
 constexpr absl::Duration kFreshFor = absl::Milliseconds(50);
 // A long history comes in parts, so that the page has something to show meanwhile.
 constexpr absl::Duration kLongestRead = absl::Milliseconds(250);
+constexpr absl::Duration kLagOfEstimates = absl::Seconds(2);  // Behind a noisy job's results.
 constexpr int kRestsPerAnalysis = 20;
 
 }  // namespace
 
 LiveStudy::LiveStudy(Client client, std::string job_id)
     : client_(std::move(client)),
-      job_id_(std::move(job_id)),
-      edition_(std::to_string(std::random_device()())) {}
+      edition_(std::to_string(std::random_device()())),
+      job_id_(std::move(job_id)) {}
 
 absl::StatusOr<std::string> LiveStudy::ChangesSince(const Cursor& cursor) {
   const std::lock_guard lock(study_mutex_);
@@ -60,17 +61,20 @@ absl::StatusOr<std::string> LiveStudy::Analyse(View view) {
 absl::Status LiveStudy::CatchUp() {
   if (absl::Now() < fresh_until_) return absl::OkStatus();
   ASSIGN_OR_RETURN(const v1::GetJobResponse found, client_.Get(job_id_));
+  job_id_ = found.job().id();
   if (!builder_) builder_.emplace(found.job(), kValuesInAStudy);
   // The columns hold the thresholds.
   if (found.job().columns().SerializeAsString() !=
       builder_->study().job.columns().SerializeAsString()) {
     ++version_;
   }
-  // A noisy job's estimates follow its results by a moment, and are final once it has ended.
+  // A noisy job's estimates are made afresh as it ends.
   if (found.job().state() != builder_->study().job.state()) is_front_stale_ = true;
   builder_->SetStatus(found.job());
   RETURN_IF_ERROR(ReadResults());
-  if (is_front_stale_) {
+  if (is_front_stale_ || absl::Now() > estimates_settle_at_) {
+    const bool may_change = is_front_stale_ && found.job().search().noisy();
+    estimates_settle_at_ = may_change ? absl::Now() + kLagOfEstimates : absl::InfiniteFuture();
     if (builder_->CanFindFront()) {
       builder_->FindFront();
     } else {

@@ -45,14 +45,15 @@ class LiveStudy {
   absl::Status ReadResults();
 
   const Client client_;
-  const std::string job_id_;
   const std::string edition_;  // Rows' places hold only within one.
 
   std::mutex study_mutex_;
+  std::string job_id_;  // At first, perhaps only its name.
   std::optional<StudyBuilder> builder_;
   std::string page_token_;
   bool is_caught_up_ = false;
   bool is_front_stale_ = true;
+  absl::Time estimates_settle_at_ = absl::InfiniteFuture();
   int64_t version_ = 0;
   absl::Time fresh_until_ = absl::InfinitePast();
 

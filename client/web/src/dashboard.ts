@@ -5,11 +5,19 @@ import { addressOf } from "./live/api";
 import { followJobs } from "./live/job_list";
 import { JobPage } from "./live/job_page";
 
+const NOTICE_MILLISECONDS = 15_000;
+
 element<HTMLAnchorElement>("all-jobs").href = addressOf();
 for (const button of document.querySelectorAll<HTMLElement>("dialog .close")) {
   button.onclick = () => button.closest("dialog")?.close();
 }
-element("notice").onclick = () => element("notice").replaceChildren();
+const notice = element("notice");
+notice.onclick = () => notice.replaceChildren();
+let fading = 0;
+new MutationObserver(() => {
+  clearTimeout(fading);
+  if (notice.textContent) fading = setTimeout(() => notice.replaceChildren(), NOTICE_MILLISECONDS);
+}).observe(notice, { childList: true });
 
 const job = new URLSearchParams(location.search).get("job");
 if (job) new JobPage(job);

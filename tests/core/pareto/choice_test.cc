@@ -35,8 +35,8 @@ TEST(Choice, AKneeMayBeTheBestInOneOfManyObjectives) {
 }
 
 TEST(Choice, AKneeGivesUpNoObjectiveForTheSakeOfOthers) {
-  const Points front(3, {0,   1,   1,    0.3,  0.93, 0.2,  0.5, 0.87, 0.1,  //
-                         0.7, 0.8, 0.05, 0.99, 0,    0.01, 1,   0.05, 0});
+  const Points front(3, {0, 1, 1, 0.3, 0.93, 0.2, 0.5, 0.87, 0.1,  //
+                         0.7, 0.8, 0.05, 0.99, 0, 0.01, 1, 0.05, 0});
   EXPECT_EQ(Knee(front), 3);
 }
 
