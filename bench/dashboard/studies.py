@@ -10,6 +10,7 @@ from pathlib import Path
 
 import optuna
 import physarum
+from optuna.distributions import BaseDistribution, IntDistribution
 
 from bench.server import Server
 from bench.service.workload import LEVELS, PROBLEM, WINDOW, stream_results
@@ -26,7 +27,7 @@ def copy_to_optuna(job: physarum.Job, database: Path) -> str:
     storage = f"sqlite:///{database}"
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(storage=storage, directions=["minimize", "minimize"])
-    ranges = dict.fromkeys("xyz", optuna.distributions.IntDistribution(0, LEVELS - 1))
+    ranges: dict[str, BaseDistribution] = dict.fromkeys("xyz", IntDistribution(0, LEVELS - 1))
     study.add_trials(
         optuna.trial.create_trial(
             params=dict(row.variables), distributions=ranges, values=list(row.objectives.values())
