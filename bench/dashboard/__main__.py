@@ -45,8 +45,9 @@ def report_peer(browser: Browser, server: Server, client: physarum.Client, repea
 def report_large(browser: Browser, server: Server, client: physarum.Client, repeats: int) -> None:
     count = 100_000
     job = studies.fill_job(server, client, count)
-    times = [first_picture(browser, server, job, count) for _ in range(repeats)]
-    print(f"first picture of {count:,}: {spread(times)}")
+    for shown, part in (1, "its first part"), (count, "every point"):
+        times = [first_picture(browser, server, job, shown) for _ in range(repeats)]
+        print(f"first picture of {count:,}, with {part}: {spread(times)}")
     with studies.our_dashboard(server, job) as url, pages.blank_page(browser) as page:
         pages.seconds_to_picture(page, url, pages.OUR_PICTURE, count)
         delays = pages.seconds_to_new_points(page, job, count, NEW_POINTS)
@@ -58,7 +59,7 @@ def report_large(browser: Browser, server: Server, client: physarum.Client, repe
 
 
 def report_throughput(browser: Browser, server: Server, repeats: int) -> None:
-    for seconds, count in (0.1, 600), (0.01, 4000), (0, 10_000):
+    for seconds, count in (0.1, 600), (0.01, 3000):
         rates = [
             throughput.results_a_second(browser, server, views, seconds, count)
             for _ in range(repeats)

@@ -1,8 +1,8 @@
 #include "client/cli/dashboard/live_study.h"
 
-#include <future>
 #include <nlohmann/json.hpp>
 #include <random>
+#include <utility>
 
 #include "absl/time/clock.h"
 #include "client/cli/study/views.h"
@@ -15,7 +15,7 @@ constexpr absl::Duration kFreshFor = absl::Milliseconds(50);
 // A long history comes in parts, so that the page has something to show meanwhile.
 constexpr absl::Duration kLongestRead = absl::Milliseconds(250);
 constexpr absl::Duration kLagOfEstimates = absl::Seconds(2);  // Behind a noisy job's results.
-constexpr int kRestsPerAnalysis = 20;
+constexpr int kRestsPerAnalysis = 50;
 
 }  // namespace
 
@@ -90,21 +90,19 @@ absl::Status LiveStudy::CatchUp() {
 
 absl::Status LiveStudy::ReadResults() {
   const absl::Time deadline = absl::Now() + kLongestRead;
-  const auto fetch = [this](const std::string& token) { return client_.Follow(job_id_, token); };
-  absl::StatusOr<v1::ListEvaluationsResponse> page = fetch(page_token_);
-  while (page.ok()) {
-    page_token_ = page->next_page_token();
-    is_caught_up_ = page->caught_up();
-    std::future<decltype(page)> next;  // The server reads it while this one is taken in.
-    if (!is_caught_up_ && absl::Now() < deadline) {
-      next = std::async(std::launch::async, fetch, page_token_);
-    }
-    for (const v1::Evaluation& evaluation : page->evaluations()) builder_->Add(evaluation);
-    is_front_stale_ |= !page->evaluations().empty();
-    if (!next.valid()) break;
-    page = next.get();
-  }
-  return page.status();
+  const auto fetch = [client = client_, job_id = job_id_](const std::string& token) {
+    return client.Follow(job_id, token);
+  };
+  bool is_from_earlier = next_page_.valid();  // Then more may have come in since.
+  do {
+    ASSIGN_OR_RETURN(const auto page, next_page_.valid() ? next_page_.get() : fetch(page_token_));
+    page_token_ = page.next_page_token();
+    is_caught_up_ = !std::exchange(is_from_earlier, false) && page.caught_up();
+    if (!is_caught_up_) next_page_ = std::async(std::launch::async, fetch, page_token_);
+    for (const v1::Evaluation& evaluation : page.evaluations()) builder_->Add(evaluation);
+    is_front_stale_ |= !page.evaluations().empty();
+  } while (!is_caught_up_ && absl::Now() < deadline);
+  return absl::OkStatus();
 }
 
 }  // namespace physarum::cli

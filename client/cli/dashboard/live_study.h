@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <future>
 #include <map>
 #include <mutex>
 #include <nlohmann/json_fwd.hpp>
@@ -51,6 +52,8 @@ class LiveStudy {
   std::string job_id_;  // At first, perhaps only its name.
   std::optional<StudyBuilder> builder_;
   std::string page_token_;
+  // The server reads it while the one before is taken in and sent on.
+  std::future<absl::StatusOr<v1::ListEvaluationsResponse>> next_page_;
   bool is_caught_up_ = false;
   bool is_front_stale_ = true;
   absl::Time estimates_settle_at_ = absl::InfiniteFuture();

@@ -1,6 +1,6 @@
 import { Refusal, read } from "./api";
 
-const PAUSE_BETWEEN_ANALYSES = 1000;
+const PAUSE_BETWEEN_ANALYSES = 2000;
 
 /** A view whose data the command works out. */
 export class Analysis<Data> {

@@ -20,8 +20,8 @@ interface Changes {
   table?: TableData;
 }
 
-const PAUSE = 150;
-const PAUSE_WHILE_UNSEEN = 1000;
+const PAUSE = 250;
+const PAUSE_WHILE_UNSEEN = 1000; // While the front is, in another view or a hidden tab.
 const PAUSE_WHILE_LOADING = 1500; // Between drawings.
 const RESTS_PER_DRAWING = 4; // So that the page leaves most of the machine to the job.
 
@@ -42,6 +42,7 @@ export class JobPage {
   private isDragging = false;
   private isPictureStale = false;
   private drawnAt = 0;
+  private heardAt = -Infinity;
 
   constructor(private readonly job: string) {
     show("job", true);
@@ -80,9 +81,9 @@ export class JobPage {
     this.analyses.get(this.view)?.draw();
   }
 
-  private drawTradeOffs(): void {
+  private drawTradeOffs(isUpdate = false): void {
     if (this.view !== "trade-offs") return;
-    this.tradeOffs?.draw();
+    this.tradeOffs?.draw(isUpdate);
     [this.isPictureStale, this.drawnAt] = [false, performance.now()];
   }
 
@@ -91,12 +92,16 @@ export class JobPage {
   }
 
   private async catchUp(): Promise<number> {
-    if (this.isDragging) return PAUSE;
+    const isUnseen = document.hidden || this.view !== "trade-offs";
+    const isEarly =
+      isUnseen && !this.coming && performance.now() < this.heardAt + PAUSE_WHILE_UNSEEN;
+    if (this.isDragging || isEarly) return PAUSE;
     const coming = this.coming ?? this.askForChanges();
     this.coming = undefined;
     const changes = await coming;
     if (this.isDragging) return PAUSE;
     const start = performance.now();
+    this.heardAt = start;
     const { edition, version, isCaughtUp, status, table } = changes;
     const before = this.status;
     this.status = status;
@@ -112,7 +117,7 @@ export class JobPage {
     this.isPictureStale ||= table !== undefined;
     if (!before) this.open(status);
     else if (this.isPictureStale && (!isLoading || start > this.drawnAt + PAUSE_WHILE_LOADING))
-      this.drawTradeOffs();
+      this.drawTradeOffs(true);
     this.controls.draw(status);
     this.steering?.draw(status);
     show(
@@ -130,7 +135,6 @@ export class JobPage {
       if (hasJustEnded || (id === this.view && !document.hidden)) analysis.refresh(hasJustEnded);
     }
     if (isLoading) return 0;
-    if (document.hidden) return PAUSE_WHILE_UNSEEN;
     const rest = before && isRunning(status) ? RESTS_PER_DRAWING * (performance.now() - start) : 0;
     return Math.max(PAUSE, rest);
   }

@@ -24,6 +24,7 @@ export class TradeOffs {
   private readonly parallelAxes: Set<Column>;
   private colourColumn: Column;
   private wantsFront = true;
+  private drawnFront = "";
 
   constructor(private readonly study: Study) {
     const { objectives, variables } = study;
@@ -43,7 +44,8 @@ export class TradeOffs {
     element("axes").append(...study.own.map((column) => this.axisSwitch(column)));
   }
 
-  draw(): void {
+  /** An update brings new data, and is no change in what the reader has chosen. */
+  draw(isUpdate = false): void {
     const { study, selection } = this;
     const isEmpty = study.rows.length === 0;
     show("explorer", !isEmpty);
@@ -58,9 +60,13 @@ export class TradeOffs {
     this.showControls();
     this.showKinds();
     this.showCount();
-    for (const part of this.parts) part.draw();
     const colouring = new Colouring(study, this.colourColumn);
     this.scatter.draw(this.plotted, colouring);
+    const front = JSON.stringify([study.front, study.objectives.map(({ marks }) => marks)]);
+    const isTheSame = selection.isOfFront && !study.isNoisy && front === this.drawnFront;
+    this.drawnFront = front;
+    for (const part of this.parts) part.draw();
+    if (isUpdate && isTheSame) return; // Most results leave the costliest chart as it was.
     this.parallel.draw(
       study.own.filter((column) => this.parallelAxes.has(column)),
       colouring,
