@@ -97,6 +97,9 @@ def test_a_box_steers_the_search_and_undo_takes_it_back(show, open_page, client)
     thresholds = lambda: dict(client.job(job.id).status().proto.thresholds)  # noqa: E731
     expect(page.locator("#search-here")).to_be_disabled()
 
+    page.click("#scatter .overlay", position={"x": 28, "y": 320})
+    expect(page.locator("#detail dd").first).to_have_text("0")
+
     drag(page, "#scatter .overlay", (0.2, 0.1), (0.6, 0.7))
     page.click("#search-here")
 

@@ -89,6 +89,9 @@ export class Plane {
         pen.lineTo(x - size, y + size * 0.8);
         pen.closePath();
         pen.stroke();
+      } else if (kind === Kind.Solution) {
+        pen.arc(x, y, size, 0, 2 * Math.PI);
+        pen.stroke();
       } else {
         pen.arc(x, y, size * 0.75, 0, 2 * Math.PI);
         pen.fill();

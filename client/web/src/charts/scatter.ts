@@ -10,6 +10,10 @@ import { addGroup, addMark, addText, type Group, type Pen, type Point, Surface }
 
 const OTHER_KINDS = [Kind.Dominated, Kind.Infeasible, Kind.Failed];
 const FEW_SOLUTIONS = 3;
+const LEAST_DRAG = 4; // In pixels.
+
+/** What has to be drawn as not selected: nothing, solutions, or every kind. */
+type Backdrop = "plain" | "ringed" | "faded";
 
 /** The front, over the other evaluations. */
 export class Scatter {
@@ -18,7 +22,7 @@ export class Scatter {
   private plane!: Plane;
   private colouring!: Colouring;
   private rings!: Group;
-  private isFaded = false;
+  private backdrop: Backdrop = "plain";
 
   constructor(
     container: HTMLElement,
@@ -27,16 +31,21 @@ export class Scatter {
     this.study = selection.study;
     this.surface = new Surface(container);
     selection.on("select", () => {
-      if (this.isFaded !== this.selectsOthers) this.paintBackground();
+      if (this.backdrop !== this.backdropWanted) this.paintBackground();
       this.paintSelection();
     });
     selection.on("focus", () => this.showFocus());
     this.surface.describeOnHover((place) => this.describe(this.nearest(place)));
-    const focusNearest = (event: PointerEvent) => {
-      const row = this.nearest(this.surface.placeOf(event));
+    let pressedAt: Point = [0, 0];
+    container.onpointerdown = (event) => {
+      pressedAt = this.surface.placeOf(event);
+    };
+    container.onpointerup = (event) => {
+      const [x, y] = this.surface.placeOf(event);
+      const isClick = Math.hypot(x - pressedAt[0], y - pressedAt[1]) < LEAST_DRAG;
+      const row = isClick ? this.nearest(pressedAt) : null;
       if (row !== null) selection.focus(row);
     };
-    container.addEventListener("pointerdown", focusNearest);
     container.onkeydown = (event) => this.step(event);
   }
 
@@ -186,19 +195,20 @@ export class Scatter {
     });
   }
 
-  /** Whether some of the other evaluations are selected, and the rest are not. */
-  private get selectsOthers(): boolean {
-    return !this.selection.isOfFront && this.selection.brushes.size > 0;
+  private get backdropWanted(): Backdrop {
+    if (this.selection.brushes.size === 0) return "plain";
+    return this.selection.isOfFront ? "ringed" : "faded";
   }
 
   private paintBackground(): void {
     const { background } = this.surface;
-    this.isFaded = this.selectsOthers;
+    this.backdrop = this.backdropWanted;
     background.clear();
     for (const kind of OTHER_KINDS) {
-      const colour = this.isFaded ? themeColour("unselected") : colourOfKind(kind);
+      const colour = this.backdrop === "faded" ? themeColour("unselected") : colourOfKind(kind);
       this.plane.plot(background, this.shownRows(kind), kind, colour);
     }
+    if (this.backdrop === "plain") return;
     this.plane.plot(background, this.study.front, Kind.Solution, themeColour("passed-over"));
   }
 
@@ -207,7 +217,8 @@ export class Scatter {
     const [solutions, others] = this.selection.partition();
     const paintOthers = () => {
       const byKind: number[][] = [[], [], []];
-      for (const row of this.isFaded ? others : []) byKind[this.study.kinds[row]].push(row);
+      for (const row of this.backdrop === "faded" ? others : [])
+        byKind[this.study.kinds[row]].push(row);
       for (const kind of OTHER_KINDS) {
         this.plane.plot(foreground, byKind[kind], kind, colourOfKind(kind));
       }
