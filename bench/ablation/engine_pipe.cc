@@ -24,9 +24,21 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
     options.scent = value == 0 ? Scent::kOff : Scent::kOn;
     return;
   }
+  if (name == "as_release_1") {
+    tuning = Tuning::AsRelease1();
+    return;
+  }
   const std::map<std::string, std::variant<size_t*, double*, bool*>> constants = {
       {"stagnation", &tuning.stagnation},
       {"global_until", &tuning.global_until},
+      {"fewest_first_cells", &tuning.fewest_first_cells},
+      {"first_cells_per_variable", &tuning.first_cells_per_variable},
+      {"kernel_steps", &tuning.kernel_steps},
+      {"skew_width", &tuning.skew_width},
+      {"flag_width", &tuning.flag_width},
+      {"climb_rounds", &tuning.climb_rounds},
+      {"least_reference_margin", &tuning.least_reference_margin},
+      {"most_reference_margin", &tuning.most_reference_margin},
       {"graft_chain", &tuning.graft_chain},
       {"heed_open_cells", &tuning.heed_open_cells},
       {"optimism_until", &tuning.optimism_until},
