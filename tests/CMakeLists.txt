@@ -65,3 +65,6 @@ physarum_test(adaptive_test
   core/search/adaptive/dirty_outputs_test.cc
 )
 target_link_libraries(adaptive_test PRIVATE physarum_core)
+
+physarum_test(explain_test core/explain/explain_test.cc)
+target_link_libraries(explain_test PRIVATE physarum_explain)

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "client/cli/commands/commands.h"
+#include "client/cli/commands/dashboard_command.h"
 #include "client/cli/commands/workplace.h"
 #include "client/cli/input/job_request.h"
 #include "client/cli/input/pick_up.h"
@@ -117,9 +118,13 @@ Exit Solve(const Arguments& arguments) {
                    CheckRequest(client, request, arguments, workplace.wants_problem()));
   const v1::Job& planned = checked.job();
   ASSIGN_OR_RETURN(const auto command, workplace.Equip(planned.columns(), checked.problem()));
+  ASSIGN_OR_RETURN(const JobDashboard dashboard, JobDashboard::Start(client, arguments.dashboard));
   ASSIGN_OR_RETURN(const v1::Job job, StartOrPickUp(client, std::move(request), planned.search(),
                                                     command->deck(), arguments));
-  return Complete(client, job, *command, arguments, workplace.interrupt());
+  dashboard.Show(job.id());
+  Exit exit = Complete(client, job, *command, arguments, workplace.interrupt());
+  if (exit.ok()) dashboard.Linger(workplace.interrupt());
+  return exit;
 }
 
 Exit Submit(const Arguments& arguments) {

@@ -106,6 +106,11 @@ class Client {
   absl::Status History(const std::string& job_id,
                        const std::function<void(const v1::Evaluation&)>& visit) const;
 
+  // One page of the results that were stored, corrected or withdrawn since the page that gave
+  // `page_token`. The first token is "".
+  absl::StatusOr<v1::ListEvaluationsResponse> Follow(const std::string& job_id,
+                                                     const std::string& page_token) const;
+
   // Returns the final front, or if stopped, the front so far.
   absl::StatusOr<Front> Watch(const std::string& job_id, const WatchOptions& options = {}) const;
 
