@@ -18,12 +18,16 @@ CHANNEL_OPTIONS = [
 class Server:
     """Keeps its port through restarts."""
 
-    def __init__(self, data_dir: Path, *flags: str, program: str | Path = "physarumd") -> None:
+    def __init__(
+        self, data_dir: Path, *flags: str, program: str | Path = "physarumd", database: str = ""
+    ) -> None:
+        """With a `database`, `data_dir` only names the log."""
         self.data_dir = data_dir
         self.address = "127.0.0.1:0"
         self.program = program
-        self._flags = ["--data-dir", str(data_dir), *flags]
-        self._log = data_dir.with_name(f"{data_dir.name}.log")
+        self.log = data_dir.with_name(f"{data_dir.name}.log")
+        store = ["--database", database] if database else ["--data-dir", str(data_dir)]
+        self._flags = [*store, *flags]
 
     def __enter__(self) -> Self:
         self.start()
@@ -34,7 +38,7 @@ class Server:
 
     def launch(self) -> None:
         """Does not wait for it to listen."""
-        with self._log.open("a") as log:
+        with self.log.open("a") as log:
             self._process = subprocess.Popen(
                 [self.program, *self._flags, "--listen", self.address],
                 stdout=subprocess.PIPE,
@@ -46,14 +50,17 @@ class Server:
         self.launch()
         assert self._process.stdout
         line = self._process.stdout.readline()
-        if not line.startswith("listening on "):
+        if not line.startswith(("listening on ", "standing by for ")):
             self.kill()
-            raise RuntimeError(f"physarumd did not start: {self._log.read_text()[-2000:]}")
+            raise RuntimeError(f"physarumd did not start: {self.log.read_text()[-2000:]}")
         self.address = line.split()[-1]
 
     def kill(self) -> None:
         with self._process:
             self._process.kill()
+
+    def signal(self, number: int) -> None:
+        self._process.send_signal(number)
 
     def channel(self) -> grpc.Channel:
         return grpc.insecure_channel(self.address, CHANNEL_OPTIONS)

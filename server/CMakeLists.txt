@@ -1,5 +1,6 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(PostgreSQL 14 REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -28,13 +29,18 @@ target_link_libraries(physarum_log PUBLIC physarum_common PRIVATE spdlog::spdlog
 add_library(physarum_store STATIC
   store/codec.cc
   store/committer.cc
-  store/database.cc
+  store/copy.cc
+  store/postgres/address.cc
+  store/postgres/connection.cc
+  store/postgres/database.cc
   store/schema.cc
-  store/sqlite_store.cc
+  store/sql_store.cc
+  store/sqlite/data_directory.cc
+  store/sqlite/database.cc
 )
 target_link_libraries(physarum_store
   PUBLIC physarum_log physarum_proto absl::time Threads::Threads
-  PRIVATE physarum_store_format absl::cleanup SQLite::SQLite3 ZLIB::ZLIB)
+  PRIVATE physarum_store_format absl::cleanup PostgreSQL::PostgreSQL SQLite::SQLite3 ZLIB::ZLIB)
 
 add_library(physarum_pick STATIC pick/bound.cc pick/column_values.cc pick/front_file.cc pick/pick.cc)
 target_link_libraries(physarum_pick PUBLIC physarum_proto physarum_sheet PRIVATE physarum_pareto)
@@ -94,13 +100,16 @@ add_library(physarum_server STATIC
   access/credentials.cc
   access/gate.cc
   access/stream_quota.cc
+  moving.cc
   operations/health.cc
   operations/metrics.cc
   rpc/evaluate_stream.cc
   rpc/interceptor.cc
+  rpc/listener.cc
   rpc/service.cc
   rpc/watch_stream.cc
   server.cc
+  term.cc
 )
 target_link_libraries(physarum_server
   PUBLIC physarum_jobs

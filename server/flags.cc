@@ -5,6 +5,8 @@
 #include <map>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
+#include "server/store/postgres/address.h"
 
 namespace physarum::server {
 namespace {
@@ -15,6 +17,12 @@ void AddServingFlags(CLI::App& app, Flags& flags) {
   app.add_option("--listen", options.listen, "HOST:PORT or unix:PATH");
   app.add_option("--data-dir", options.data_directory,
                  "Where jobs and results are kept. Without it, they go when the server stops");
+  app.add_option("--database", options.database,
+                 "Keep them in PostgreSQL instead: postgresql://USER@HOST/NAME. Of the servers "
+                 "that share it, one leads and the others stand by");
+  app.add_option("--takeover-seconds", options.takeover_seconds,
+                 "With --database, replace a leader that has been silent this long")
+      ->check(CLI::Range(1.0, 3600.0, ""));
   app.add_option("--threads", options.threads, "Threads that jobs share")
       ->check(CLI::Range(1, 1024, ""));
   app.add_option("--restart-grace-seconds", options.jobs.restart_grace_seconds,
@@ -71,6 +79,16 @@ void MirrorInEnvironment(CLI::App& app) {
   }
 }
 
+// CLI11 repeats the arguments that it cannot place, and one of them may hold a password.
+std::string WithoutDatabases(std::string message, const std::vector<std::string>& arguments) {
+  for (const std::string& argument : arguments) {
+    if (!LooksLikeADatabase(argument)) continue;
+    const size_t value = argument.starts_with("--") ? argument.find('=') + 1 : 0;
+    message = absl::StrReplaceAll(message, {{argument.substr(value), "(a database's address)"}});
+  }
+  return message;
+}
+
 }  // namespace
 
 std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
@@ -85,13 +103,19 @@ std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
   app.option_defaults()->group("Instead of serving");
   app.set_version_flag("--version", "physarumd " PHYSARUM_VERSION);
   app.add_option("--back-up-to", flags.back_up_to,
-                 "Copy the store, even a live one, into this directory")
-      ->needs("--data-dir");
+                 "Copy the store, even a live one, into this directory");
+  app.add_option("--copy-to", flags.copy_to,
+                 "Copy a store that no server has open into this directory or postgresql:// "
+                 "database, and verify the copy")
+      ->excludes("--back-up-to");
   app.add_flag("--check-health", flags.check_health,
                "Exit with 0 if the server with these flags is healthy");
   app.add_flag("--private", flags.is_private,
                "Serve the parent process alone, on a new Unix socket, until standard input closes")
       ->excludes("--listen");
+  app.failure_message([argc, argv](const CLI::App* failed, const CLI::Error& error) {
+    return WithoutDatabases(CLI::FailureMessage::simple(failed, error), {argv, argv + argc});
+  });
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -15,6 +15,7 @@ struct Flags {
   bool is_private = false;
   bool check_health = false;
   std::string back_up_to;
+  std::optional<std::string> copy_to;
 };
 
 // Reads the command line and the environment. Returns an exit code if there is nothing more to do.

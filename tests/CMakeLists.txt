@@ -31,13 +31,15 @@ target_link_libraries(core_test PRIVATE physarum_core)
 physarum_test(server_test
   server/concurrency_test.cc
   server/jobs_test.cc
+  server/postgres_cluster.cc
   server/power_cut_test.cc
   server/power_cut_vfs.cc
   server/store_test.cc
 )
 find_package(SQLite3 REQUIRED)
 target_link_libraries(server_test PRIVATE physarum_jobs SQLite::SQLite3)
-target_compile_definitions(server_test PRIVATE PHYSARUM_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+target_compile_definitions(server_test PRIVATE PHYSARUM_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures"
+                           PHYSARUM_RUN_POSTGRES="${CMAKE_CURRENT_SOURCE_DIR}/run-postgres")
 
 physarum_test(client_test client/client_test.cc)
 target_link_libraries(client_test PRIVATE physarum::client)

@@ -61,8 +61,9 @@ def run_server_program(*flags, status):
 class Server:
     """A physarumd on loopback that keeps its port and its data across restarts."""
 
-    def __init__(self, directory, *flags, environment=None):
+    def __init__(self, directory, *flags, environment=None, database=None):
         self.data_dir = directory / "data"
+        self.database = database
         self.log = directory / "server.log"
         self.flags = flags
         self.environment = {**os.environ, **(environment or {})}
@@ -70,7 +71,8 @@ class Server:
         self.process = None
 
     def start(self):
-        command = [BINARIES / "physarumd", "--listen", self.address, "--data-dir", self.data_dir]
+        store = ["--database", self.database] if self.database else ["--data-dir", self.data_dir]
+        command = [BINARIES / "physarumd", "--listen", self.address, *store]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
                 [*command, *map(str, self.flags)],
@@ -81,7 +83,7 @@ class Server:
             )
         with self.process.stdout:
             greeting = self.process.stdout.readline()
-        assert greeting.startswith("listening on "), self.log.read_text()
+        assert greeting.startswith(("listening on ", "standing by for ")), self.log.read_text()
         self.address = greeting.split()[-1]
         return self
 

@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 import physarum
 from physarum.v1 import job_pb2
@@ -48,42 +49,30 @@ def missing_from(
     return [cell for cell, _ in results if cell not in history]
 
 
-class Ordeal:
-    """A job with its server, its workers and a witness."""
+class Crew:
+    """A job's `physarum work` processes."""
 
-    def __init__(self, binaries: Path, server: Server, job: physarum.Job, tally: Tally) -> None:
-        self._binaries = binaries
-        self._server = server
+    def __init__(
+        self, binaries: Path, address: str, job: physarum.Job, logs: Path, tally: Tally
+    ) -> None:
+        evaluator = shlex.join([sys.executable, "-IS", simulator.__file__])
+        self._command = [str(binaries / "physarum"), "work", job.id, "--exec", evaluator]
+        # It may start while the server is down.
+        self._command += ["--server", address, "--connect-seconds", "300"]
+        self._log = logs / "workers.log"
         self._job = job
         self._tally = tally
-        self._witness = Witness(server, job.id)
-        self._workers = [self._start_worker(flags) for flags in WORKER_FLAGS]
+        self._workers = [self._start(flags) for flags in WORKER_FLAGS]
 
-    def run(self, kills: int, chance: random.Random) -> None:
-        try:
-            for _ in range(kills):
-                if not self._advance(chance.randrange(EVALUATIONS_PER_KILL)):
-                    break
-                time.sleep(chance.uniform(0, 0.03))
-                (victim,) = chance.choices(list(VICTIMS), list(VICTIMS.values()))
-                if victim == "worker":
-                    self._kill_worker(chance.randrange(len(self._workers)))
-                else:
-                    self._kill_server(chance.uniform(0, 0.05) if victim != "server" else None)
-                self._tally.kills[victim] += 1
-            while self._advance(1):
-                pass
-            for worker in self._workers:
-                if code := worker.wait(PATIENCE_SECONDS):
-                    self._tally.faults.append(f"a worker exited with status {code}")
-            self._kill_server(None)
-            self._witness.testimony()
-        finally:
-            for worker in self._workers:
-                worker.kill()
-                worker.wait()
+    def __enter__(self) -> Self:
+        return self
 
-    def _advance(self, evaluations: int) -> bool:
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.kill()
+            worker.wait()
+
+    def advance(self, evaluations: int) -> bool:
         """Waits for that many more. Returns whether the job is still running."""
         deadline = time.monotonic() + PATIENCE_SECONDS
         goal = self._job.status().evaluations + evaluations
@@ -93,22 +82,53 @@ class Ordeal:
             time.sleep(0.01)
         return status.running
 
-    def _start_worker(self, flags: list[str]) -> subprocess.Popen[bytes]:
-        evaluator = shlex.join([sys.executable, "-IS", simulator.__file__])
-        command = [str(self._binaries / "physarum"), "work", self._job.id, "--exec", evaluator]
-        command += ["--connect-seconds", "300"]  # It may start while the server is down.
-        with self._server.data_dir.with_name("workers.log").open("a") as log:
-            return subprocess.Popen(
-                [*command, "--server", self._server.address, *flags], stdout=log, stderr=log
-            )
+    def finish(self) -> None:
+        while self.advance(1):
+            pass
+        for worker in self._workers:
+            if code := worker.wait(PATIENCE_SECONDS):
+                self._tally.faults.append(f"a worker exited with status {code}")
 
-    def _kill_worker(self, place: int) -> None:
+    def kill_one(self, chance: random.Random) -> None:
+        place = chance.randrange(len(self._workers))
         worker = self._workers[place]
         if code := worker.poll():
             self._tally.faults.append(f"a worker exited by itself with status {code}")
         worker.kill()
         worker.wait()
-        self._workers[place] = self._start_worker(WORKER_FLAGS[place])
+        self._workers[place] = self._start(WORKER_FLAGS[place])
+
+    def _start(self, flags: list[str]) -> subprocess.Popen[bytes]:
+        with self._log.open("a") as log:
+            return subprocess.Popen([*self._command, *flags], stdout=log, stderr=log)
+
+
+class Ordeal:
+    """A job with its server, its workers and a witness."""
+
+    def __init__(self, binaries: Path, server: Server, job: physarum.Job, tally: Tally) -> None:
+        self._binaries = binaries
+        self._server = server
+        self._job = job
+        self._tally = tally
+        self._witness = Witness(server, job.id)
+
+    def run(self, kills: int, chance: random.Random) -> None:
+        logs = self._server.data_dir.parent
+        with Crew(self._binaries, self._server.address, self._job, logs, self._tally) as crew:
+            for _ in range(kills):
+                if not crew.advance(chance.randrange(EVALUATIONS_PER_KILL)):
+                    break
+                time.sleep(chance.uniform(0, 0.03))
+                (victim,) = chance.choices(list(VICTIMS), list(VICTIMS.values()))
+                if victim == "worker":
+                    crew.kill_one(chance)
+                else:
+                    self._kill_server(chance.uniform(0, 0.05) if victim != "server" else None)
+                self._tally.kills[victim] += 1
+            crew.finish()
+        self._kill_server(None)
+        self._witness.testimony()
 
     def _kill_server(self, again_after_seconds: float | None) -> None:
         server = self._server
@@ -126,6 +146,15 @@ class Ordeal:
         self._witness = Witness(server, self._job.id)
 
 
+def compare(shaken: physarum.Result, calm: physarum.Result, seed: int, tally: Tally) -> None:
+    tally.jobs += 1
+    tally.evaluations += len(shaken.history)
+    if shaken.history != calm.history:
+        tally.faults.append(f"seed {seed}: the history differs from an undisturbed run's")
+    if shaken.front != calm.front:
+        tally.faults.append(f"seed {seed}: the front differs from an undisturbed run's")
+
+
 def run_job(binaries: Path, directory: Path, kills: int, seed: int, tally: Tally) -> None:
     search = physarum.SearchOptions(
         seed=seed, parallelism=12, max_evaluations=100 + kills * EVALUATIONS_PER_KILL
@@ -140,13 +169,7 @@ def run_job(binaries: Path, directory: Path, kills: int, seed: int, tally: Tally
         calm = calm_job.result(progress=False)
         job = client.submit(simulator.PROBLEM, **search)
         Ordeal(binaries, server, job, tally).run(kills, random.Random(seed))
-        shaken = job.result(progress=False)
-    tally.jobs += 1
-    tally.evaluations += len(shaken.history)
-    if shaken.history != calm.history:
-        tally.faults.append(f"seed {seed}: the history differs from an undisturbed run's")
-    if shaken.front != calm.front:
-        tally.faults.append(f"seed {seed}: the front differs from an undisturbed run's")
+        compare(job.result(progress=False), calm, seed, tally)
 
 
 def run(binaries: Path, directory: Path, kills: int, seed: int) -> Tally:

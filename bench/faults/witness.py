@@ -32,7 +32,9 @@ class Witness:
         self._acknowledged: list[tuple[Cell, job_pb2.Result]] = []
         self._channel = server.channel()
         self._requests: queue.SimpleQueue[api.EvaluateRequest | None] = queue.SimpleQueue()
-        self._requests.put(api.EvaluateRequest(join=api.Join(job_id=job_id, capacity=2)))
+        self._requests.put(
+            api.EvaluateRequest(join=api.Join(job_id=job_id, capacity=2, worker="witness"))
+        )
         stub = optimizer_pb2_grpc.OptimizerStub(self._channel)
         call = stub.Evaluate(iter(self._requests.get, None))
         self._thread = threading.Thread(target=self._work, args=[call], daemon=True)

@@ -85,8 +85,8 @@ async def measure(server: Server, workers: int, jobs: int, seconds: float) -> No
     print(f"  server: {memory}, {cores:.2f} of a core")
 
 
-def report(directory: Path, workers: int, jobs: int, seconds: float) -> None:
+def report(directory: Path, workers: int, jobs: int, seconds: float, database: str = "") -> None:
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    with Server(directory / "crowd") as server:
+    with Server(directory / "crowd", database=database) as server:
         asyncio.run(measure(server, workers, jobs, seconds))

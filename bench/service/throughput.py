@@ -26,9 +26,13 @@ def optuna_rate(
     path = directory.with_suffix(".db")
     with contextlib.closing(sqlite3.connect(path)) as database:
         database.execute(f"PRAGMA journal_mode={journal_mode}")
+    return optuna_rate_on(f"sqlite:///{path}", clock)
+
+
+def optuna_rate_on(storage: str, clock: Callable[[], float] = time.perf_counter) -> float:
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(
-        storage=f"sqlite:///{path}",
+        storage=storage,
         directions=["minimize", "minimize"],
         sampler=optuna.samplers.RandomSampler(seed=1),
     )
@@ -41,10 +45,13 @@ def optuna_rate(
 
 
 def physarum_rate(
-    directory: Path, count: int, drive: Callable[[Server, physarum.Job, int], object]
+    directory: Path,
+    count: int,
+    drive: Callable[[Server, physarum.Job, int], object],
+    database: str = "",
 ) -> float:
     """Counts the results only if they are all there after a SIGKILL."""
-    with Server(directory) as server, physarum.Client(server.address) as client:
+    with Server(directory, database=database) as server, physarum.Client(server.address) as client:
         window = min(WINDOW, count)
         job = client.submit(
             PROBLEM, algorithm="exhaustive", parallelism=window, max_evaluations=count

@@ -143,8 +143,8 @@ class CommandLine {
     CLI::App& command = *app_.add_subcommand(name, help);
     commands_[&command] = run;
     ClientOptions& client = arguments_.client;
-    CLI::Option* server = command.add_option("--server", client.server,
-                                             "HOST:PORT or unix:PATH (or $PHYSARUM_SERVER)");
+    CLI::Option* server = command.add_option(
+        "--server", client.server, "HOST:PORT or unix:PATH, or a list a,b (or $PHYSARUM_SERVER)");
     command.add_option("--data-dir", client.data_dir, "Where a private server keeps its jobs")
         ->excludes(server);
     command.add_option("--tls-ca", client.tls_ca,

@@ -2,7 +2,7 @@
 name: physarum
 
 services:
-  server:
+  server: &server
     image: physarum
     build: ../..
     restart: unless-stopped
@@ -10,13 +10,45 @@ services:
     cap_drop: [ALL]
     mem_limit: 4g
     ports: ["50551:50551"]
-    environment:
+    environment: &access
       PHYSARUM_TLS_CERT: /run/secrets/tls.crt
       PHYSARUM_TLS_KEY: /run/secrets/tls.key
       PHYSARUM_TOKEN_FILE: /run/secrets/tokens
       SQLITE_TMPDIR: /data
     secrets: [tls.crt, tls.key, tokens]
     volumes: ["data:/data"]
+
+  # In place of `server`: two on one database, of which one leads.
+  server-a: &replica
+    <<: *server
+    profiles: [failover]
+    ports: ["50561:50551"]
+    environment:
+      <<: *access
+      PHYSARUM_DATA_DIR: "" # The image sets it.
+      PHYSARUM_DATABASE: postgresql://physarum@database/physarum
+      PGPASSWORD: ${DATABASE_PASSWORD:-}
+    volumes: []
+    healthcheck: {disable: true} # The image's own check passes only on the leader.
+    depends_on:
+      database: {condition: service_healthy}
+
+  server-b:
+    <<: *replica
+    ports: ["50562:50551"]
+
+  database:
+    profiles: [failover]
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: physarum
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:-}
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, physarum]
+      interval: 2s
+      retries: 30
+    volumes: ["database:/var/lib/postgresql/data"]
 
   worker:
     profiles: [work]
@@ -29,7 +61,7 @@ services:
     depends_on:
       server: {condition: service_healthy}
     environment:
-      PHYSARUM_SERVER: server:50551
+      PHYSARUM_SERVER: ${SERVERS:-server:50551}
       PHYSARUM_TLS_CA: /run/secrets/ca.crt
       PHYSARUM_TOKEN: ${PHYSARUM_TOKEN:-}
     secrets: [ca.crt]
@@ -43,3 +75,4 @@ secrets:
 
 volumes:
   data:
+  database:

@@ -6,6 +6,7 @@
 #include "common/address.h"
 #include "common/files.h"
 #include "common/status.h"
+#include "server/log.h"
 
 namespace physarum::server {
 namespace {
@@ -34,6 +35,15 @@ absl::StatusOr<Pem<X509>> ReadCertificate(const std::string& path) {
   return ReadPem(path, "a certificate", PEM_read_bio_X509, X509_free);
 }
 
+// Python's gRPC is built on BoringSSL, which by default takes no signature from these keys.
+void WarnIfPythonRefuses(const EVP_PKEY& key) {
+  const bool is_p521 = EVP_PKEY_is_a(&key, "EC") == 1 && EVP_PKEY_get_bits(&key) == 521;
+  const bool is_edwards = EVP_PKEY_is_a(&key, "ED25519") == 1 || EVP_PKEY_is_a(&key, "ED448") == 1;
+  if (!is_p521 && !is_edwards) return;
+  Log(Severity::kWarning, "Python clients cannot use this type of key; use RSA, P-256 or P-384",
+      {{"type", is_p521 ? "P-521" : EVP_PKEY_get0_type_name(&key)}});
+}
+
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
@@ -58,6 +68,7 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
   if (X509_check_private_key(certificate.parsed.get(), key.parsed.get()) != 1) {
     return Invalid("{} is not the key of {}", access.tls_key, access.tls_cert);
   }
+  WarnIfPythonRefuses(*key.parsed);
   grpc::SslServerCredentialsOptions tls;
   tls.pem_key_cert_pairs.push_back({key.text, certificate.text});
   if (!access.tls_client_ca.empty()) {

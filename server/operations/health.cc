@@ -4,10 +4,12 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/security/credentials.h>
 
 #include <chrono>
 #include <utility>
 
+#include "common/files.h"
 #include "common/status.h"
 #include "google/protobuf/empty.pb.h"
 #include "google/protobuf/wrappers.pb.h"
@@ -15,10 +17,48 @@
 
 namespace physarum::server {
 
+namespace {
+
+// The probe sends no secret, and the certificate need not name loopback, so it is not verified.
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> ProbeCredentials(
+    const ServerOptions& options) {
+  namespace tls = grpc::experimental;
+  const AccessOptions& access = options.access;
+  if (!options.health_listen.empty() || access.tls_cert.empty()) {
+    return grpc::InsecureChannelCredentials();
+  }
+  tls::IdentityKeyCertPair own;  // For mutual TLS.
+  ASSIGN_OR_RETURN(own.certificate_chain, ReadFile(access.tls_cert, 1 << 20));
+  ASSIGN_OR_RETURN(own.private_key, ReadFile(access.tls_key, 1 << 20));
+  tls::TlsChannelCredentialsOptions settings;
+  settings.set_certificate_provider(std::make_shared<tls::StaticDataCertificateProvider>(
+      own.certificate_chain, std::vector{own}));
+  settings.watch_root_certs();
+  settings.watch_identity_key_cert_pairs();
+  settings.set_verify_server_certs(false);
+  settings.set_certificate_verifier(std::make_shared<tls::NoOpCertificateVerifier>());
+  settings.set_check_call_host(false);
+  return tls::TlsCredentials(settings);
+}
+
+}  // namespace
+
 void Health::ReportTo(grpc::HealthCheckServiceInterface& service) {
   const std::lock_guard lock(mutex_);
-  service.SetServingStatus("liveness", true);
-  services_.push_back(&service);
+  lasting_ = &service;
+  Announce();
+}
+
+void Health::BeginTerm(grpc::HealthCheckServiceInterface& service) {
+  const std::lock_guard lock(mutex_);
+  of_term_ = &service;
+  writable_ = true;
+  Announce();
+}
+
+void Health::EndTerm() {
+  const std::lock_guard lock(mutex_);
+  if (of_term_ != nullptr) std::exchange(of_term_, nullptr)->Shutdown();
   Announce();
 }
 
@@ -38,31 +78,34 @@ bool Health::is_store_writable() {
   return writable_;
 }
 
-void Health::Stop() {
-  const std::lock_guard lock(mutex_);
-  for (auto* service : std::exchange(services_, {})) service->Shutdown();
-}
-
 void Health::Announce() {
-  for (auto* service : services_) {
-    for (const char* name : {"", "physarum.v1.Optimizer"})
-      service->SetServingStatus(name, writable_);
+  const bool leads = of_term_ != nullptr;
+  for (auto* service : {lasting_, of_term_}) {
+    if (service == nullptr) continue;
+    service->SetServingStatus("liveness", true);
+    service->SetServingStatus("leader", leads);
+    for (const char* name : {"", "physarum.v1.Optimizer"}) {
+      service->SetServingStatus(name, leads && writable_);
+    }
   }
 }
 
-absl::Status CheckHealth(const std::string& address) {
+absl::Status CheckHealth(const ServerOptions& options) {
   // gRPC does not ship the health messages. These have the same form on the wire.
   using Request = google::protobuf::Empty;
   using Response = google::protobuf::Int32Value;
   constexpr int kServing = 1;
 
+  ASSIGN_OR_RETURN(const auto credentials, ProbeCredentials(options));
+  const std::string& address =
+      options.health_listen.empty() ? options.listen : options.health_listen;
   const bool is_every_interface = address.starts_with("0.0.0.0:") || address.starts_with("[::]:");
   const std::string target =
       is_every_interface ? "127.0.0.1" + address.substr(address.rfind(':')) : address;
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   grpc::TemplatedGenericStub<Request, Response> stub(
-      grpc::CreateCustomChannel(target, grpc::InsecureChannelCredentials(), arguments));
+      grpc::CreateCustomChannel(target, credentials, arguments));
   grpc::CompletionQueue queue;
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(4));
@@ -76,8 +119,14 @@ absl::Status CheckHealth(const std::string& address) {
   bool finished = false;
   queue.Next(&tag, &finished);
   if (status.ok() && response.value() == kServing) return absl::OkStatus();
-  return Error(absl::StatusCode::kUnavailable, "{} is not healthy: {}", target,
-               status.ok() ? "it is not serving" : status.error_message());
+  const bool may_be_shut_out =
+      options.health_listen.empty() && !options.access.tls_client_ca.empty();
+  return Error(
+      absl::StatusCode::kUnavailable, "{} is not healthy: {}{}", target,
+      status.ok() ? "it is not serving" : status.error_message(),
+      !status.ok() && may_be_shut_out
+          ? " (unless --tls-client-ca signed the server's certificate, use --health-listen)"
+          : "");
 }
 
 }  // namespace physarum::server

@@ -35,6 +35,7 @@ Metrics::Metrics()
       store_writable_(
           AddFamily(*registry_, BuildGauge(), "store_writable", "1 if the last write worked")
               .Add({})),
+      leader_(AddFamily(*registry_, BuildGauge(), "leader", "1 unless it stands by").Add({})),
       running_jobs_(
           AddFamily(*registry_, BuildGauge(), "running_jobs", "Jobs not yet ended").Add({})),
       open_streams_(
@@ -44,7 +45,9 @@ Metrics::Metrics()
 
 absl::StatusOr<int> Metrics::Expose(const std::string& address) {
   try {
-    exposer_ = std::make_unique<prometheus::Exposer>(address);
+    // A connection that says nothing holds a thread until it times out.
+    exposer_ = std::make_unique<prometheus::Exposer>(std::vector<std::string>{
+        "listening_ports", address, "num_threads", "8", "request_timeout_ms", "2000"});
   } catch (const std::exception&) {
     return Error(
         absl::StatusCode::kUnavailable,
@@ -71,6 +74,11 @@ void Metrics::ObserveCommit(bool ok, size_t evaluations, absl::Duration duration
   }
   commit_seconds_.Observe(absl::ToDoubleSeconds(duration));
   store_writable_.Set(ok ? 1 : 0);
+}
+
+void Metrics::SetLeading(bool leads) {
+  leader_.Set(leads ? 1 : 0);
+  if (leads) store_writable_.Set(1);
 }
 
 void Metrics::SetLoad(size_t running_jobs, size_t open_streams) {

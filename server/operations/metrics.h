@@ -28,6 +28,7 @@ class Metrics {
   void ObserveCall(const std::string& method, absl::StatusCode code,
                    std::optional<absl::Duration> duration);
   void ObserveCommit(bool ok, size_t evaluations, absl::Duration duration);
+  void SetLeading(bool leads);
   void SetLoad(size_t running_jobs, size_t open_streams);
 
  private:
@@ -38,6 +39,7 @@ class Metrics {
   prometheus::Counter& failed_commits_;
   prometheus::Histogram& commit_seconds_;
   prometheus::Gauge& store_writable_;
+  prometheus::Gauge& leader_;
   prometheus::Gauge& running_jobs_;
   prometheus::Gauge& open_streams_;
   std::unique_ptr<prometheus::Exposer> exposer_;

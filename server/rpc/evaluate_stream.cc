@@ -70,6 +70,7 @@ class EvaluateStream final
 
  private:
   absl::Status Handle() {
+    RETURN_IF_ERROR(CheckStillLeading(registry_));
     if (request_.has_join() != (dispatcher_ == nullptr)) {
       return Invalid("join: must be in the first message, and in no other");
     }

@@ -184,7 +184,10 @@ class Service final : public ServiceBase {
                      const std::function<absl::Status(const std::string& tenant)>& handle) const {
     const absl::StatusOr<std::string> tenant = Identify(gate_, context);
     try {
-      return ToGrpc(tenant.ok() ? handle(*tenant) : tenant.status());
+      if (!tenant.ok()) return ToGrpc(tenant.status());
+      const absl::Status outcome = handle(*tenant);
+      const absl::Status lead = CheckStillLeading(registry_);
+      return ToGrpc(lead.ok() ? outcome : lead);
     } catch (const std::exception& error) {
       // gRPC would log nothing and answer UNKNOWN, which clients take for a lost connection.
       Log(Severity::kError, "a call failed", {{"cause", error.what()}});

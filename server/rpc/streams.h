@@ -21,6 +21,12 @@ inline grpc::Status ToGrpc(const absl::Status& status) {
           Abridge(MessageOf(status), kLongestMessage)};
 }
 
+// Writes are fenced by the database. This keeps a leader that was frozen, and replaced meanwhile,
+// from answering out of its memory. It must be under the least --takeover-seconds.
+inline absl::Status CheckStillLeading(const Registry& registry) {
+  return registry.store().CheckHeldWithin(absl::Milliseconds(500));
+}
+
 // What the record calls a caller: what it says, or else its address.
 inline std::string WorkerName(const std::string& given, const grpc::ServerContextBase& context) {
   constexpr size_t kLongestName = 200;

@@ -42,11 +42,15 @@ std::string Encode(const google::protobuf::MessageLite& message) {
   return blob += Checksum(blob);
 }
 
+bool HasItsChecksum(std::string_view blob) {
+  return blob.size() >= kChecksumBytes &&
+         blob.ends_with(Checksum(blob.substr(0, blob.size() - kChecksumBytes)));
+}
+
 absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& message) {
-  if (blob.size() < kChecksumBytes) return DamagedRecord();
-  const std::string_view body = blob.substr(0, blob.size() - kChecksumBytes);
-  const bool is_whole = blob.ends_with(Checksum(body)) &&
-                        message.ParseFromArray(body.data(), static_cast<int>(body.size()));
+  const bool is_whole =
+      HasItsChecksum(blob) &&
+      message.ParseFromArray(blob.data(), static_cast<int>(blob.size() - kChecksumBytes));
   return is_whole ? absl::OkStatus() : DamagedRecord();
 }
 

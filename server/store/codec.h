@@ -12,6 +12,7 @@
 namespace physarum::server {
 
 std::string Encode(const google::protobuf::MessageLite& message);
+bool HasItsChecksum(std::string_view blob);
 absl::Status Decode(std::string_view blob, google::protobuf::MessageLite& message);
 
 // There must be some, all of one kind.

@@ -7,10 +7,8 @@
 namespace physarum::server {
 namespace {
 
-constexpr int64_t kApplicationId = 0x50485953;  // "PHYS"
-
-// A released script never changes: add another.
-constexpr auto kMigrations = std::to_array<std::string_view>({
+// A released script never changes: add another, to both lists, and any new column to copy.cc.
+constexpr auto kSqliteMigrations = std::to_array<std::string_view>({
     R"sql(
       CREATE TABLE jobs (
         key INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -55,39 +53,76 @@ constexpr auto kMigrations = std::to_array<std::string_view>({
     )sql",
 });
 
+// No store in PostgreSQL ever had format 1. Names are bytea, since text cannot hold a NUL.
+constexpr auto kPostgresMigrations = std::to_array<std::string_view>({
+    R"sql(
+      IF to_regnamespace('physarum') IS NULL THEN CREATE SCHEMA physarum; END IF;
+      CREATE TABLE store (format bigint NOT NULL, term bigint NOT NULL);
+      INSERT INTO store VALUES (0, 0);
+    )sql",
+    R"sql(
+      CREATE TABLE jobs (
+        key bigint PRIMARY KEY GENERATED ALWAYS AS IDENTITY,
+        id bytea NOT NULL UNIQUE,
+        tenant bytea NOT NULL,
+        request_id bytea,
+        end_unix_seconds bigint,  -- Null while it runs.
+        status bytea NOT NULL,
+        UNIQUE (tenant, request_id));
+      CREATE INDEX jobs_by_tenant ON jobs (tenant, key);
+      CREATE INDEX jobs_by_end ON jobs (end_unix_seconds, key);
+      CREATE TABLE problems (
+        job bigint PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+        problem bytea NOT NULL);
+      CREATE TABLE first_cells (
+        job bigint PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+        cells bytea NOT NULL);
+      CREATE TABLE evaluations (
+        commit_order bigint GENERATED ALWAYS AS IDENTITY,
+        job bigint NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        last_number bigint NOT NULL,
+        block bytea NOT NULL,
+        kind bigint NOT NULL,
+        PRIMARY KEY (job, commit_order));
+      CREATE INDEX results_by_number ON evaluations (job, last_number) WHERE kind = 0;
+      CREATE INDEX amendments_by_number ON evaluations (job, last_number, commit_order)
+        WHERE kind = 4;
+      CREATE TABLE fronts (
+        job bigint NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        part bigint NOT NULL,
+        block bytea NOT NULL,
+        PRIMARY KEY (job, part));
+      CREATE TABLE leases (
+        job bigint NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        key bigint NOT NULL,
+        lease bytea NOT NULL,
+        PRIMARY KEY (job, key));
+    )sql",
+});
+static_assert(kPostgresMigrations.size() == kSqliteMigrations.size());
+
 }  // namespace
 
-Migrations AllMigrations() { return kMigrations; }
+Migrations AllMigrations(Database::Dialect dialect) {
+  return dialect == Database::Dialect::kSqlite ? kSqliteMigrations : kPostgresMigrations;
+}
 
 absl::Status CheckFormat(Database& database, Migrations migrations) {
-  ASSIGN_OR_RETURN(const int64_t application, database.QueryInteger("PRAGMA application_id"));
-  ASSIGN_OR_RETURN(const int64_t format, database.QueryInteger("PRAGMA user_version"));
-  if (format > std::ssize(migrations)) {
-    return Error(absl::StatusCode::kFailedPrecondition,
-                 "the store has format {}, which is newer than this physarumd's {}; upgrade it",
-                 format, migrations.size());
-  }
-  ASSIGN_OR_RETURN(const int64_t tables,
-                   database.QueryInteger("SELECT count(*) FROM sqlite_master"));
-  if (format < 0 || (tables > 0 && application != kApplicationId)) {
-    return absl::FailedPreconditionError("this database is not a Physarum store");
-  }
-  return database.Query(
-      "PRAGMA quick_check(1)", {}, [](const Database::Row& row) -> absl::StatusOr<bool> {
-        if (row.Bytes(0) == "ok") return false;
-        return Error(absl::StatusCode::kDataLoss, "the store is damaged: {}", row.Bytes(0));
-      });
+  ASSIGN_OR_RETURN(const int64_t format, database.ReadFormat());
+  if (format <= std::ssize(migrations)) return absl::OkStatus();
+  return Error(absl::StatusCode::kFailedPrecondition,
+               "the store has format {}, which is newer than this physarumd's {}; upgrade it",
+               format, migrations.size());
 }
 
 absl::Status Migrate(Database& database, Migrations migrations) {
-  ASSIGN_OR_RETURN(const int64_t format, database.QueryInteger("PRAGMA user_version"));
+  ASSIGN_OR_RETURN(const int64_t format, database.ReadFormat());
   if (format == std::ssize(migrations)) return absl::OkStatus();
-  return database.Transaction([&] {
+  return database.Transaction(/*needs_sync=*/true, [&] {
     for (const std::string_view script : migrations.subspan(format)) {
       RETURN_IF_ERROR(database.Script(std::string(script)));
     }
-    return database.Script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}",
-                                       kApplicationId, migrations.size()));
+    return database.WriteFormat(std::ssize(migrations));
   });
 }
 

@@ -54,6 +54,9 @@ struct Page {
 
 // Holds problems and records, and nothing of an algorithm, so that it outlives any change to one.
 // Thread-safe. A failed write is RESOURCE_EXHAUSTED, and damage is DATA_LOSS.
+//
+// UNAVAILABLE means that the store is lost for good, and may be another server's by now. A commit
+// that fails so may have been written, so what was built on the store must be built again from it.
 class Store {
  public:
   virtual ~Store() = default;
@@ -61,6 +64,10 @@ class Store {
   // All or nothing. Once this returns OK, the changes survive a crash or a power cut. It writes
   // even when nothing changes, so success always means that the store can be written.
   virtual absl::Status Commit(absl::Span<const Change> changes) = 0;
+
+  // OK if no other server had the store at some time that recent. It asks only if it must, and
+  // asking is also what shows that this server is alive.
+  virtual absl::Status CheckHeldWithin(absl::Duration time) = 0;
 
   // NOT_FOUND if there is none.
   virtual absl::StatusOr<v1::Job> ReadJob(const std::string& job_id) = 0;

@@ -44,6 +44,26 @@ def tls_flags(pki, name):
     return ["--tls-cert", pki / f"{name}.pem", "--tls-key", pki / f"{name}.key"]
 
 
+@pytest.mark.parametrize("is_mutual", [False, True])
+def test_the_health_check_speaks_tls(start_server, pki, is_mutual):
+    flags = tls_flags(pki, "server") + (["--tls-client-ca", pki / "ca.pem"] if is_mutual else [])
+    server = start_server(*flags)
+    run_server_program("--check-health", "--listen", server.address, *flags, status=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "key"), [("Ed25519", "ed25519"), ("P-521", "ec -pkeyopt ec_paramgen_curve:P-521")]
+)
+def test_a_key_that_python_cannot_use_is_named(start_server, tmp_path, name, key):
+    command = f"openssl req -x509 -newkey {key} -nodes -days 1 -subj /CN=odd -keyout odd.key"
+    command += " -out odd.pem -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    server = start_server(*tls_flags(tmp_path, "odd"))
+    assert name.upper() in server.log.read_text()
+    with pytest.raises(physarum.UnavailableError, match=f"key of type {name}"):
+        physarum.Client(server.address, tls_ca=tmp_path / "odd.pem", connect_seconds=0.2)
+
+
 def call(api, method, job_id):
     """Makes any of the service's calls about a job, and reads its first answer."""
     if method.client_streaming:

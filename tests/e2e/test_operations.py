@@ -4,6 +4,7 @@ import http.client
 import os
 import re
 import resource
+import socket
 import subprocess
 
 import grpc
@@ -15,7 +16,7 @@ from tests.harness import BINARIES, run_server_program, wait_until
 
 
 def scrape(server):
-    connection = http.client.HTTPConnection(server.side_address("metrics"))
+    connection = http.client.HTTPConnection(server.side_address("metrics"), timeout=20)
     connection.request("GET", "/metrics")
     lines = connection.getresponse().read().decode().splitlines()
     connection.close()
@@ -39,6 +40,13 @@ def test_metrics_count_what_happened(start_server):
     wait_until(lambda: expected.items() <= scrape(server).items())
     watcher.cancel()
     wait_until(lambda: scrape(server)["physarum_open_streams"] == 0)
+
+
+def test_idle_connections_do_not_hold_up_a_scrape(start_server):
+    server = start_server("--metrics-listen", "127.0.0.1:0")
+    host, port = server.side_address("metrics").split(":")
+    with socket.create_connection((host, port)), socket.create_connection((host, port)):
+        assert scrape(server)["physarum_leader"] == 1
 
 
 def test_health_follows_the_store(start_server):

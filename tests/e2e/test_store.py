@@ -3,6 +3,7 @@
 import resource
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 
 import grpc
@@ -10,14 +11,25 @@ import pytest
 from physarum.v1 import job_pb2
 
 from tests.e2e.support import GRID, GRID_ANSWER, Api, Stream, code_of, grid_result
-from tests.harness import run_server_program, wait_until
+from tests.harness import BINARIES, run_server_program, wait_until
 
 FORMULAS = {
     "variables": [{"name": "x", "min": 0, "max": 1000, "count": 3}],
     "objectives": [{"name": "f", "formula": "sum(x)"}, {"name": "g", "formula": "sum((x - 20)^2)"}],
 }
+on_both_stores = pytest.mark.parametrize("server", ["sqlite", "postgres"], indirect=True)
 
 
+@pytest.fixture
+def server(request, start_server):
+    database = None
+    if getattr(request, "param", None) == "postgres":
+        postgres = request.getfixturevalue("postgres")
+        database = postgres.url(postgres.new_database())
+    return start_server("--restart-grace-seconds", 0.2, database=database)
+
+
+@on_both_stores
 def test_an_ended_job_survives_a_restart(cli, server):
     job = cli.submit(server, FORMULAS, "--max-evaluations", 200)
 
@@ -31,6 +43,7 @@ def test_an_ended_job_survives_a_restart(cli, server):
     assert len(before[1].splitlines()) == 201
 
 
+@on_both_stores
 def test_a_running_formula_job_goes_on_by_itself(server, api):
     job = api.create(FORMULAS, algorithm="exhaustive")
     first_page = wait_until(lambda: api.ListEvaluations(job_id=job, page_size=50).evaluations)
@@ -42,6 +55,7 @@ def test_a_running_formula_job_goes_on_by_itself(server, api):
     assert "search has changed" not in server.log.read_text()
 
 
+@on_both_stores
 def test_a_restarted_job_never_seems_to_have_lost_its_results(server, api):
     job = api.create(GRID)
     while api.job(job).progress.evaluations < 300:
@@ -66,6 +80,7 @@ def test_a_damaged_record_is_an_error_for_its_job_alone(server, api, table, blob
     api.DeleteJob(job_id=job)
 
 
+@on_both_stores
 def test_a_unary_lease_outlasts_a_restart(server, api):
     job = api.create(GRID, parallelism=3)
     leased = api.lease(job, 2, request_id="monday")
@@ -77,6 +92,7 @@ def test_a_unary_lease_outlasts_a_restart(server, api):
     assert api.report(job, *map(grid_result, leased)) == ["RECORDED"] * 2
 
 
+@on_both_stores
 def test_an_unordered_job_is_replayed_as_it_happened(server, api):
     job = api.create(GRID, unordered=True, max_evaluations=80)
     (slow,) = api.lease(job)
@@ -90,6 +106,7 @@ def test_an_unordered_job_is_replayed_as_it_happened(server, api):
     assert "search has changed" not in server.log.read_text()
 
 
+@on_both_stores
 def test_a_resumed_job_equals_an_unbroken_one(cli, server, api):
     whole = api.create(GRID, max_evaluations=70)
     api.finish(whole)
@@ -136,6 +153,40 @@ def test_a_worker_keeps_its_results_until_they_can_be_stored(cli, server, api):
     wait_until(lambda: api.job(job).detail)
     server.limit_files(resource.RLIM_INFINITY)
     assert "20 results from this worker" in cli.finish(worker).stderr
+
+
+def test_deleting_a_job_needs_little_room_and_gives_its_own_back(server, api):
+    def megabytes():
+        return sum(file.stat().st_size for file in server.data_dir.iterdir()) / 1e6
+
+    kept, large = api.create(GRID), api.create(FORMULAS, algorithm="exhaustive")
+    wait_until(lambda: api.job(large).progress.evaluations > 400_000)
+    api.CancelJob(job_id=large)
+    server.stop()
+    server.start()
+    assert megabytes() > 8
+    server.limit_files(3_000_000)  # Less than the log would need to wipe the job.
+    api.DeleteJob(job_id=large)
+    server.limit_files(resource.RLIM_INFINITY)
+    api.DeleteJob(job_id=api.create(GRID))
+    assert megabytes() < 1.5
+    assert [job.id for job in api.ListJobs().jobs] == [kept]
+
+
+@pytest.mark.parametrize("end", ["stop", "kill"])
+def test_a_store_on_a_full_disk_can_be_started_and_read(server, api, end):
+    job = api.create(GRID, max_evaluations=10)
+    api.finish(job)
+    history = api.history(job)
+    getattr(server, end)()
+    command = [BINARIES / "physarumd", "--listen", server.address, "--data-dir", server.data_dir]
+    with subprocess.Popen(["prlimit", "--fsize=0", *command], stdout=subprocess.PIPE) as full:
+        try:
+            assert full.stdout.readline().startswith(b"listening on ")
+            assert api.history(job) == history
+            assert code_of(api.create, problem=GRID) == grpc.StatusCode.RESOURCE_EXHAUSTED
+        finally:
+            full.kill()
 
 
 def refusal(server):

@@ -8,7 +8,7 @@
 
 #include "core/random.h"
 #include "server/jobs/listing.h"
-#include "server/store/sqlite_store.h"
+#include "server/store/sqlite/data_directory.h"
 #include "tests/server/local_server.h"
 
 namespace physarum::server {

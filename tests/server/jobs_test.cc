@@ -4,7 +4,7 @@
 #include <set>
 
 #include "core/random.h"
-#include "server/store/sqlite_store.h"
+#include "server/store/sqlite/data_directory.h"
 #include "tests/server/local_server.h"
 
 namespace physarum::server {

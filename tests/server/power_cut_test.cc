@@ -8,7 +8,7 @@
 #include <map>
 
 #include "core/random.h"
-#include "server/store/sqlite_store.h"
+#include "server/store/sqlite/data_directory.h"
 #include "tests/server/local_server.h"
 #include "tests/server/power_cut_vfs.h"
 

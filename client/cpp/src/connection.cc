@@ -80,13 +80,20 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFor(
   return grpc::SslCredentials(tls);
 }
 
-grpc::ChannelArguments ChannelArgumentsFor(const std::string& address) {
+grpc::ChannelArguments ChannelArgumentsFor(const std::string& address, bool has_others) {
   grpc::ChannelArguments arguments;
   if (IsLocalAddress(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS,
                    static_cast<int>(absl::ToInt64Milliseconds(kLongestBackOff)));
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
+  // A server may come back at a new address under the same name.
+  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 500);
+  // A frozen server is worth leaving early only if there is another to go to.
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, has_others ? 5'000 : 30'000);
+  if (has_others) {
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 3'000);
+    arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 2'000);  // It is the time to connect.
+  }
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(64 << 20);  // For GetJob with a large problem.
   return arguments;
@@ -102,40 +109,66 @@ absl::Status FromGrpc(const grpc::Status& status) {
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }
 
-// Varied, as gRPC's own tries are, so that a thousand workers do not all come back at once.
-void BackOff(grpc::Channel& channel, absl::Duration longest, const std::stop_token& stop) {
-  if (channel.GetState(/*try_to_connect=*/true) != GRPC_CHANNEL_READY) {
-    // A channel that nobody waits on connects only when gRPC next polls it, seconds later.
-    channel.WaitForConnected(absl::ToChronoTime(absl::Now() + longest));
-    return;
-  }
-  const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
-  SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
-}
-
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions& given) {
   std::shared_ptr<Connection> connection(new Connection(WithEnvironment(given)));
   const ClientOptions& options = connection->options_;
   ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(options));
-  std::string address = options.server;
-  if (address.empty()) {
+  std::vector<std::string> addresses;
+  if (options.server.empty()) {
     ASSIGN_OR_RETURN(connection->private_server_, PrivateServer::Start(options.data_dir));
-    address = connection->private_server_->address();
-  } else if (address.starts_with("http://") || address.starts_with("https://")) {
-    return Invalid("a server's address is HOST:PORT, with no http:// or https://");
-  } else if (!options.data_dir.empty()) {
+    addresses = {connection->private_server_->address()};
+  } else {
+    ASSIGN_OR_RETURN(addresses, SplitAddresses(options.server));
+  }
+  for (const std::string& address : addresses) {
+    if (address.starts_with("http://") || address.starts_with("https://")) {
+      return Invalid("a server's address is HOST:PORT, with no http:// or https://");
+    }
+    Server& server = connection->servers_.emplace_back();
+    server.channel = grpc::CreateCustomChannel(address, credentials,
+                                               ChannelArgumentsFor(address, addresses.size() > 1));
+    server.stub = v1::Optimizer::NewStub(server.channel);
+  }
+  if (connection->is_private()) return connection;
+  if (!options.data_dir.empty()) {
     return Invalid("give a server's address or a data directory for a private one, not both");
   }
-  if (!options.token.empty() && !UsesTls(options) && !IsLocalAddress(address)) {
+  if (!options.token.empty() && !UsesTls(options) &&
+      !std::ranges::all_of(addresses, IsLocalAddress)) {
     connection->Notify("the token goes unencrypted, since no TLS authority is given");
   }
-  connection->channel_ =
-      grpc::CreateCustomChannel(address, credentials, ChannelArgumentsFor(address));
-  connection->stub_ = v1::Optimizer::NewStub(connection->channel_);
-  if (!connection->is_private()) RETURN_IF_ERROR(connection->MakeFirstContact());
+  RETURN_IF_ERROR(connection->MakeFirstContact());
   return connection;
+}
+
+// Only the leader listens. Returns whether it found one, which is then the current server.
+bool Connection::FindListener(size_t first, absl::Duration patience) const {
+  const absl::Time deadline = absl::Now() + patience;
+  const absl::Duration turn = servers_.size() > 1 ? absl::Milliseconds(10) : patience;
+  for (size_t i = first; i < first + servers_.size() || absl::Now() < deadline; ++i) {
+    // A channel that nobody waits on connects only when gRPC next polls it, seconds later.
+    if (servers_[i % servers_.size()].channel->WaitForConnected(
+            absl::ToChronoTime(absl::Now() + turn))) {
+      current_ = i % servers_.size();
+      return true;
+    }
+  }
+  return false;
+}
+
+// Varied, as gRPC's own tries are, so that a thousand workers do not all come back at once.
+void Connection::BackOff(size_t failed, absl::Duration longest, const std::stop_token& stop) const {
+  const bool was_connected = std::ranges::any_of(servers_, [](const Server& server) {
+    return server.channel->GetState(/*try_to_connect=*/true) == GRPC_CHANNEL_READY;
+  });
+  if (was_connected) {
+    const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
+    SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
+    if (servers_.size() == 1) return;
+  }
+  FindListener(failed + 1, longest);
 }
 
 absl::Status Connection::MakeFirstContact() const {
@@ -144,14 +177,17 @@ absl::Status Connection::MakeFirstContact() const {
   request.set_page_size(1);
   grpc::Status status;
   do {
+    // A call would wait on a server that is frozen, or whose machine is gone.
+    if (servers_.size() > 1) FindListener(current_, deadline - absl::Now());
+    const size_t tried = current_;
     const auto context = NewContext();
     context->set_deadline(absl::ToChronoTime(deadline + absl::Seconds(options_.connect_seconds)));
     v1::ListJobsResponse response;
-    status = stub_->ListJobs(context.get(), request, &response);
+    status = stub().ListJobs(context.get(), request, &response);
     if (!IsLostConnection(status.error_code()) && status.error_code() != grpc::DEADLINE_EXCEEDED) {
       return FromGrpc(status);
     }
-    BackOff(*channel_, 2 * kFirstBackOff, {});
+    BackOff(tried, 2 * kFirstBackOff, {});
   } while (absl::Now() < deadline);
   return Error(absl::StatusCode::kUnavailable,
                "cannot reach a server at {}. Is physarumd running, and {}? ({})", options_.server,
@@ -188,6 +224,7 @@ absl::Status Connection::Retry(double patience_seconds, const std::stop_token& s
     back_off = kFirstBackOff;
   };
   while (!stop.stop_requested()) {
+    const size_t tried = current_;
     const grpc::Status status = attempt(heard);
     if (status.ok() || stop.stop_requested()) break;
     if (!IsLostConnection(status.error_code())) return FromGrpc(status);
@@ -199,7 +236,7 @@ absl::Status Connection::Retry(double patience_seconds, const std::stop_token& s
     if (absl::Now() - *lost_since >= absl::Seconds(patience_seconds)) {
       return Error(absl::StatusCode::kUnavailable, "lost the server: {}", status.error_message());
     }
-    BackOff(*channel_, back_off, stop);
+    BackOff(tried, back_off, stop);
     back_off = std::min(2 * back_off, kLongestBackOff);
   }
   return absl::OkStatus();

@@ -3,18 +3,22 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <stop_token>
 #include <string>
+#include <vector>
 
+#include "absl/time/time.h"
 #include "client/cpp/src/private_server.h"
 #include "physarum/client.h"
 #include "physarum/v1/optimizer.grpc.pb.h"
 
 namespace physarum {
 
-// The channel to a server, and the one policy for trying again. Thread-safe.
+// The channels to a server, or to several of which one leads, and the one policy for trying again.
+// Thread-safe.
 class Connection {
  public:
   // Makes one call. It invokes its argument whenever it hears from the server.
@@ -22,7 +26,7 @@ class Connection {
 
   static absl::StatusOr<std::shared_ptr<Connection>> Open(const ClientOptions& options);
 
-  v1::Optimizer::Stub& stub() const { return *stub_; }
+  v1::Optimizer::Stub& stub() const { return *servers_[current_].stub; }
   std::unique_ptr<grpc::ClientContext> NewContext() const;  // Every call takes one of these.
   const ClientOptions& options() const { return options_; }
   bool is_private() const { return private_server_ != nullptr; }
@@ -40,23 +44,30 @@ class Connection {
                                 const Request& request) const {
     Response response;
     absl::Status status = CallUnary([&](grpc::ClientContext& context) {
-      return (*stub_.*method)(&context, request, &response);
+      return (stub().*method)(&context, request, &response);
     });
     if (!status.ok()) return status;
     return response;
   }
 
  private:
+  struct Server {
+    std::shared_ptr<grpc::Channel> channel;
+    std::unique_ptr<v1::Optimizer::Stub> stub;
+  };
+
   explicit Connection(ClientOptions options) : options_(std::move(options)) {}
   absl::Status MakeFirstContact() const;
+  bool FindListener(size_t first, absl::Duration patience) const;
+  void BackOff(size_t failed, absl::Duration longest, const std::stop_token& stop) const;
   absl::Status CallUnary(const std::function<grpc::Status(grpc::ClientContext&)>& call) const;
   absl::Status Retry(double patience_seconds, const std::stop_token& stop,
                      const Attempt& attempt) const;
 
   const ClientOptions options_;
   std::unique_ptr<PrivateServer> private_server_;
-  std::shared_ptr<grpc::Channel> channel_;
-  std::unique_ptr<v1::Optimizer::Stub> stub_;
+  std::vector<Server> servers_;
+  mutable std::atomic<size_t> current_ = 0;
 };
 
 }  // namespace physarum

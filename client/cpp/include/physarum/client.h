@@ -24,7 +24,8 @@ namespace physarum {
 class Connection;
 
 struct ClientOptions {
-  // HOST:PORT or unix:PATH. If empty, a private physarumd is started, and stopped with the client.
+  // HOST:PORT or unix:PATH, or several with commas between, of which the one that leads is used.
+  // If empty, a private physarumd is started, and stopped with the client.
   // It is looked for in $PHYSARUMD, then beside this program, then on PATH.
   std::string server;
   // Where a private server keeps its jobs. If empty, they go with it.

@@ -58,6 +58,7 @@ class Submission:
 class Client:
     """Talks to the server at `server`, such as "localhost:50551", or else starts a private one.
 
+    Of a list, such as "a:50551,b:50551", it uses whichever leads.
     With neither `server` nor `data_dir`, $PHYSARUM_SERVER is used if it is set.
     A private server stops when the client is closed, and keeps its jobs only in `data_dir`.
     A server has `connect_seconds` to answer at first, and `reconnect_seconds` to come back.

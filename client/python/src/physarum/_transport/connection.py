@@ -1,11 +1,10 @@
-"""A channel to one server, and the patience to outlast its restarts."""
+"""The way to a server, and the patience to outlast its restarts and failovers."""
 
 from __future__ import annotations
 
 import logging
 import os
 import random
-import re
 import socket
 import time
 from collections.abc import Callable, Iterator
@@ -14,10 +13,13 @@ from typing import Any, TypeVar
 import grpc
 
 from physarum import _errors
-from physarum._transport.credentials import Credentials, add_token, tls_of, token_of
+from physarum._transport.addresses import is_local, split_addresses
+from physarum._transport.credentials import Credentials, tls_of, token_of
+from physarum._transport.key_types import unusable_key_type
 from physarum._transport.private_server import PrivateServer
+from physarum._transport.servers import Servers
 from physarum._transport.wording import in_python_terms
-from physarum.v1 import optimizer_pb2, optimizer_pb2_grpc
+from physarum.v1 import optimizer_pb2
 
 Request = TypeVar("Request")
 Response = TypeVar("Response")
@@ -29,18 +31,8 @@ RECONNECT_SECONDS = 3600
 
 _QUIET_OUTAGE_SECONDS = 4.0
 _FIRST_PAUSE_SECONDS = 0.05
-# With gRPC's own back-off below, this has a worker back within a second of a restart.
+# With gRPC's own back-off, this has a worker back within a second of a restart.
 _LONGEST_PAUSE_SECONDS = 0.2
-_LOCAL_ADDRESS = re.compile(r"unix|(\w+:/*)?(localhost|127(\.\d+){3}|\[::1\])(:|$)")
-_CHANNEL_OPTIONS = [
-    ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 400),
-    ("grpc.keepalive_time_ms", 20_000),
-    ("grpc.keepalive_timeout_ms", 20_000),
-    ("grpc.http2.max_pings_without_data", 0),
-    ("grpc.max_receive_message_length", -1),
-    ("grpc.use_local_subchannel_pool", 1),
-]
 # A server that is stopping may cancel the calls that it has not begun. A proxy resets a stream
 # with INTERNAL, which the server itself never sends.
 _TRANSIENT = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL}
@@ -95,21 +87,14 @@ class Connection:
         self.address = server
         self.reconnect_seconds = reconnect_seconds
         self._closed = False
-        is_local = _LOCAL_ADDRESS.match(server)
-        options = _CHANNEL_OPTIONS + ([("grpc.enable_http_proxy", 0)] if is_local else [])
-        self._channel = (
-            grpc.secure_channel(server, tls, options)
-            if tls
-            else grpc.insecure_channel(server, options)
-        )
-        self.stub = optimizer_pb2_grpc.OptimizerStub(self._channel)
-        if token:
-            add_token(self.stub, token)
-            if not tls and not is_local:
-                log.warning("The token goes unencrypted, since no TLS authority is given.")
+        addresses = [server] if self.private else split_addresses(server)
+        self.servers = Servers(addresses, tls, token)
+        self.stub = self.servers.stub
+        if token and not tls and not all(map(is_local, addresses)):
+            log.warning("The token goes unencrypted, since no TLS authority is given.")
         if not self.private:
             try:
-                self._make_contact(connect_seconds)
+                self._make_contact(connect_seconds, addresses if tls else [])
             except BaseException:
                 self.close()
                 raise
@@ -137,14 +122,15 @@ class Connection:
 
     def close(self) -> None:
         self._closed = True
-        self._channel.close()
+        self.servers.close()
         if self.private:
             self.private.stop()
 
-    def _make_contact(self, seconds: float) -> None:
+    def _make_contact(self, seconds: float, tls_addresses: list[str]) -> None:
         deadline = time.monotonic() + seconds
         cause = "no answer"
         while (seconds_left := deadline - time.monotonic()) > 0:
+            self.servers.find_leader()
             try:
                 self.stub.ListJobs(optimizer_pb2.ListJobsRequest(page_size=1), timeout=seconds_left)
                 return
@@ -154,6 +140,12 @@ class Connection:
                 elif error.code() != grpc.StatusCode.DEADLINE_EXCEEDED:
                     raise _translated(error) from None
             time.sleep(_FIRST_PAUSE_SECONDS)
+        for address in tls_addresses:
+            if key_type := unusable_key_type(address):
+                cause = (
+                    f"its certificate has a key of type {key_type}, which Python's gRPC cannot "
+                    "use; give it an RSA, P-256 or P-384 key"
+                )
         raise _errors.UnavailableError(f"cannot reach a server at {self.address}: {cause}")
 
 
@@ -191,3 +183,4 @@ class Backoff:
         pause = min(max(waited, _FIRST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
         # Not the global generator, which the user may have seeded.
         time.sleep(pause * random.SystemRandom().uniform(0.5, 1))
+        connection.servers.find_leader()

@@ -1,19 +1,13 @@
-#include "server/store/sqlite_store.h"
-
-#include <fcntl.h>
-#include <sys/file.h>
+#include "server/store/sql_store.h"
 
 #include <algorithm>
-#include <cstring>
 #include <limits>
 #include <mutex>
+#include <unordered_map>
 #include <utility>
 
-#include "common/file_descriptor.h"
 #include "common/status.h"
 #include "server/store/codec.h"
-#include "server/store/database.h"
-#include "server/store/schema.h"
 
 namespace physarum::server {
 namespace {
@@ -21,11 +15,10 @@ namespace {
 using Blob = Database::Blob;
 using Row = Database::Row;
 
-constexpr char kStoreFile[] = "physarum.db";
-
 // Blocks are read whole, so this bounds the waste in reading a page.
 constexpr size_t kBytesInABlock = 64 << 10;
 constexpr size_t kMostBytesReadAtOnce = 256 << 10;
+constexpr size_t kMostKeysRemembered = 4096;
 
 size_t RoughBytes(const Fact& fact) {
   const size_t numbers = 1 + fact.evaluation.cell.size() + fact.evaluation.outputs.size();
@@ -54,20 +47,27 @@ absl::Span<const Fact> TakeBlock(absl::Span<const Fact>& rest, CanShare can_shar
   return block;
 }
 
-class SqliteStore final : public Store {
+class SqlStore final : public Store {
  public:
-  SqliteStore(FileDescriptor lock, std::unique_ptr<Database> database)
-      : lock_(std::move(lock)), database_(std::move(database)) {}
+  explicit SqlStore(std::unique_ptr<Database> database) : database_(std::move(database)) {}
 
   absl::Status Commit(absl::Span<const Change> changes) override {
     const std::lock_guard lock(mutex_);
-    RETURN_IF_ERROR(SetSyncing(std::ranges::any_of(changes, &Change::needs_sync)));
-    return database_->Transaction([&] {
-      const int rows_changed = database_->rows_changed();
-      for (const Change& change : changes) RETURN_IF_ERROR(Apply(change));
-      if (database_->rows_changed() != rows_changed) return absl::OkStatus();
-      return database_->Script(fmt::format("PRAGMA user_version = {}", AllMigrations().size()));
-    });
+    absl::Status status =
+        database_->Transaction(std::ranges::any_of(changes, &Change::needs_sync), [&] {
+          for (const Change& change : changes) RETURN_IF_ERROR(Apply(change));
+          return absl::OkStatus();
+        });
+    if (!status.ok() || keys_.size() > kMostKeysRemembered) keys_.clear();
+    if (status.ok() && std::ranges::any_of(changes, &Change::erase)) database_->ReleaseRoom();
+    return status;
+  }
+
+  absl::Status CheckHeldWithin(absl::Duration time) override {
+    if (database_->WasHeldWithin(time)) return absl::OkStatus();
+    const std::lock_guard lock(mutex_);
+    if (database_->WasHeldWithin(time)) return absl::OkStatus();
+    return database_->QueryInteger("SELECT 1").status();
   }
 
   absl::StatusOr<v1::Job> ReadJob(const std::string& job_id) override {
@@ -117,8 +117,8 @@ class SqliteStore final : public Store {
     const std::lock_guard lock(mutex_);
     return ReadBlocks(
         "SELECT commit_order, block FROM evaluations WHERE job = (SELECT key FROM jobs WHERE id = "
-        "?) AND commit_order > ? ORDER BY commit_order",
-        {job_id, start}, [](const std::vector<Fact>& /*so_far*/) { return false; });
+        "?) AND commit_order > ? ORDER BY commit_order LIMIT ?",
+        job_id, start, [](const std::vector<Fact>& /*so_far*/) { return false; });
   }
 
   absl::StatusOr<Page<Fact>> ReadHistory(const std::string& job_id, int64_t start,
@@ -131,8 +131,8 @@ class SqliteStore final : public Store {
     ASSIGN_OR_RETURN(
         Page<Fact> page,
         ReadBlocks("SELECT last_number, block FROM evaluations WHERE job = (SELECT key FROM jobs "
-                   "WHERE id = ?) AND kind = 0 AND last_number > ? ORDER BY last_number",
-                   {job_id, start}, [&](std::vector<Fact>& so_far) {
+                   "WHERE id = ?) AND kind = 0 AND last_number > ? ORDER BY last_number LIMIT ?",
+                   job_id, start, [&](std::vector<Fact>& so_far) {
                      so_far.erase(so_far.begin(), first_above(so_far, start));
                      return so_far.size() >= wanted;
                    }));
@@ -177,21 +177,35 @@ class SqliteStore final : public Store {
   }
 
  private:
-  // The query gives a position and a block in each row. Requires mutex_.
-  absl::StatusOr<Page<Fact>> ReadBlocks(std::string_view sql,
-                                        std::initializer_list<Database::Parameter> parameters,
+  // The query takes a job, a position and a limit, and gives a position and a block in each row.
+  // PostgreSQL sends all that is asked for, so the limit grows only while blocks prove small.
+  // Requires mutex_.
+  absl::StatusOr<Page<Fact>> ReadBlocks(std::string_view sql, const std::string& job_id,
+                                        int64_t start,
                                         const std::function<bool(std::vector<Fact>&)>& has_enough) {
     Page<Fact> page;
     size_t bytes = 0;
-    RETURN_IF_ERROR(database_->Query(sql, parameters, [&](const Row& row) -> absl::StatusOr<bool> {
-      page.next = row.Integer(0);
-      RETURN_IF_ERROR(DecodeBlock(row.Bytes(1), page.items));
-      return !has_enough(page.items) && (bytes += row.Bytes(1).size()) < kMostBytesReadAtOnce;
-    }));
-    return page;
+    size_t largest = 1;
+    for (size_t limit = kMostBytesReadAtOnce / kBytesInABlock;;) {
+      size_t rows = 0;
+      bool wants_more = true;
+      const auto read = [&](const Row& row) -> absl::StatusOr<bool> {
+        ++rows;
+        start = page.next = row.Integer(0);
+        const std::string_view block = row.Bytes(1);
+        RETURN_IF_ERROR(DecodeBlock(block, page.items));
+        largest = std::max(largest, block.size());
+        bytes += block.size();
+        wants_more = !has_enough(page.items) && bytes < kMostBytesReadAtOnce;
+        return wants_more;
+      };
+      RETURN_IF_ERROR(database_->Query(sql, {job_id, start, static_cast<int64_t>(limit)}, read));
+      if (!wants_more || rows < limit) return page;
+      limit = std::min(8 * limit, 1 + (kMostBytesReadAtOnce - bytes) / largest);
+    }
   }
 
-  absl::Status ReadAll(std::string_view sql, std::initializer_list<Database::Parameter> parameters,
+  absl::Status ReadAll(std::string_view sql, Database::Parameters parameters,
                        const std::function<absl::Status(const Row&)>& read) {
     const std::lock_guard lock(mutex_);
     return database_->Query(sql, parameters, [&](const Row& row) -> absl::StatusOr<bool> {
@@ -202,8 +216,7 @@ class SqliteStore final : public Store {
 
   // The first parameter is the id that was asked for.
   template <typename Message>
-  absl::StatusOr<Message> ReadOne(std::string_view sql,
-                                  std::initializer_list<Database::Parameter> parameters) {
+  absl::StatusOr<Message> ReadOne(std::string_view sql, Database::Parameters parameters) {
     absl::StatusOr<Message> message =
         NoSuchJob(std::string(std::get<std::string_view>(*parameters.begin())));
     RETURN_IF_ERROR(ReadAll(
@@ -211,8 +224,7 @@ class SqliteStore final : public Store {
     return message;
   }
 
-  absl::StatusOr<Page<v1::Job>> ReadJobPage(std::string_view sql,
-                                            std::initializer_list<Database::Parameter> parameters) {
+  absl::StatusOr<Page<v1::Job>> ReadJobPage(std::string_view sql, Database::Parameters parameters) {
     Page<v1::Job> page;
     RETURN_IF_ERROR(ReadAll(sql, parameters, [&](const Row& row) {
       page.next = row.Integer(0);
@@ -221,21 +233,22 @@ class SqliteStore final : public Store {
     return page;
   }
 
-  // With a write-ahead log, NORMAL risks the latest commits in a power cut, and never the store.
-  absl::Status SetSyncing(bool wanted) {
-    if (wanted == is_syncing_) return absl::OkStatus();
-    RETURN_IF_ERROR(
-        database_->Script(wanted ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL"));
-    is_syncing_ = wanted;
-    return absl::OkStatus();
+  // Remembered, so that a commit need not wait for an answer about each of its jobs.
+  absl::StatusOr<int64_t> KeyOfJob(const std::string& job_id) {
+    if (const auto known = keys_.find(job_id); known != keys_.end()) return known->second;
+    ASSIGN_OR_RETURN(const int64_t key,
+                     database_->QueryInteger("SELECT key FROM jobs WHERE id = ?", {job_id}));
+    return keys_[job_id] = key;
   }
 
   absl::Status Apply(const Change& change) {
     if (change.problem) RETURN_IF_ERROR(Create(change));
-    const absl::StatusOr<int64_t> job =
-        database_->QueryInteger("SELECT key FROM jobs WHERE id = ?", {change.job_id});
+    const absl::StatusOr<int64_t> job = KeyOfJob(change.job_id);
     if (!job.ok()) return absl::IsNotFound(job.status()) ? absl::OkStatus() : job.status();
-    if (change.erase) return database_->Query("DELETE FROM jobs WHERE key = ?", {*job});
+    if (change.erase) {
+      keys_.erase(change.job_id);
+      return database_->Query("DELETE FROM jobs WHERE key = ?", {*job});
+    }
     if (change.status) {
       RETURN_IF_ERROR(database_->Query(
           "UPDATE jobs SET end_unix_seconds = nullif(?, 0), status = ? WHERE key = ?",
@@ -249,7 +262,8 @@ class SqliteStore final : public Store {
     if (change.outcome) RETURN_IF_ERROR(ReplaceOutcome(*job, *change.outcome));
     for (const StoredLease& lease : change.leases) {
       RETURN_IF_ERROR(
-          database_->Query("INSERT OR REPLACE INTO leases VALUES (?, ?, ?)",
+          database_->Query("INSERT INTO leases VALUES (?, ?, ?) ON CONFLICT (job, key) DO UPDATE "
+                           "SET lease = excluded.lease",
                            {*job, static_cast<int64_t>(lease.key), Blob{EncodeLease(lease)}}));
     }
     for (const uint64_t key : change.released_leases) {
@@ -263,8 +277,8 @@ class SqliteStore final : public Store {
     RETURN_IF_ERROR(database_->Query(
         "INSERT INTO jobs (id, tenant, request_id, status) VALUES (?, ?, nullif(?, ''), '')",
         {change.job_id, change.status->tenant(), change.status->request_id()}));
-    return database_->Query("INSERT INTO problems VALUES (last_insert_rowid(), ?)",
-                            {Blob{Encode(*change.problem)}});
+    return database_->Query("INSERT INTO problems SELECT key, ? FROM jobs WHERE id = ?",
+                            {Blob{Encode(*change.problem)}, change.job_id});
   }
 
   absl::Status Append(int64_t job, absl::Span<const Fact> rest) {
@@ -288,79 +302,15 @@ class SqliteStore final : public Store {
     return absl::OkStatus();
   }
 
-  const FileDescriptor lock_;
-  std::mutex mutex_;
-  const std::unique_ptr<Database> database_;  // Guarded by mutex_.
-  bool is_syncing_ = true;                    // Guarded by mutex_.
+  std::mutex mutex_;  // Guards all below.
+  const std::unique_ptr<Database> database_;
+  std::unordered_map<std::string, int64_t> keys_;
 };
-
-// The kernel drops the lock when the process dies, however it dies.
-absl::StatusOr<FileDescriptor> LockDirectory(const std::filesystem::path& directory) {
-  std::error_code error;
-  if (std::filesystem::create_directories(directory, error)) {
-    std::filesystem::permissions(directory, std::filesystem::perms::owner_all, error);
-  }
-  FileDescriptor lock(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (!lock.is_open()) {
-    return Error(absl::StatusCode::kFailedPrecondition, "cannot use the data directory: {}",
-                 error ? error.message() : std::strerror(errno));
-  }
-  if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
-    return absl::FailedPreconditionError("the data directory is in use by another physarumd");
-  }
-  return lock;
-}
-
-absl::StatusOr<std::unique_ptr<Store>> OpenFile(const std::filesystem::path& file) {
-  FileDescriptor lock;
-  if (!file.empty()) {
-    ASSIGN_OR_RETURN(lock, LockDirectory(file.parent_path()));
-  }
-  if (std::error_code ignored; std::filesystem::exists(file, ignored)) {
-    ASSIGN_OR_RETURN(const auto inspected, Database::Open(file, Database::Access::kInspect));
-    RETURN_IF_ERROR(CheckFormat(*inspected, AllMigrations()));
-  }
-  ASSIGN_OR_RETURN(auto database, Database::Open(file, Database::Access::kWrite));
-  RETURN_IF_ERROR(database->Script("PRAGMA foreign_keys = ON"));
-  if (!file.empty()) {
-    RETURN_IF_ERROR(
-        database->Script("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA "
-                         "journal_size_limit = 67108864"));
-  }
-  RETURN_IF_ERROR(Migrate(*database, AllMigrations()));
-  return std::make_unique<SqliteStore>(std::move(lock), std::move(database));
-}
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::path& directory) {
-  const std::filesystem::path file =
-      directory.empty() ? directory : std::filesystem::absolute(directory) / kStoreFile;
-  absl::StatusOr<std::unique_ptr<Store>> store = OpenFile(file);
-  if (store.ok()) return store;
-  return Error(store.status().code(), "{}: {}", file.string(), MessageOf(store.status()));
-}
-
-absl::Status BackUpSqliteStore(const std::filesystem::path& directory,
-                               const std::filesystem::path& destination) {
-  const std::filesystem::path source = std::filesystem::absolute(directory / kStoreFile);
-  const std::filesystem::path copy = std::filesystem::absolute(destination / kStoreFile);
-  const std::string draft = copy.string() + ".part";
-  std::error_code error;
-  if (!std::filesystem::exists(source, error))
-    return Invalid("there is no store at {}", source.string());
-  if (std::filesystem::exists(copy, error)) return Invalid("{} already exists", copy.string());
-  ASSIGN_OR_RETURN(const FileDescriptor lock, LockDirectory(destination));
-  std::filesystem::remove(draft, error);
-  ASSIGN_OR_RETURN(const auto database, Database::Open(source, Database::Access::kWrite));
-  RETURN_IF_ERROR(database->Query("VACUUM INTO ?", {draft}));
-  const FileDescriptor written(open(draft.c_str(), O_RDONLY | O_CLOEXEC));
-  if (fsync(written.get()) == 0 && rename(draft.c_str(), copy.c_str()) == 0 &&
-      fsync(lock.get()) == 0) {
-    return absl::OkStatus();
-  }
-  return Error(absl::StatusCode::kResourceExhausted, "cannot write {}: {}", copy.string(),
-               std::strerror(errno));
+std::unique_ptr<Store> MakeSqlStore(std::unique_ptr<Database> database) {
+  return std::make_unique<SqlStore>(std::move(database));
 }
 
 }  // namespace physarum::server

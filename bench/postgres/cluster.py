@@ -1,0 +1,56 @@
+"""A PostgreSQL of our own, which has no socket but the one in its folder."""
+
+import itertools
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Self
+
+_SCRIPT = Path(__file__).resolve().parents[2] / "tests" / "run-postgres"
+_PROGRAMS = Path(os.environ.get("POSTGRES_BIN", "/usr/lib/postgresql/15/bin"))
+SOCKET = ".s.PGSQL.5432"
+
+
+class Cluster:
+    """Its superuser is `admin`. Only a user called `guarded` needs a password."""
+
+    def __enter__(self) -> Self:
+        # Short, for the socket's sake, and within reach of the user that it runs as.
+        self.directory = Path(tempfile.mkdtemp(prefix="physarum-postgres-", dir="/tmp"))
+        self._numbers = itertools.count()
+        self._process = subprocess.Popen(
+            [_SCRIPT, self.directory], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        )
+        self._expect("ready")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.communicate()
+        shutil.rmtree(self.directory)
+
+    def stop(self, *, crash: bool) -> None:
+        print("immediate" if crash else "fast", file=self._process.stdin, flush=True)
+        self._expect("stopped")
+
+    def start(self) -> None:
+        print("start", file=self._process.stdin, flush=True)
+        self._expect("ready")
+
+    def url(self, name: str, user: str = "admin", directory: Path | None = None) -> str:
+        return f"postgresql://{user}@/{name}?host={directory or self.directory}&port=5432"
+
+    def new_database(self) -> str:
+        name = f"store_{next(self._numbers)}"
+        self.sql(f"CREATE DATABASE {name}")
+        return name
+
+    def sql(self, statement: str, database: str = "postgres") -> str:
+        command = [str(_PROGRAMS / "psql"), "-qAtX", "-c", statement, self.url(database)]
+        return subprocess.check_output(command, text=True).strip()
+
+    def _expect(self, word: str) -> None:
+        assert self._process.stdout
+        if self._process.stdout.readline().strip() != word:
+            raise RuntimeError(f"PostgreSQL is not {word}: see {self.directory}")

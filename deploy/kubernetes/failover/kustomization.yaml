@@ -1,0 +1,9 @@
+# Two servers on a PostgreSQL that you provide: see docs/deployment.md.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources: [../server]
+patches:
+  - path: service.yaml
+  - path: statefulset.yaml
+secretGenerator:
+  - {name: physarum-database, files: [secrets/url]}
