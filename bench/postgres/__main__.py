@@ -25,13 +25,14 @@ def main() -> None:
     logging.getLogger("physarum").setLevel(logging.ERROR)  # Some cells fail on purpose.
     logs = Path(tempfile.mkdtemp(prefix="physarum-failover-"))
     misses = []
-    with Cluster() as cluster:
-        if "faults" in options.only:
+    if "faults" in options.only:
+        with Cluster() as cluster:
             tally = faults.run(cluster, binaries, logs, options.faults, options.seed)
-            print(f"{tally.kills.total()} faults: {dict(tally.kills)}")
-            print(f"{tally.jobs} jobs, {tally.evaluations:,} evaluations")
-            print(f"{tally.acknowledged:,} acknowledged results traced; {len(tally.faults)} harms")
-            misses += tally.faults
+        print(f"{tally.kills.total()} faults: {dict(tally.kills)}")
+        print(f"{tally.jobs} jobs, {tally.evaluations:,} evaluations")
+        print(f"{tally.acknowledged:,} acknowledged results traced; {len(tally.faults)} harms")
+        misses += tally.faults
+    with Cluster(on_disk=True) as cluster:
         if "takeover" in options.only and not takeover.report(cluster, binaries, logs, 10, 3):
             misses.append(f"A takeover took over {takeover.TARGET_SECONDS} s.")
         if "crowd" in options.only:

@@ -10,15 +10,21 @@ from typing import Self
 
 _SCRIPT = Path(__file__).resolve().parents[2] / "tests" / "run-postgres"
 _PROGRAMS = Path(os.environ.get("POSTGRES_BIN", "/usr/lib/postgresql/15/bin"))
+_MEMORY = "/dev/shm"
 SOCKET = ".s.PGSQL.5432"
 
 
 class Cluster:
     """Its superuser is `admin`. Only a user called `guarded` needs a password."""
 
+    def __init__(self, *, on_disk: bool = False) -> None:
+        """Memory is much quicker, and keeps as much as a disk does when only processes die."""
+        has_room = os.path.isdir(_MEMORY) and shutil.disk_usage(_MEMORY).free > 1 << 30
+        self._parent = _MEMORY if has_room and not on_disk else "/tmp"
+
     def __enter__(self) -> Self:
         # Short, for the socket's sake, and within reach of the user that it runs as.
-        self.directory = Path(tempfile.mkdtemp(prefix="physarum-postgres-", dir="/tmp"))
+        self.directory = Path(tempfile.mkdtemp(prefix="physarum-postgres-", dir=self._parent))
         self._numbers = itertools.count()
         self._process = subprocess.Popen(
             [_SCRIPT, self.directory], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True

@@ -11,6 +11,13 @@
 namespace physarum::server {
 namespace {
 
+// Short, and within reach of PostgreSQL's user. Memory is much the quicker.
+std::string ParentDirectory() {
+  std::error_code error;
+  const bool has_room = std::filesystem::space("/dev/shm", error).available > 1U << 30U;
+  return has_room && !error ? "/dev/shm" : "/tmp";
+}
+
 class Cluster {
  public:
   Cluster() {
@@ -42,7 +49,7 @@ class Cluster {
         .value();
   }
 
-  std::string directory_ = "/tmp/physarum-postgres-XXXXXX";  // Short, and open to its user.
+  std::string directory_ = ParentDirectory() + "/physarum-postgres-XXXXXX";
   std::unique_ptr<Process> process_;
   int databases_ = 0;
 };
