@@ -1,6 +1,8 @@
 """The store on PostgreSQL: what is refused, outages, and moving in and out."""
 
 import contextlib
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
@@ -9,7 +11,7 @@ from physarum.v1.optimizer_pb2 import ReportResultsRequest
 from bench.postgres.cluster import Cluster
 from bench.postgres.wire import Wire
 from tests.e2e.support import GRID, Api, code_of, grid_result
-from tests.harness import run_server_program, wait_until
+from tests.harness import ROOT, run_server_program, wait_until
 
 PASSWORD = "hunter2"
 
@@ -121,6 +123,23 @@ def test_a_commit_whose_answer_is_lost_is_neither_dropped_nor_doubled(
         server.stop()
 
 
+def test_a_commit_that_never_reached_a_synchronous_replica_is_not_acknowledged(start_server):
+    with ThreadPoolExecutor() as pool, Cluster() as cluster:
+        server = start_server(database=cluster.url("postgres"))
+        api = Api(server)
+        job = api.create(GRID, parallelism=1)
+        (result,) = map(grid_result, api.lease(job))
+        cluster.sql("ALTER SYSTEM SET synchronous_standby_names = absent")
+        cluster.sql("SELECT pg_reload_conf()")
+        wait_until(lambda: cluster.sql("SHOW synchronous_standby_names") == "absent")
+        cluster.sql("CHECKPOINT")  # It is the checkpointer that puts the setting in force.
+        answer = pool.submit(code_of, lambda: api.report(job, result))
+        cancel = "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
+        wait_until(lambda: cluster.sql(cancel) or answer.done())
+        assert answer.result() == grpc.StatusCode.UNAVAILABLE
+    server.stop()
+
+
 def test_a_write_that_the_database_refuses_is_not_acknowledged_and_work_goes_on(
     postgres, database, start_server
 ):
@@ -165,6 +184,19 @@ def test_a_store_moves_to_postgres_and_back_in_mid_job(postgres, database, start
     api = Api(home.start())
     api.finish(job)
     assert api.history(job) == api.history(calm) == expected
+
+
+def test_release_1s_store_moves_too(postgres, database, start_server, server, api):
+    server.stop()
+    shutil.rmtree(server.data_dir)
+    shutil.copytree(ROOT / "tests" / "fixtures" / "store-1", server.data_dir)
+    run_server_program("--data-dir", server.data_dir, "--copy-to", postgres.url(database), status=0)
+    server.start()
+    copy = Api(start_server(database=postgres.url(database)))
+    ended = [job for job in api.ListJobs().jobs if job.HasField("end_time")]
+    assert ended
+    for job in ended:
+        assert copy.history(job.id) == api.history(job.id)
 
 
 def test_a_copy_needs_a_store_to_copy(postgres, database, tmp_path):

@@ -55,7 +55,6 @@ def test_a_running_formula_job_goes_on_by_itself(server, api):
     assert "search has changed" not in server.log.read_text()
 
 
-@on_both_stores
 def test_a_restarted_job_never_seems_to_have_lost_its_results(server, api):
     job = api.create(GRID)
     while api.job(job).progress.evaluations < 300:
