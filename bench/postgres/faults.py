@@ -9,7 +9,7 @@ from pathlib import Path
 import physarum
 
 from bench.faults import simulator
-from bench.faults.run import EVALUATIONS_PER_KILL, PATIENCE_SECONDS, Crew, Tally, compare
+from bench.faults.run import PATIENCE_SECONDS, Crew, Tally, compare
 from bench.postgres.cluster import Cluster
 from bench.postgres.pair import Pair, start_pair
 from bench.postgres.witness import Follower
@@ -23,7 +23,9 @@ FAULTS = [
     "lose a commit's answer",
     "kill a worker",
 ]
-FAULTS_PER_JOB = 3 * len(FAULTS)
+# Jobs are short, since each new leader replays the search.
+MOST_EVALUATIONS_BETWEEN_FAULTS = 12
+EVALUATIONS = 240
 FLAGS = ["--restart-grace-seconds", "0.3", "--takeover-seconds", "1"]
 
 
@@ -57,9 +59,7 @@ def run_job(
     cluster: Cluster, binaries: Path, directory: Path, faults: list[str], seed: int, tally: Tally
 ) -> None:
     chance = random.Random(seed)
-    search = physarum.SearchOptions(
-        seed=seed, parallelism=12, max_evaluations=100 + 2 * len(faults) * EVALUATIONS_PER_KILL
-    )
+    search = physarum.SearchOptions(seed=seed, parallelism=12, max_evaluations=EVALUATIONS)
     with (
         start_pair(cluster, binaries / "physarumd", directory, *FLAGS) as pair,
         physarum.Client(pair.address, reconnect_seconds=PATIENCE_SECONDS) as client,
@@ -70,7 +70,7 @@ def run_job(
         follower = Follower(list(pair.wires), job.id)
         with Crew(binaries, pair.address, job, directory, tally) as crew:
             for fault in faults:
-                if not crew.advance(1 + chance.randrange(EVALUATIONS_PER_KILL)):
+                if not crew.advance(chance.randint(1, MOST_EVALUATIONS_BETWEEN_FAULTS)):
                     break
                 time.sleep(chance.uniform(0, 0.03))
                 tally.kills[fault] += inflict(fault, cluster, pair, crew, chance)
@@ -91,8 +91,7 @@ def run(cluster: Cluster, binaries: Path, directory: Path, count: int, seed: int
     tally = Tally()
     chance = random.Random(seed)
     while (left := count - tally.kills.total()) > 0 and not tally.faults:
-        rarest_first = sorted(FAULTS, key=lambda fault: tally.kills[fault])
-        faults = (3 * rarest_first)[: min(left, FAULTS_PER_JOB)]
+        faults = sorted(FAULTS, key=lambda fault: tally.kills[fault])[:left]
         chance.shuffle(faults)
         run_job(cluster, binaries, directory, faults, chance.randrange(2**32), tally)
         if tally.jobs > count:

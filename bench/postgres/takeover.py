@@ -43,7 +43,7 @@ def report(cluster: Cluster, binaries: Path, directory: Path, kills: int, freeze
         job = client.submit(simulator.PROBLEM, parallelism=64, max_evaluations=30_000)
         with Crew(binaries, pair.address, job, directory, Tally()) as crew:
             for fault in ["kill"] * kills + ["freeze"] * freezes:
-                crew.advance(200)
+                crew.advance(40)
                 old = pair.leader()
                 began = time.monotonic()
                 old.signal(signal.SIGKILL if fault == "kill" else signal.SIGSTOP)
