@@ -261,6 +261,12 @@ void Dispatcher::Settle(const absl::Status& status, Change change, Batch& batch)
     if (batch.reply) return batch.reply(cause);
     Mark(receipt, v1::DISPOSITION_NOT_STORED, MessageOf(cause));
   }
+  // Another server may lead by now, so not even a failed attempt is acknowledged.
+  if (absl::IsUnavailable(status)) {
+    for (v1::Receipt& receipt : batch.receipts) {
+      Mark(receipt, v1::DISPOSITION_NOT_STORED, MessageOf(status));
+    }
+  }
   Answer(batch);
   Dispatch();
 }

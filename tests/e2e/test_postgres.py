@@ -6,11 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
+from physarum.v1 import job_pb2
 from physarum.v1.optimizer_pb2 import ReportResultsRequest
 
 from bench.postgres.cluster import Cluster
 from bench.postgres.wire import Wire
-from tests.e2e.support import GRID, Api, code_of, grid_result
+from tests.e2e.support import GRID, Api, Stream, code_of, grid_result
 from tests.harness import ROOT, run_server_program, wait_until
 
 PASSWORD = "hunter2"
@@ -48,6 +49,7 @@ def test_a_wrong_address_is_refused_by_name_and_without_its_password(postgres, d
         postgres.url(database, f"admin:a@{PASSWORD}"): "%40",
         postgres.url(database, f"admin:a/{PASSWORD}"): "%2F",
         postgres.url(database, f"admin:%{PASSWORD}"): "a stray %",
+        f"postgresql://admin:{PASSWORD}?host={tmp_path}": "no number",
         f"{good}&{PASSWORD}=1": "unknown option",
     }.items():
         assert cause in refusal(url, status=2)
@@ -120,6 +122,20 @@ def test_a_commit_whose_answer_is_lost_is_neither_dropped_nor_doubled(
         assert wire.answer_lost.is_set()
         assert patiently(lambda: api.report(job, result)) == ["DUPLICATE"]
         assert len(api.history(job)) == 1
+        server.stop()
+
+
+def test_a_failed_attempt_is_not_acknowledged_either_if_its_commit_is_in_doubt(
+    postgres, database, start_server
+):
+    with Wire(postgres) as wire:
+        server = start_server(database=postgres.url(database, directory=wire.directory))
+        api = Api(server)
+        stream = Stream(api, api.create(GRID, parallelism=1))
+        failure = job_pb2.Result(candidate_id=stream.next("candidates").id, error="no mesh")
+        wire.lose_next_answer()
+        assert stream.report(failure).disposition == job_pb2.DISPOSITION_NOT_STORED
+        stream.close()
         server.stop()
 
 

@@ -37,7 +37,13 @@ absl::StatusOr<PostgresAddress> PostgresAddress::Parse(const std::string& url) {
   std::string name = "PostgreSQL";
   for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
     const std::string_view key = option->keyword;
-    if (option->val != nullptr && (key == "dbname" || key == "host")) {
+    if (option->val == nullptr) continue;
+    // With its @ left out, a password is read as the port.
+    if (key == "port" &&
+        std::string_view(option->val).find_first_not_of("0123456789,") != std::string_view::npos) {
+      return Invalid("the database's port is no number; its address has the form {}", kForm);
+    }
+    if (key == "dbname" || key == "host") {
       name += fmt::format(" {} {}", key == "host" ? "at" : "database", option->val);
     }
   }
