@@ -16,9 +16,10 @@ namespace physarum::core::adaptive {
 // microsecond.
 class Allowance {
  public:
-  static Allowance ForLocalModels(const SearchOptions& options) {
+  // Where a trial cell's repair costs more than an evaluation, it is better to evaluate.
+  static Allowance ForLocalModels(const SearchOptions& options, bool costly_repairs = false) {
     return options.costly_evaluations ? Allowance(options, 4000, 5000)
-                                      : Allowance(options, 2000, 2500);
+                                      : Allowance(options, costly_repairs ? 200 : 2000, 2500);
   }
 
   // They serve only the first evaluations, so their income need not shrink.

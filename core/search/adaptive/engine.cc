@@ -39,23 +39,24 @@ Engine::Engine(const Knowledge& knowledge, const SearchOptions& options, const T
                          tuning.watched_outputs)),
       population_(knowledge, outliers_, tuning_, random_),
       variation_(knowledge, population_, tuning_, random_),
-      local_optimizer_(options.scent == Scent::kOff
+      program_search_(knowledge, options, population_, variation_, random_),
+      local_optimizer_(options.scent == Scent::kOff || program_search_.is_complete()
                            ? std::optional<LocalOptimizer>()
                            : std::make_optional<LocalOptimizer>(knowledge, population_, variation_,
                                                                 tuning_, random_)),
-      local_allowance_(Allowance::ForLocalModels(options)),
+      local_allowance_(Allowance::ForLocalModels(options, variation_.are_excesses_folded())),
       global_allowance_(Allowance::ForGlobalModels(options)),
       trust_bandit_(static_cast<size_t>(walks_orders() ? Trust::kCount : Trust::kShortWalk),
                     tuning.share_memory, tuning.uniform_share),
       span_bandit_(2, tuning.share_memory, tuning.uniform_share),
       patience_(kFullPatience) {
-  if (UsesGlobalModels(knowledge, options, tuning)) {
+  if (UsesGlobalModels(knowledge, options, tuning) && !program_search_.is_complete()) {
     global_optimizer_.emplace(knowledge, outliers_, variation_, tuning_, random_);
   }
 }
 
 Proposal Engine::Propose(Cell& cell) {
-  if (ProposeGlobally(cell)) return Proposal::kCell;
+  if (program_search_.Propose(cell) || ProposeGlobally(cell)) return Proposal::kCell;
   for (size_t tries = 1; tries <= patience_; ++tries) {
     const bool sample = IsStarting() || tries % kParentsPerSample == 0;
     if (sample ? Sample(cell) : VaryAParent(cell)) {
@@ -64,6 +65,7 @@ Proposal Engine::Propose(Cell& cell) {
     }
   }
   patience_ = std::max<size_t>(patience_ / 2, 1);
+  if (variation_.has_only_near_misses() && !memory_.Contains(cell)) return Proposal::kCell;
   return initial_design_.FindUnvisited(memory_, cell) ? Proposal::kCell : Proposal::kSpaceExhausted;
 }
 
@@ -126,6 +128,7 @@ void Engine::ImproveOnModels(Attempt& attempt, Cell& cell) {
 void Engine::Learn(CellId id, bool entered_front) {
   local_allowance_.Earn(++learned_);
   global_allowance_.Earn(learned_);
+  program_search_.Learn(id, entered_front);
   const Point outputs = memory_.outputs(id);
   if (!AllFinite(outputs) && Violation(memory_.excesses(id)) == 0) ++failures_;
   if (outliers_.Add(outputs)) return Relearn();

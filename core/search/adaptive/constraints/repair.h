@@ -6,6 +6,7 @@
 
 #include "core/problem/search_space.h"
 #include "core/random.h"
+#include "core/search/adaptive/tuning.h"
 #include "core/search/space/variables.h"
 
 namespace physarum::core::adaptive {
@@ -15,7 +16,7 @@ namespace physarum::core::adaptive {
 class Repair final : private Mender {
  public:
   // The arguments must outlive it.
-  Repair(const Variables& variables, size_t excess_count, KnownConstraints& constraints,
+  Repair(const Variables& variables, KnownConstraints& constraints, const Tuning& tuning,
          Random& random);
 
   // Whether a formula gives this excess.
@@ -27,11 +28,15 @@ class Repair final : private Mender {
   bool Mend(Cell& cell, size_t passes, CellView parent = {});
 
   // So far, in the units of Allowance.
-  double work() const { return check_count_ * (0.1 + 0.005 * variables_.grid().size()); }
+  double work() const {
+    const double on_excesses = is_focused_ ? 0.01 * scales_.size() : 0;
+    return check_count_ * (0.1 + 0.005 * variables_.grid().size() + on_excesses);
+  }
 
  private:
   bool Check(CellView cell, std::vector<double>& excesses);
   double Penalty(const std::vector<double>& excesses) const;
+  bool IsReadByABrokenOne(size_t axis) const;
   void Adjust(Cell& cell, size_t axis);
   double BestStep(int64_t probe, double probe_step) override;
   bool Try(int64_t entry) override;
@@ -40,6 +45,7 @@ class Repair final : private Mender {
 
   const Variables& variables_;
   KnownConstraints& constraints_;
+  const bool is_focused_;
   Random& random_;
   std::vector<size_t> axes_;
   std::vector<double> scales_;  // One over each excess's spread; 0 if only a worker knows it.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/random.h"
+#include "core/search/adaptive/constraints/linear_repair.h"
 #include "core/search/adaptive/constraints/repair.h"
 #include "core/search/adaptive/selection/bandit.h"
 #include "core/search/adaptive/selection/population.h"
@@ -58,9 +59,24 @@ class Variation {
 
   void Reward(const Plan& plan, CellId child, double gain);
 
+  // Whether very many have a formula: see ExcessFold.
+  bool are_excesses_folded() const {
+    return repair_ && knowledge_.space.excess_count < knowledge_.known_constraints->excess_count();
+  }
+
   // For each excess, whether a formula gives it.
   std::vector<bool> KnownExcesses() const;
-  double repair_work() const { return repair_ ? repair_->work() : 0; }
+  double repair_work() const {
+    return (repair_ ? repair_->work() : 0) + (linear_repair_ ? linear_repair_->work() : 0);
+  }
+
+  // Whether no cell has yet met the linear constraints. One that Admit refused has come near.
+  bool has_only_near_misses() const { return linear_repair_ && !linear_repair_->has_succeeded(); }
+
+  // Null unless the formula constraints make one that is worth using.
+  const IntegerProgram* integer_program() const {
+    return linear_repair_ ? &knowledge_.known_constraints->integer_program() : nullptr;
+  }
 
   Moves& moves() { return moves_; }
 
@@ -81,6 +97,7 @@ class Variation {
   Random& random_;
   Moves moves_;
   std::optional<Repair> repair_;
+  std::optional<LinearRepair> linear_repair_;
   std::deque<Success> successes_;
   Bandit move_bandit_;
 };
