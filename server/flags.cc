@@ -26,7 +26,8 @@ void AddServingFlags(CLI::App& app, Flags& flags) {
   app.add_option("--threads", options.threads, "Threads that jobs share")
       ->check(CLI::Range(1, 1024, ""));
   app.add_option("--restart-grace-seconds", options.jobs.restart_grace_seconds,
-                 "After a restart, keep open cells this long for the workers that had them")
+                 "After a restart, keep open cells this long for the workers that had them; "
+                 "2 by default with --database")
       ->check(CLI::Range(0.0, 86400.0, ""));
   app.add_option("--retention-days", options.retention_days, "Delete jobs this long after they end")
       ->check(CLI::Range(1e-9, 1e6, ""));
@@ -120,6 +121,10 @@ std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
+  }
+  // Workers find a standby sooner than a server restarts, and idle ones wait this out.
+  if (!flags.server.database.empty() && app.count("--restart-grace-seconds") == 0) {
+    flags.server.jobs.restart_grace_seconds = 2;
   }
   return std::nullopt;
 }

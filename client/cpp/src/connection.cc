@@ -91,7 +91,7 @@ grpc::ChannelArguments ChannelArgumentsFor(const std::string& address, bool has_
   // A frozen server is worth leaving early only if there is another to go to.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, has_others ? 5'000 : 30'000);
   if (has_others) {
-    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 3'000);
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 2'000);
     arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 2'000);  // It is the time to connect.
   }
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);

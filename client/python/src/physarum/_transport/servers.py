@@ -28,8 +28,8 @@ _OPTIONS = {
 # A frozen server is worth leaving early only if there is another to go to.
 _OPTIONS_AMONG_SEVERAL = {
     "grpc.keepalive_time_ms": 5_000,
-    "grpc.keepalive_timeout_ms": 3_000,
-    "grpc.http2.ping_timeout_ms": 3_000,
+    "grpc.keepalive_timeout_ms": 2_000,
+    "grpc.http2.ping_timeout_ms": 2_000,
     "grpc.min_reconnect_backoff_ms": 2_000,  # It is the time to connect.
 }
 
