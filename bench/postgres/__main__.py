@@ -36,7 +36,9 @@ def main() -> None:
         if "takeover" in options.only and not takeover.report(cluster, binaries, logs, 10, 3):
             misses.append(f"A takeover took over {takeover.TARGET_SECONDS} s.")
         if "crowd" in options.only:
-            crowd.report(logs, 1000, 100, 20, cluster.url(cluster.new_database()))
+            database = cluster.new_database()
+            cluster.settle()
+            crowd.report(logs, 1000, 100, 20, cluster.url(database))
         if "throughput" in options.only and not throughput.report(cluster, logs, options.repeats):
             misses.append(f"Ask and tell is short of {throughput.TARGET_RATIO} times Optuna.")
     if misses:

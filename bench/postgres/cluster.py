@@ -52,6 +52,12 @@ class Cluster:
         self.sql(f"CREATE DATABASE {name}")
         return name
 
+    def settle(self) -> None:
+        """Gives it log files to use again, as one that is in use has, and syncs what is pending."""
+        for _ in range(5):
+            self.sql("SELECT pg_logical_emit_message(true, '', ''), pg_switch_wal()")
+        self.sql("CHECKPOINT")
+
     def sql(self, statement: str, database: str = "postgres") -> str:
         command = [str(_PROGRAMS / "psql"), "-qAtX", "-c", statement, self.url(database)]
         return subprocess.check_output(command, text=True).strip()
