@@ -24,7 +24,7 @@ REFERENCE_BUDGET = 50_000
 class Suite:
     tuning: Sequence[str]
     held_out: Sequence[str]  # Never to choose a mechanism or a constant.
-    available: Callable[[Sequence[str]], list[str]]  # Those whose data is here.
+    available: Callable[[list[str]], list[str]]  # Those whose data is here.
     # From an engine, a problem, a seed and rising budgets to a score at each. Lower is better.
     score: Callable[[Engine, str, int, Sequence[int]], Reals]
     budgets: Sequence[int]
