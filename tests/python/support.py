@@ -1,6 +1,8 @@
 """A small black box whose true front is found by brute force."""
 
 import itertools
+import json
+import re
 import time
 
 SAMPLED = {
@@ -35,3 +37,10 @@ def true_front(cells=CELLS):
 
 def cells_of(rows):
     return {(row["x"], row["y"]) for row in rows}
+
+
+def data_of(path):
+    page = path.read_text(encoding="utf-8")
+    data = json.JSONDecoder().raw_decode(page, re.search('id="data">', page).end())[0]
+    run = data.pop("run")
+    return data | run["progress"] | {"size": len(data["table"]["front"]), "problem": run["problem"]}

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import physarum
 
-from tests.python.support import cells_of, evaluate, true_front
+from tests.python.support import cells_of, data_of, evaluate, true_front
 
 PICKLE = Path(__file__).parents[1] / "fixtures" / "python-0.1.pickle"
 
@@ -19,4 +19,4 @@ def test_what_release_0_1_pickled_still_loads(tmp_path):
     assert kept["error"].result == result and kept["receipt"].disposition == "recorded"
     assert kept["problem"].variables[0] == physarum.Integer("i", 0, 3)
     assert cells_of(result.pick()) < true_front()
-    assert f'"size":{len(result)},' in result.report(tmp_path / "old.html").read_text()
+    assert data_of(result.report(tmp_path / "old.html"))["size"] == len(result)

@@ -1,18 +1,8 @@
-import json
-import re
-
 import physarum
 import pytest
 from physarum import Constraint, Integer, Maximize, Minimize, Problem
 
-from tests.python.support import PROBLEM, evaluate, true_front
-
-
-def data_of(path):
-    page = path.read_text(encoding="utf-8")
-    data = json.JSONDecoder().raw_decode(page, re.search('id="data">', page).end())[0]
-    run = data.pop("run")
-    return data | run["progress"] | {"size": len(data["table"]["front"]), "problem": run["problem"]}
+from tests.python.support import PROBLEM, data_of, evaluate, true_front
 
 
 def test_the_report_is_the_command_s_own_though_the_server_has_gone(cli, tmp_path, monkeypatch):
