@@ -42,5 +42,5 @@ def cells_of(rows):
 def data_of(path):
     page = path.read_text(encoding="utf-8")
     data = json.JSONDecoder().raw_decode(page, re.search('id="data">', page).end())[0]
-    run = data.pop("run")
+    run = data.pop("run", {"progress": {}, "problem": None})  # A bare front has none.
     return data | run["progress"] | {"size": len(data["table"]["front"]), "problem": run["problem"]}
