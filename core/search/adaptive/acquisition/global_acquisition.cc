@@ -92,11 +92,11 @@ void GlobalAcquisition::SortCells() {
   walls_.clear();
   open_.clear();
   for (CellId id = 0; id < memory_.size(); ++id) {
-    const Point outputs = memory_.outputs(id);
-    (memory_.state(id) == SpatialMemory::State::kOpen  ? open_
-     : AllFinite(outputs) && !outliers_.AnyIn(outputs) ? measured_
-                                                       : walls_)
-        .push_back(id);
+    if (memory_.state(id) == SpatialMemory::State::kOpen) {
+      open_.push_back(id);
+    } else {
+      (outliers_.AreSound(memory_.outputs(id)) ? measured_ : walls_).push_back(id);
+    }
   }
   const size_t closed_count = measured_.size() + walls_.size();
   has_news_ = closed_count != std::exchange(closed_count_, closed_count);

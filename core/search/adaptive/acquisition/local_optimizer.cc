@@ -20,7 +20,7 @@ LocalOptimizer::LocalOptimizer(const Knowledge& knowledge, const Population& pop
 
 void LocalOptimizer::Learn(CellId id, CellId parent) {
   models_.Remember(id);
-  if (population_.scales().AreSound(memory_.outputs(id))) linear_model_.Learn(id);
+  if (population_.scales().outliers().AreSound(memory_.outputs(id))) linear_model_.Learn(id);
   order_walk_.Learn(id, parent);
   margin_.DropForecast(id);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <vector>
@@ -7,6 +9,10 @@
 #include "absl/types/span.h"
 
 namespace physarum::core::adaptive {
+
+inline bool AllFinite(absl::Span<const double> numbers) {
+  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
+}
 
 // Tells penalty values, such as 1e10 or -9999 for "diverged", from values that are merely bad. A
 // penalty lies beyond a gap that dwarfs all the better values. To the search its cell is a wall.
@@ -23,6 +29,11 @@ class Outliers {
       if (outputs[i] > fences_[i].limit) return true;
     }
     return false;
+  }
+
+  // Whether a cell has all its numbers, and none is a penalty.
+  bool AreSound(absl::Span<const double> outputs) const {
+    return AllFinite(outputs) && !AnyIn(outputs);
   }
 
  private:

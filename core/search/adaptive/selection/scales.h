@@ -10,10 +10,6 @@
 
 namespace physarum::core::adaptive {
 
-inline bool AllFinite(absl::Span<const double> numbers) {
-  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
-}
-
 // Up to `count` excesses, by how many of the cells break them. Those flagged in `known` are left
 // out.
 std::vector<size_t> MostBroken(const SpatialMemory& memory, absl::Span<const CellId> cells,
@@ -46,11 +42,7 @@ class Scales {
     return shortfall;
   }
 
-  // Whether a cell has all its numbers, and none is a penalty.
-  bool AreSound(absl::Span<const double> outputs) const {
-    return AllFinite(outputs) && !outliers_.AnyIn(outputs);
-  }
-
+  const Outliers& outliers() const { return outliers_; }
   double objective_weight(size_t objective) const { return objective_weights_[objective]; }
   double excess_weight(size_t excess) const { return excess_weights_[excess]; }
 

@@ -50,7 +50,9 @@ LocalModels::LocalModels(const Knowledge& knowledge, std::vector<bool> known, co
       wall_model_(tuning),
       coordinate_weights_(variables_.coordinate_count(), 1) {}
 
-bool LocalModels::IsMeasured(CellId id) const { return scales_.AreSound(memory_.outputs(id)); }
+bool LocalModels::IsMeasured(CellId id) const {
+  return scales_.outliers().AreSound(memory_.outputs(id));
+}
 
 void LocalModels::Remember(CellId id) {
   if (IsMeasured(id)) return measured_.Add(id);
