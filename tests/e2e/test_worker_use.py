@@ -29,6 +29,7 @@ def test_an_unordered_job_opens_only_the_cells_that_are_asked_for(api):
     assert len(api.lease(job, 2)) == 2
     assert api.job(job).progress.open_candidates <= 2
     stream = Stream(api, job, capacity=3)
+    assert len({stream.next("candidates").id for _ in range(3)}) == 3
     wait_until(lambda: api.job(job).progress.open_candidates == 5)
     assert len(api.lease(job, 100)) == 3
     stream.close()
