@@ -21,7 +21,7 @@ RUN apt-get update \
 # One layer, so that what was removed above takes no room, however large the base is.
 FROM scratch
 COPY --from=runtime / /
-# Off loopback the server also needs TLS and authentication, or --insecure: see docs/deployment.md.
+# Off loopback it also needs TLS and authentication, or --insecure: see docs/guides/deployment.md.
 ENV PATH=/usr/local/bin:/usr/bin:/bin \
     PHYSARUM_LISTEN=0.0.0.0:50551 \
     PHYSARUM_HEALTH_LISTEN=127.0.0.1:50552 \

@@ -12,6 +12,6 @@ install(DIRECTORY ${stubs}/physarum DESTINATION ${SKBUILD_PLATLIB_DIR})
 # The command embeds D3, so its notice goes along.
 install(FILES client/web/d3-licence.txt DESTINATION ${SKBUILD_METADATA_DIR}/licenses)
 
-# For docs/slurm.md, whose reader has nothing but the wheel.
+# For docs/guides/slurm.md, whose reader has nothing but the wheel.
 install(PROGRAMS deploy/make-secrets deploy/slurm/workers.sbatch
         DESTINATION ${SKBUILD_DATA_DIR}/share/physarum)

@@ -1,1 +1,1 @@
-"""The study of section 4 of the paper, repeated. docs/study.md has the method and the results."""
+"""The study of section 4 of the paper, repeated: see docs/internals/study.md."""

@@ -27,7 +27,8 @@ struct ColumnTraits {
 };
 
 // A table of users' results, from CSV, .xlsx or JSON. It is the one reader of such files;
-// docs/files.md says what it accepts. Errors are INVALID_ARGUMENT, and name row and column.
+// docs/reference/files.md says what it accepts. Errors are INVALID_ARGUMENT, and name row and
+// column.
 class Sheet {
  public:
   // A table that takes more memory than this many fields is refused.

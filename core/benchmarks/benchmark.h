@@ -12,7 +12,7 @@
 #include "core/problem/spec.h"
 
 // The built-in problems. Each is an ordinary problem with formulas, so no search can tell one from
-// a user's. docs/benchmarks.md lists them.
+// a user's. docs/reference/benchmarks.md lists them.
 namespace physarum::core {
 
 // The first variables place a cell along the front, and the rest reach the objectives only through

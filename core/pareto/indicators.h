@@ -9,7 +9,7 @@
 #include "core/pareto/points.h"
 
 // How near a front comes to a reference front, which must not be empty. For these four, lower is
-// better and an empty front scores infinity. docs/indicators.md has the definitions.
+// better and an empty front scores infinity. docs/reference/indicators.md has the definitions.
 namespace physarum::core {
 
 // The least shift of `front` after which it weakly dominates every reference point.

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// What one problem may hold. docs/problem-file.md lists these for users.
+// What one problem may hold. docs/reference/problem-file.md lists these for users.
 namespace physarum::core::limits {
 
 inline constexpr size_t kVariables = 10'000;

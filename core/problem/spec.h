@@ -7,7 +7,8 @@
 #include <variant>
 #include <vector>
 
-// A problem as its author states it. Problem::Create checks it; docs/problem-file.md explains it.
+// A problem as its author states it. Problem::Create checks it; docs/reference/problem-file.md
+// explains it.
 namespace physarum::core {
 
 using Value = std::variant<int64_t, double, std::string, bool>;

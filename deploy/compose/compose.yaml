@@ -1,4 +1,4 @@
-# A server, and workers that scale: see docs/deployment.md.
+# A server, and workers that scale: see docs/guides/deployment.md.
 name: physarum
 
 services:

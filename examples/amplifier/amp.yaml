@@ -1,4 +1,4 @@
-# A common-emitter stage from E12 resistors, simulated by ngspice. See docs/ngspice.md.
+# A common-emitter stage from E12 resistors: see docs/getting-started/ngspice.md.
 name: amplifier
 variables:
   - {name: r1, series: E12, min: 10000, max: 470000, unit: ohm}

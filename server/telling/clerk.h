@@ -17,8 +17,8 @@
 namespace physarum::server {
 
 // Holds what a person says against a job's ledger, and drafts the facts that follow from it. It
-// changes nothing itself, so one bad row leaves all as it was. docs/laboratory.md has the rules.
-// One clerk serves one request, and the problem and the ledger must outlive it.
+// changes nothing itself, so one bad row leaves all as it was. docs/guides/laboratory.md has the
+// rules. One clerk serves one request, and the problem and the ledger must outlive it.
 class Clerk {
  public:
   Clerk(v1::Job job, const core::Problem& problem, const Ledger& ledger, Standing::Fetch fetch,

@@ -26,7 +26,8 @@ struct ImportOptions {
   core::Cell assumed;  // For each variable, what stands in where a row has no value, or kInactive.
 };
 
-// Gathers tables of earlier results into a warm start. docs/earlier-results.md has the rules.
+// Gathers tables of earlier results into a warm start. docs/guides/earlier-results.md has the
+// rules.
 class Importer {
  public:
   // Whether a label that the problem lacks is a choice that it has dropped, or may be a slip.

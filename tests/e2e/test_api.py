@@ -175,7 +175,7 @@ def test_health_is_served_and_sigterm_ends_open_streams(server, api):
 
 @pytest.mark.skipif(not shutil.which("grpcurl"), reason="grpcurl is not installed")
 def test_the_grpcurl_commands_in_the_docs_work(server):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/reference/api.md").read_text(), re.DOTALL)
     script = "".join(blocks).replace("127.0.0.1:50551", server.address)
     run = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, check=True)
     assert "UPDATE_KIND_FINAL" in run.stdout

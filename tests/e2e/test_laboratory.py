@@ -370,7 +370,7 @@ def test_why_a_job_ended_follows_its_corrections(cli):
 
 
 def test_the_guide_s_commands_run(cli):
-    guide = (ROOT / "docs" / "laboratory.md").read_text()
+    guide = (ROOT / "docs/guides/laboratory.md").read_text()
     cli.file(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1], "reaction.yaml")
     lines = re.findall(r"^physarum (.*?)(?: +#.*)?$", guide, re.MULTILINE)
     assert len(lines) > 8

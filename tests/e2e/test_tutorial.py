@@ -10,7 +10,7 @@ from tests.harness import BINARIES, ROOT, check_for_sanitizer_reports
 
 def follow(cli, page):
     """Runs a tutorial's commands but for the first block, which only installs."""
-    tutorial = (ROOT / "docs" / page).read_text()
+    tutorial = (ROOT / "docs/getting-started" / page).read_text()
     _setup, *steps = re.findall(r"```sh\n(.*?)```", tutorial, re.DOTALL)
     path = [str(BINARIES.resolve()), os.path.dirname(sys.executable), os.environ["PATH"]]
     environment = os.environ | {"PATH": os.pathsep.join(path)}

@@ -14,7 +14,7 @@ def test_the_manual_s_code_runs(tmp_path, monkeypatch):
     names = {}
     budgets = []
 
-    for block in code_in("python.md"):
+    for block in code_in("reference/python.md"):
         exec(block, names)
         if result := names.pop("result", None):
             budgets.append(result.status.evaluations)
@@ -26,6 +26,6 @@ def test_the_manual_s_code_runs(tmp_path, monkeypatch):
 
 def test_the_optuna_page_s_study_runs():
     names = {}
-    exec("".join(code_in("optuna.md")), names)
+    exec("".join(code_in("guides/optuna.md")), names)
 
     assert len(names["study"].trials) == 30 and names["study"].best_value > 0.9

@@ -19,10 +19,10 @@
 
 namespace physarum::core::adaptive {
 
-// The default algorithm, described in docs/adaptive.md. While cells are few, most proposals are the
-// GlobalOptimizer's. Any other takes a parent from the Population and a move from Variation, and
-// may then let the LocalOptimizer find a better cell nearby. The gain of each result is credited to
-// the choices that led to it.
+// The default algorithm, described in docs/internals/adaptive.md. While cells are few, most
+// proposals are the GlobalOptimizer's. Any other takes a parent from the Population and a move from
+// Variation, and may then let the LocalOptimizer find a better cell nearby. The gain of each result
+// is credited to the choices that led to it.
 class Engine : public Strategy {
  public:
   // `knowledge` must outlive it.

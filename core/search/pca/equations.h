@@ -4,7 +4,8 @@
 
 #include "core/pareto/dominance.h"
 
-// The paper's equations, by its numbers. docs/algorithm.md gives each reading that we chose.
+// The paper's equations, by its numbers. docs/internals/algorithm.md gives each reading that we
+// chose.
 namespace physarum::core {
 
 // Eq. 4: the mass that one cell passes to one neighbour. It flows only downhill.

@@ -1,4 +1,4 @@
-# Two servers on a PostgreSQL that you provide: see docs/deployment.md.
+# Two servers on a PostgreSQL that you provide: see docs/guides/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [../server]
