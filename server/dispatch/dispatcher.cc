@@ -60,7 +60,12 @@ void Dispatcher::Open(std::weak_ptr<Owner> owner, const v1::Job& status,
       awaits_proposals_ = true;
     }
   }
+  if (!awaits_proposals_) {  // Release 1's count may be 10 s old.
+    awaited_workers_ = status.progress().workers();
+    awaited_until_ = absl::Now() + grace;
+  }
   for (auto& [holder, worker] : workers_) Welcome(holder, worker);
+  EndGraceIfAllAreBack();
   if (has_ended()) StopAwaitingProposals();
   Dispatch();
 }
@@ -97,6 +102,7 @@ void Dispatcher::SetStatus(const v1::Job& status) {
 
 void Dispatcher::Drain() {
   const std::lock_guard lock(mutex_);
+  awaited_workers_ = WorkersToAwait();
   draining_ = true;
 }
 

@@ -79,6 +79,8 @@ class Dispatcher {
   // It means to leave, so its cells are not to blame when it does.
   void Excuse(Holder holder);
   void Detach(Holder holder);
+  // How many a server that started now would have to wait for.
+  int CountWorkersToAwait();
 
   // For unary calls, which wait for the disk.
   // A caller says how many candidates it wants, waits, and then has Lease or GiveUp take that back.
@@ -96,7 +98,8 @@ class Dispatcher {
   // All below are for the job, which calls them one at a time.
 
   // Takes the stored record, page by page, and then opens. For `grace`, open cells are kept for the
-  // workers that may come back with them. Each commit keeps `owner` alive.
+  // workers that may come back with them, or until as many are back as `status` counts. Each commit
+  // keeps `owner` alive.
   void Restore(absl::Span<const Fact> facts);
   void Open(std::weak_ptr<Owner> owner, const v1::Job& status, std::vector<StoredLease> leases,
             absl::Duration grace);
@@ -140,6 +143,7 @@ class Dispatcher {
     Results parked;                         // Those that cannot be judged yet.
     size_t parked_bytes = 0;
     int unanswered_batches = 0;
+    bool has_come_back = false;
     bool retiring = false;
     bool excused = false;
     absl::Time expiry;
@@ -172,6 +176,9 @@ class Dispatcher {
 
   void Welcome(Holder holder, Worker& worker);
   void Reclaim(Slot& slot, Holder holder);
+  int WorkersToAwait() const;
+  int WorkersThatCameBack() const;
+  void EndGraceIfAllAreBack();
   void Renew(Holder holder, Worker& worker);
   void ReleaseAll(Holder holder, const Worker& worker);
   void UpdateHunger(Holder holder, const Worker& worker);
@@ -215,6 +222,8 @@ class Dispatcher {
   bool awaits_proposals_ = true;
   std::map<CandidateKey, StoredLease> unmatched_leases_;
   absl::Duration grace_;
+  int awaited_workers_ = 0;  // 0 if it is not known.
+  absl::Time awaited_until_ = absl::InfinitePast();
   bool is_window_full_ = false;
   std::map<Holder, Worker> workers_;
   std::set<Holder> hungry_;

@@ -24,11 +24,13 @@ Holder Dispatcher::Attach(std::shared_ptr<WorkerLink> link, v1::EvaluateRequest 
   worker.name = join.worker();
   worker.capacity = std::max(join.capacity(), 1);
   worker.slots = std::max(join.capacity() - join.prefetch(), 1);
+  worker.has_come_back = join.rejoining() || !join.held_candidate_ids().empty();
   worker.parked = std::move(*first.mutable_results());
   for (const std::string& id : join.held_candidate_ids()) {
     if (const auto key = ParseCandidateId(job_id_, id)) worker.held.insert(*key);
   }
   if (status_) Welcome(holder, worker);
+  EndGraceIfAllAreBack();
   Dispatch();
   const std::shared_ptr<Owner> owner = owner_.lock();
   lock.unlock();
@@ -55,6 +57,32 @@ void Dispatcher::Welcome(Holder holder, Worker& worker) {
 void Dispatcher::Reclaim(Slot& slot, Holder holder) {
   board_.Assign(slot, holder);
   slot.lost_leases = 0;
+}
+
+int Dispatcher::CountWorkersToAwait() {
+  const std::lock_guard lock(mutex_);
+  return WorkersToAwait();
+}
+
+int Dispatcher::WorkersToAwait() const {
+  if (draining_) return awaited_workers_;  // Those that leave now will be back.
+  const int absent =
+      absl::Now() < awaited_until_ ? std::max(awaited_workers_ - WorkersThatCameBack(), 0) : 0;
+  return static_cast<int>(workers_.size()) + absent;
+}
+
+int Dispatcher::WorkersThatCameBack() const {
+  return static_cast<int>(std::ranges::count_if(
+      workers_, [](const auto& entry) { return entry.second.has_come_back; }));
+}
+
+// Each has claimed what it holds, so the rest is nobody's.
+void Dispatcher::EndGraceIfAllAreBack() {
+  if (awaited_workers_ == 0 || !is_offering() || absl::Now() >= awaited_until_) return;
+  if (WorkersThatCameBack() < awaited_workers_) return;
+  awaited_workers_ = 0;
+  const auto is_kept = [](const Slot& slot) { return slot.holder == kWorkerBeforeRestart; };
+  for (Slot* slot : board_.Select(is_kept)) board_.Assign(*slot, kNobody);
 }
 
 void Dispatcher::Renew(Holder holder, Worker& worker) {

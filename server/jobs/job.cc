@@ -214,21 +214,28 @@ void Job::UpdateStatus(bool is_final) {
 
 void Job::Show(v1::Job status) {
   status_ = std::move(status);
+  saved_workers_ = 0;
   feed_.SetStatus(status_);
   dispatcher_.SetStatus(status_);
 }
 
 absl::Status Job::SaveProgress() {
   const bool has_results = !runner_->unsaved().empty();
-  if (absl::Now() - last_saved_ < (has_results ? kFormulaSavePeriod : kClockSavePeriod)) {
+  // After a restart, too high a count costs a wait, and too low a one costs evaluations.
+  const int workers = dispatcher_.CountWorkersToAwait();
+  if (workers <= saved_workers_ &&
+      absl::Now() - last_saved_ < (has_results ? kFormulaSavePeriod : kClockSavePeriod)) {
     return absl::OkStatus();
   }
+  Change change{.job_id = id_, .status = status_};
+  change.status->mutable_progress()->set_workers(workers);
   // A formula job waits for the store. A black-box job's clock is not worth waiting for.
   if (has_results) {
-    RETURN_IF_ERROR(Save({.status = status_}));
+    RETURN_IF_ERROR(Save(std::move(change)));
   } else {
-    context_.committer.Submit({.job_id = id_, .status = status_});
+    context_.committer.Submit(std::move(change));
   }
+  saved_workers_ = workers;
   last_saved_ = absl::Now();
   return absl::OkStatus();
 }

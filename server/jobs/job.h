@@ -117,6 +117,7 @@ class Job final : public TurnTaker, public Dispatcher::Owner {
   WorkerUseMeter worker_use_meter_;
   std::optional<absl::Time> clock_origin_;  // Set while the search is live.
   absl::Time last_saved_ = absl::Now();
+  int saved_workers_ = 0;
   absl::Time last_tended_ = absl::Now();
   std::optional<Ending> ending_;  // Until it has been saved.
   bool has_unsaved_amendments_ = false;

@@ -202,6 +202,7 @@ class Worker {
     join.set_capacity(static_cast<int>(options_.jobs + options_.prefetch));
     join.set_prefetch(static_cast<int>(options_.prefetch));
     const std::lock_guard lock(mutex_);
+    join.set_rejoining(job_.has_search());
     for (const auto& [id, candidate] : held_) join.add_held_candidate_ids(id);
     to_send_.clear();
     for (const auto& [id, result] : unreceipted_) to_send_.emplace(Clock::now(), id);

@@ -51,6 +51,7 @@ class WorkerStream:
         self._remarks_shown: set[str] = set()
         self._attempt = 0  # Tells the sender of a broken stream to stop.
         self._cancel: Callable[[], object] = lambda: None
+        self._has_joined = False
         self._stopped = False
         self._thread.start()
 
@@ -117,6 +118,7 @@ class WorkerStream:
                 capacity=self._slots + self._prefetch,
                 prefetch=self._prefetch,
                 held_candidate_ids=held,
+                rejoining=self._has_joined,
                 worker=worker_name(),
             )
             call = self._connection.stub.Evaluate(self._requests(join, self._attempt))
@@ -150,6 +152,7 @@ class WorkerStream:
         """Returns the candidates that are not in hand already."""
         fresh = []
         with self._changed:
+            self._has_joined = True
             retries = [self._settle(receipt) for receipt in response.receipts]
             for candidate in [*filter(None, retries), *response.candidates]:
                 if candidate.id in self._unacknowledged:
