@@ -168,6 +168,12 @@ void Connection::BackOff(size_t failed, absl::Duration longest, const std::stop_
     SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
     if (servers_.size() == 1) return;
   }
+  // While a name does not resolve, gRPC's pauses between look-ups grow to two minutes.
+  if (longest == kLongestBackOff) {
+    for (const Server& server : servers_) {
+      grpc::experimental::ChannelResetConnectionBackoff(server.channel.get());
+    }
+  }
   FindListener(failed + 1, longest);
 }
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import grpc
 
@@ -14,6 +15,7 @@ from physarum.v1.optimizer_pb2 import ListJobsRequest
 from physarum.v1.optimizer_pb2_grpc import OptimizerStub
 
 _PROBE_SECONDS = 0.5
+_LOOK_UP_SECONDS = 1
 _OPTIONS = {
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 400,
@@ -34,53 +36,78 @@ _OPTIONS_AMONG_SEVERAL = {
 }
 
 
+class _Server(NamedTuple):
+    channel: grpc.Channel
+    stub: OptimizerStub
+
+
 class Servers:
     """`stub` calls whichever was last found to lead."""
 
     def __init__(
         self, addresses: list[str], tls: grpc.ChannelCredentials | None, token: str
     ) -> None:
-        self._channels = [_open(address, tls, len(addresses) > 1) for address in addresses]
-        self._stubs = [OptimizerStub(channel) for channel in self._channels]
-        if token:
-            for stub in self._stubs:
-                add_token(stub, token)
+        self._addresses = addresses
+        self._tls = tls
+        self._token = token
+        self._servers = [self._open(address) for address in addresses]
+        self._replaced: list[_Server] = []  # Other threads may be about to call on these.
         self._looking = threading.Lock()
         self._current = 0
-        self.stub = self._stubs[0]
-        if len(addresses) > 1:
-            self.stub = OptimizerStub(self._channels[0])
-            for name in list(vars(self.stub)):
-                setattr(self.stub, name, self._on_current(name))
+        self._last_look_up = time.monotonic()
+        self._closed = False
+        self.stub = OptimizerStub(self._servers[0].channel)
+        for name in list(vars(self.stub)):
+            setattr(self.stub, name, self._on_current(name))
 
     def find_leader(self) -> None:
         """Only the leader listens. The one that was in use is asked last, as it may be frozen."""
-        count = len(self._stubs)
-        if count == 1:
-            return
         with self._looking:
+            count = len(self._servers)
+            is_due = time.monotonic() > self._last_look_up + _LOOK_UP_SECONDS
+            if count == 1 and not is_due:
+                return
             for place in [(self._current + step) % count for step in range(1, count + 1)]:
-                if _answers(self._stubs[place]):
+                if _answers(self._servers[place].stub) or (is_due and self._look_up(place)):
                     self._current = place
-                    return
+                    break
+            if is_due:
+                self._last_look_up = time.monotonic()
 
     def close(self) -> None:
-        for channel in self._channels:
-            channel.close()
+        self._closed = True
+        for server in [*self._servers, *self._replaced]:
+            server.channel.close()
+
+    def _look_up(self, place: int) -> bool:
+        """On a new channel: while a name does not resolve, an old one's pauses grow to minutes."""
+        fresh = self._open(self._addresses[place])
+        if not _answers(fresh.stub) or self._closed:
+            fresh.channel.close()
+            return False
+        self._replaced.append(self._servers[place])
+        self._servers[place] = fresh
+        if len(self._replaced) > len(self._servers):
+            self._replaced.pop(0).channel.close()
+        return True
 
     def _on_current(self, name: str) -> Callable[..., Any]:
-        return lambda request, **options: getattr(self._stubs[self._current], name)(
+        return lambda request, **options: getattr(self._servers[self._current].stub, name)(
             request, **options
         )
 
-
-def _open(address: str, tls: grpc.ChannelCredentials | None, has_others: bool) -> grpc.Channel:
-    options = _OPTIONS | (_OPTIONS_AMONG_SEVERAL if has_others else {})
-    if is_local(address):
-        options["grpc.enable_http_proxy"] = 0
-    if tls:
-        return grpc.secure_channel(address, tls, list(options.items()))
-    return grpc.insecure_channel(address, list(options.items()))
+    def _open(self, address: str) -> _Server:
+        options = _OPTIONS | (_OPTIONS_AMONG_SEVERAL if len(self._addresses) > 1 else {})
+        if is_local(address):
+            options["grpc.enable_http_proxy"] = 0
+        if self._tls:
+            channel = grpc.secure_channel(address, self._tls, list(options.items()))
+        else:
+            channel = grpc.insecure_channel(address, list(options.items()))
+        stub = OptimizerStub(channel)
+        if self._token:
+            add_token(stub, self._token)
+        return _Server(channel, stub)
 
 
 def _answers(stub: OptimizerStub) -> bool:
