@@ -11,7 +11,7 @@ import pytest
 from physarum.v1 import job_pb2
 
 from tests.e2e.support import GRID, GRID_ANSWER, Api, Stream, code_of, grid_result
-from tests.harness import BINARIES, run_server_program, wait_until
+from tests.harness import BINARIES, ROOT, run_server_program, wait_until
 
 FORMULAS = {
     "variables": [{"name": "x", "min": 0, "max": 1000, "count": 3}],
@@ -170,6 +170,27 @@ def test_deleting_a_job_needs_little_room_and_gives_its_own_back(server, api):
     api.DeleteJob(job_id=api.create(GRID))
     assert megabytes() < 1.5
     assert [job.id for job in api.ListJobs().jobs] == [kept]
+
+
+@pytest.mark.parametrize("fixture", [None, "store-1"])
+def test_a_deleted_job_leaves_nothing_in_the_files(server, api, fixture):
+    def stored():
+        return b"".join(file.read_bytes() for file in server.data_dir.iterdir())
+
+    if fixture:
+        server.stop()
+        shutil.rmtree(server.data_dir)
+        shutil.copytree(ROOT / "tests" / "fixtures" / fixture, server.data_dir)
+        server.start()
+    job = api.create(GRID, parallelism=100, max_evaluations=100)
+    for candidate in api.lease(job, 100):
+        result = grid_result(candidate)
+        result.extras["note"].label = "trade secret " * 70
+        api.report(job, result)
+    api.create(GRID)
+    assert b"trade secret" in stored()
+    api.DeleteJob(job_id=job)
+    assert b"trade secret" not in stored()
 
 
 @pytest.mark.parametrize("end", ["stop", "kill"])

@@ -45,6 +45,17 @@ absl::Status Inspect(const std::filesystem::path& file) {
       });
 }
 
+// Format 1's files cannot shrink until they are rewritten, which takes room for a copy and its log.
+// One that cannot be rewritten serves as it is, and the next start tries again.
+void RewriteIfItCannotShrink(Database& database, const std::filesystem::path& file) {
+  if (database.QueryInteger("PRAGMA auto_vacuum").value_or(1) != 0) return;
+  std::error_code error;
+  const uintmax_t size = std::filesystem::file_size(file, error);
+  if (error || std::filesystem::space(file, error).available / 3 < size) return;
+  database.Script(fmt::format("{}; VACUUM", kLetItShrink)).IgnoreError();
+  database.Script("PRAGMA wal_checkpoint(TRUNCATE)").IgnoreError();
+}
+
 absl::StatusOr<std::unique_ptr<Database>> OpenFile(const std::filesystem::path& file) {
   FileDescriptor lock;
   if (!file.empty()) {
@@ -54,7 +65,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenFile(const std::filesystem::path& 
   const bool is_new = !std::filesystem::exists(file, ignored);
   if (!is_new) RETURN_IF_ERROR(Inspect(file));
   ASSIGN_OR_RETURN(auto database, OpenSqlite(file, SqliteAccess::kWrite, std::move(lock)));
-  // To wipe a deleted job would take as much room in the log as the job had.
+  // To wipe whole pages would take as much room in the log as they had. They are cut off instead.
   RETURN_IF_ERROR(database->Script("PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST"));
   if (!file.empty()) {
     if (is_new) RETURN_IF_ERROR(database->Script(kLetItShrink));
@@ -62,6 +73,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenFile(const std::filesystem::path& 
         database->Script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864"));
   }
   RETURN_IF_ERROR(Migrate(*database, AllMigrations(database->dialect())));
+  if (!is_new) RewriteIfItCannotShrink(*database, file);
   return database;
 }
 

@@ -107,10 +107,9 @@ class SqliteDatabase final : public Database {
     sqlite3_busy_timeout(handle_, 0);
     const std::string step =
         fmt::format("PRAGMA wal_checkpoint(RESTART); PRAGMA incremental_vacuum({})", kPagesInAStep);
-    int64_t steps = QueryInteger("PRAGMA freelist_count").value_or(0) / kPagesInAStep;
-    const bool is_worth_it = steps > 0;
-    while (steps > 0 && Script(step).ok()) --steps;
-    if (is_worth_it) Script("PRAGMA wal_checkpoint(TRUNCATE)").IgnoreError();
+    int64_t pages = QueryInteger("PRAGMA freelist_count").value_or(0);
+    while (pages > 0 && Script(step).ok()) pages -= kPagesInAStep;
+    Script("PRAGMA wal_checkpoint(TRUNCATE)").IgnoreError();
     sqlite3_busy_timeout(handle_, kLongestWaitMilliseconds);
   }
 
