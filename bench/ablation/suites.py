@@ -13,8 +13,8 @@ from bench.quality import scoring as grid_scoring
 from bench.quality import suite as grids
 from bench.quality.problem import Reals
 from bench.real.problems import suite as real_problems
-from bench.real.problems.problem import Problem
-from bench.real.records import Records, Yardstick
+from bench.real.records import Records
+from bench.real.runs import Course
 
 REFERENCE_SEEDS = (1001, 1002)
 REFERENCE_BUDGET = 50_000
@@ -33,16 +33,15 @@ class Suite:
 
 
 @cache
-def _course(name: str) -> tuple[Problem, Yardstick]:
+def _course(name: str) -> Course:
     problem = real_problems.EVERY_PROBLEM[name]()
-    return problem, Records().yardstick(name, problem)
+    return Course(problem, Records().yardstick(name, problem))
 
 
 def _regret(engine: Engine, name: str, seed: int, budgets: Sequence[int]) -> Reals:
-    problem, yardstick = _course(name)
-    outputs = problem.evaluate(engine.run(problem, seed, budgets[-1]))
-    volumes = scoring.hypervolumes(outputs, yardstick.reference_point, budgets)
-    return scoring.regret([volumes], yardstick.best_hypervolume)
+    course = _course(name)
+    volumes = course.score(engine.run(course.problem, seed, budgets[-1]), budgets)
+    return scoring.regret([volumes], course.yardstick.best_hypervolume)
 
 
 @cache

@@ -11,6 +11,7 @@ import numpy as np
 from bench import scoring
 from bench.real.contenders.peers import PEERS, Run
 from bench.real.problems.problem import Problem
+from bench.real.problems.space import Reals
 from bench.real.records import Records, Yardstick
 
 CACHE = Path(__file__).parents[2] / "build" / "bench" / "real"
@@ -34,7 +35,10 @@ class Course:
             unfinished = path.with_suffix(".unfinished.npy")
             np.save(unfinished, run(self.problem, seed, scoring.BUDGET))
             unfinished.rename(path)
-        outputs = self.problem.evaluate(np.load(path))
+        return self.score(np.load(path), checkpoints)
+
+    def score(self, designs: Reals, checkpoints: Sequence[int]) -> list[float]:
+        outputs = self.problem.evaluate(designs)
         return scoring.hypervolumes(outputs, self.yardstick.reference_point, checkpoints)
 
 
