@@ -52,6 +52,19 @@ class Cluster:
         self.sql(f"CREATE DATABASE {name}")
         return name
 
+    def dump(self, name: str) -> str:
+        """As plain SQL, less the comments and the commands that only some versions of psql know."""
+        command = [str(_PROGRAMS / "pg_dump"), "--no-owner", self.url(name)]
+        lines = subprocess.check_output(command, text=True).splitlines(keepends=True)
+        dropped = ("--", "\n", "\\restrict", "\\unrestrict")
+        return "".join(line for line in lines if not line.startswith(dropped))
+
+    def restore(self, dump: Path) -> str:
+        """Returns the new database's name."""
+        name = self.new_database()
+        self._psql(name, "--set", "ON_ERROR_STOP=1", "--file", str(dump))
+        return name
+
     def settle(self) -> None:
         """Gives it log files to use again, as one that is in use has, and syncs what is pending."""
         for _ in range(5):
@@ -59,7 +72,10 @@ class Cluster:
         self.sql("CHECKPOINT")
 
     def sql(self, statement: str, database: str = "postgres") -> str:
-        command = [str(_PROGRAMS / "psql"), "-qAtX", "-c", statement, self.url(database)]
+        return self._psql(database, "--command", statement)
+
+    def _psql(self, database: str, *flags: str) -> str:
+        command = [str(_PROGRAMS / "psql"), "-qAtX", *flags, self.url(database)]
         return subprocess.check_output(command, text=True).strip()
 
     def _expect(self, word: str) -> None:

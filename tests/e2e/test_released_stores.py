@@ -8,14 +8,16 @@ import json
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
 from google.protobuf.json_format import MessageToDict
 from physarum.v1 import job_pb2
 
+from bench.postgres.cluster import Cluster
 from tests.e2e.support import GRID, Api, grid_result
-from tests.harness import ROOT, Server, run_server_program
+from tests.harness import ROOT, Server, run_server_program, wait_until
 
 FIXTURES = ROOT / "tests" / "fixtures"
 
@@ -36,13 +38,27 @@ constraints: [{name: h, formula: size, max: 70}]
 search: {max_evaluations: 40}
 """
 
+WIDER_SPACE = """
+name: wider space
+variables:
+  - {name: model, choices: [forest, svm]}
+  - {name: trees, min: 10, max: 1000, scale: log, when: 'model == "forest"'}
+  - {name: gamma, type: real, min: 1e-6, max: 1, scale: log, when: 'model == "svm"'}
+  - {name: r, series: E12, min: 100, max: 4700, unit: ohm}
+  - {name: order, permutation: [cut, drill, paint]}
+objectives: [{name: f, threshold: 1e6}, {name: g, goal: maximize}]
+search: {max_evaluations: 40, unordered: true}
+"""
+
 
 def contents(api, job):
     status = api.job(job)
     return {
         "name": status.name,
         "end_reason": status.end_reason,
-        "history": [MessageToDict(evaluation) for evaluation in api.history(job)],
+        "search": MessageToDict(status.search),
+        "thresholds": dict(status.thresholds),
+        "history": [MessageToDict(row) for row in api.history(job, include_details=True)],
         "front": [solution.number for solution in api.ListSolutions(job_id=job).solutions],
     }
 
@@ -56,12 +72,21 @@ def holds(found, expected):
     return found == expected
 
 
-@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("store-*")), ids=lambda path: path.name)
-def test_a_released_store_opens_whole_and_its_jobs_go_on(server, api, fixture):
-    expected = json.loads((fixture / "expected.json").read_text())
+@pytest.mark.parametrize(
+    "store",
+    sorted([*FIXTURES.glob("store-*/physarum.db"), *FIXTURES.glob("store-*/postgres.sql")]),
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_a_released_store_opens_whole_and_its_jobs_go_on(server, api, store, request):
+    expected = json.loads(store.with_name("expected.json").read_text())
     server.stop()
-    shutil.rmtree(server.data_dir)
-    shutil.copytree(fixture, server.data_dir)
+    if store.suffix == ".sql":
+        postgres = request.getfixturevalue("postgres")
+        server.database = postgres.url(postgres.restore(store))
+    else:
+        shutil.rmtree(server.data_dir)
+        server.data_dir.mkdir()
+        shutil.copy(store, server.data_dir)
     server.start()
 
     assert {job.id for job in api.ListJobs().jobs} == set(expected["jobs"])
@@ -82,12 +107,48 @@ def test_a_released_store_opens_whole_and_its_jobs_go_on(server, api, fixture):
     *_, last = api.WatchJob(job_id=expected["ended"])
     assert last.job.progress.evaluations == 60
 
+    for job in expected.get("paused", []):
+        api.ResumeJob(job_id=job)
+        wait_until(partial(api.lease, job))
+
+
+def make_job_with_every_fact(api):
+    job = api.CreateJob(problem_text=WIDER_SPACE).job.id
+    for turn in range(12):
+        (candidate,) = api.lease(job, worker="bench 1")
+        result = job_pb2.Result(candidate_id=candidate.id, outputs={"f": turn, "g": turn % 5})
+        result.extras["note"].label = f"plate {turn}"
+        if turn == 3:
+            api.report(job, job_pb2.Result(candidate_id=candidate.id, error="spilt"))
+        api.report(job, result)
+    columns = "model,gamma,r,order_1,order_2,order_3"
+    api.TellResults(job_id=job, sheet=f"{columns},f,g\nsvm,0.0123,220,drill,cut,paint,3,9".encode())
+    api.QueueDesigns(job_id=job, sheet=f"{columns}\nsvm,0.5,330,cut,paint,drill".encode())
+    corrected = {"number": 2, "result": {"outputs": {"f": -1}}}
+    api.TellResults(job_id=job, observations=[corrected], correct=True, reason="a typo")
+    api.WithdrawResults(job_id=job, numbers=[1], reason="a bad batch")
+    api.UpdateJob(job_id=job, parallelism=4, thresholds={"g": 1})
+    return job
+
+
+def make_noisy_job(api):
+    job = api.create(GRID, noisy=True, parallelism=1)
+    for turn in range(40):
+        (result,) = map(grid_result, api.lease(job))
+        result.outputs["f"] += turn % 7
+        api.report(job, result)
+    return job
+
 
 def make_fixture(api, server, destination):
     ended = api.CreateJob(problem_text=EVERY_KIND).job.id
     benchmark = api.create({"benchmark": "zdt1"}, max_evaluations=20)
     for job in (ended, benchmark):
         list(api.WatchJob(job_id=job))
+
+    paused = [make_job_with_every_fact(api), make_noisy_job(api)]
+    for job in paused:
+        api.CancelJob(job_id=job)
 
     running = api.CreateJob(
         problem_text=json.dumps(GRID),
@@ -105,13 +166,19 @@ def make_fixture(api, server, destination):
     api.report(running, grid_result(answered))
 
     run_server_program("--data-dir", server.data_dir, "--back-up-to", destination, status=0)
-    jobs = {job: contents(api, job) for job in (ended, benchmark, running)}
-    expected = {"ended": ended, "running": running, "leased": leased.id, "jobs": jobs}
-    (destination / "expected.json").write_text(json.dumps(expected) + "\n")
+    jobs = {job: contents(api, job) for job in (ended, benchmark, running, *paused)}
+    roles = {"ended": ended, "running": running, "paused": paused, "leased": leased.id}
+    (destination / "expected.json").write_text(json.dumps(roles | {"jobs": jobs}) + "\n")
+
+    server.stop()
+    with Cluster() as postgres:
+        database = postgres.new_database()
+        copying = ["--data-dir", server.data_dir, "--copy-to", postgres.url(database)]
+        run_server_program(*copying, status=0)
+        (destination / "postgres.sql").write_text(postgres.dump(database))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         maker = Server(Path(scratch)).start()
         make_fixture(Api(maker), maker, FIXTURES / f"store-{sys.argv[1]}")
-        maker.stop()
