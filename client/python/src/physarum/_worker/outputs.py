@@ -75,7 +75,8 @@ def describe(error: BaseException) -> str:
     report.stack[:] = [
         frame for frame in report.stack if Path(frame.filename).parent not in _PLUMBING
     ]
-    summary = f"{type(error).__name__}: {error}"[:_SUMMARY_CHARACTERS]
+    # The report has the exception's text, or a stand-in if its __str__ raises.
+    summary = f"{type(error).__name__}: {report}"[:_SUMMARY_CHARACTERS]
     if not report.stack and not error.__cause__:
         return summary
     # A process pool passes on the child's traceback as text, in the cause.

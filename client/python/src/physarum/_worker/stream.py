@@ -18,6 +18,7 @@ from physarum.v1.optimizer_pb2 import EvaluateRequest, EvaluateResponse, Join
 StreamEvent: TypeAlias = list[job_pb2.Candidate] | job_pb2.Job | Exception
 
 _RESEND_SECONDS = 1.0
+_FAREWELL_SECONDS = 2.0
 _MESSAGE_BYTES = 1 << 20
 
 
@@ -52,6 +53,7 @@ class WorkerStream:
         self._attempt = 0  # Tells the sender of a broken stream to stop.
         self._cancel: Callable[[], object] = lambda: None
         self._has_joined = False
+        self._leaving = False
         self._stopped = False
         self._thread.start()
 
@@ -63,13 +65,21 @@ class WorkerStream:
                 self._outbox.append(result)
             self._changed.notify_all()
 
-    def close(self, grace_seconds: float) -> list[job_pb2.Result]:
-        """Waits a little for receipts, and gives up its candidates. Returns what has no receipt."""
+    def close(self, grace_seconds: float, *, by_choice: bool) -> list[job_pb2.Result]:
+        """Waits a little for receipts, and gives up its candidates. Returns what has no receipt.
+
+        Unless it goes `by_choice`, the server suspects those candidates of killing the worker.
+        """
         with self._changed:
             try:
                 self._changed.wait_for(
                     lambda: self._stopped or not self._unacknowledged, grace_seconds
                 )
+                if by_choice:
+                    self._leaving = True
+                    self._changed.notify_all()
+                    # The server ends the stream once it has heard. To cancel could overtake that.
+                    self._changed.wait_for(lambda: self._stopped, _FAREWELL_SECONDS)
             finally:
                 self._stopped = True
                 self._changed.notify_all()
@@ -93,7 +103,7 @@ class WorkerStream:
                             self._deliver(candidates)
                 except grpc.RpcError as broken:
                     error = broken
-                if self._stopped:
+                if self._stopped or self._leaving:
                     return
                 backoff.pause_or_raise(error)
         except Exception as fatal:
@@ -129,12 +139,14 @@ class WorkerStream:
         yield EvaluateRequest(join=join)
         while (request := self._next_request(attempt)) is not None:
             yield request
+        if self._leaving:
+            yield EvaluateRequest(leaving=True)
 
     def _next_request(self, attempt: int) -> EvaluateRequest | None:
         """Results as soon as there are any, or else an empty message in time to renew leases."""
         renewal_time = time.monotonic() + self._renewal_seconds
         with self._changed:
-            while attempt == self._attempt and not self._stopped:
+            while attempt == self._attempt and not (self._stopped or self._leaving):
                 now = time.monotonic()
                 if self._not_stored and now >= self._resend_time:
                     self._outbox.extend(self._not_stored)

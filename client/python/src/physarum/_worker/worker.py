@@ -114,12 +114,16 @@ class Worker:
             # No other worker goes short, so hold the whole window and save the round trips.
             prefetch = max(self._job.search.parallelism - slots, 0)
         stream = WorkerStream(connection, self._job, slots, prefetch, self._events.put)
+        is_interrupted = False
         try:
             ended = self._serve(stream)
             if ended.end_reason not in _ENDS_THAT_DO_NOT_WAIT:
                 self._await_running()
+        except KeyboardInterrupt:  # Any other way out, even SystemExit, may be a cell's doing.
+            is_interrupted = True
+            raise
         finally:
-            latest = self._leave(stream, connection)
+            latest = self._leave(stream, connection, by_choice=is_interrupted)
         return latest or ended
 
     def _serve(self, stream: WorkerStream) -> job_pb2.Job:
@@ -151,16 +155,23 @@ class Worker:
             with contextlib.suppress(queue.Empty):
                 self._events.get(timeout=0.1)
 
-    def _leave(self, stream: WorkerStream, connection: Connection) -> job_pb2.Job | None:
+    def _leave(
+        self, stream: WorkerStream, connection: Connection, *, by_choice: bool
+    ) -> job_pb2.Job | None:
         """Delivers all that has finished, and has the rest delivered when it does."""
 
         def deliver(results: list[job_pb2.Result]) -> job_pb2.Job | None:
+            if not results:
+                return None
             request = api.ReportResultsRequest(
                 job_id=self._job.id, results=results, worker=worker_name()
             )
-            # One try, since the worker is to stop. A closed channel raises ValueError.
-            with contextlib.suppress(grpc.RpcError, ValueError):
+            try:  # Once, since the worker is to stop.
                 return connection.stub.ReportResults(request, timeout=_RECEIPT_GRACE_SECONDS).job
+            except grpc.RpcError as error:
+                log.warning("Finished results could not be delivered: %s", error.details())
+            except ValueError:  # The user has closed the client, and waits for no more.
+                pass
             return None
 
         for future in list(self._running):
@@ -168,8 +179,7 @@ class Worker:
                 stream.send(self._successes(future))
             elif not future.cancel():
                 future.add_done_callback(lambda late: deliver(self._successes(late)))
-        leftovers = stream.close(_RECEIPT_GRACE_SECONDS)
-        return deliver(leftovers) if leftovers else None
+        return deliver(stream.close(_RECEIPT_GRACE_SECONDS, by_choice=by_choice))
 
     def _successes(self, future: Future[Any]) -> list[job_pb2.Result]:
         """A failure at the end is likelier caused by that than by the cell."""
