@@ -54,6 +54,18 @@ class Submission:
         self.request.request_id = self.fingerprint + uuid.uuid4().hex
         self.request.local_workers = min(local_workers, 2**31 - 1)
 
+    def send(self, connection: Connection, *, validate_only: bool = False) -> api.CreateJobResponse:
+        self.request.validate_only = validate_only
+        try:
+            response = connection.call(connection.stub.CreateJob, self.request)
+        except InvalidInputError as error:
+            if not self.request.HasField("problem_text"):
+                raise
+            # The line is one of JSON that the user never saw.
+            raise InvalidInputError(re.sub(r"^line 1: | \(line 1\)", "", str(error))) from None
+        response.notes[:] = [in_python_terms(note) for note in response.notes]
+        return response
+
 
 class Client:
     """Talks to the server at `server`, such as "localhost:50551", or else starts a private one.
@@ -119,7 +131,7 @@ class Client:
     ) -> list[str]:
         """Raises InvalidInputError, or returns notes on what is valid but may be a surprise."""
         submission = Submission(problem, search, 0, warm_start, skip_bad_rows, assume)
-        return list(self._create(submission, validate_only=True).notes)
+        return list(submission.send(self._connection, validate_only=True).notes)
 
     def job(self, job_id: str, problem: ProblemLike | None = None) -> Job:
         """An existing job, by its id, the start of that, or its name.
@@ -137,21 +149,8 @@ class Client:
         job = self._connection.call(self._stub.GetJob, api.GetJobRequest(job_id=job_id)).job
         return Job(self._connection, job, objects)
 
-    def _create(self, submission: Submission, *, validate_only: bool) -> api.CreateJobResponse:
-        request = submission.request
-        request.validate_only = validate_only
-        try:
-            response = self._connection.call(self._stub.CreateJob, request)
-        except InvalidInputError as error:
-            if not request.HasField("problem_text"):
-                raise
-            # The line is one of JSON that the user never saw.
-            raise InvalidInputError(re.sub(r"^line 1: | \(line 1\)", "", str(error))) from None
-        response.notes[:] = [in_python_terms(note) for note in response.notes]
-        return response
-
     def _start(self, submission: Submission) -> Job:
-        response = self._create(submission, validate_only=False)
+        response = submission.send(self._connection)
         for note in response.notes:
             log.warning("%s", note)
         return Job(self._connection, response.job, submission.objects)

@@ -59,7 +59,7 @@ def pick(
     with Client(server, token=token, tls_ca=tls_ca) as client:
         if problem is not None:
             submission = Submission(problem, {})
-            columns = client._create(submission, validate_only=True).job.columns
+            columns = submission.send(client._connection, validate_only=True).job.columns
             objects = submission.objects
         else:
             columns = _columns_of(as_list(minimize), as_list(maximize))

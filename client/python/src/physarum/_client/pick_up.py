@@ -32,7 +32,7 @@ def pick_up(client: Client, submission: Submission) -> Job | None:
     if not _is_unfinished(earlier):
         log.warning("Starting afresh. Job.resume would extend the finished job %s.", earlier.job_id)
         return None
-    wanted = client._create(submission, validate_only=True).job.search
+    wanted = submission.send(client._connection, validate_only=True).job.search
     had = earlier.proto.search
     job = client._job(earlier.job_id, submission.objects)
     log.warning("Picking up job %s at evaluation %d.", job.id, earlier.evaluations)

@@ -82,7 +82,7 @@ def solve(
         with environment_token.hidden():
             executor.submit(int).result()  # Has it fork before there is a connection to inherit.
     with Client(server, data_dir=data_dir, token=token, tls_ca=tls_ca) as client:
-        needed = client._create(submission, validate_only=True).job.columns.worker_outputs
+        needed = submission.send(client._connection, validate_only=True).job.columns.worker_outputs
         if evaluator and not needed:
             raise InvalidInputError("every output has a formula, so evaluate would never be called")
         if needed and not evaluator and client._connection.private:

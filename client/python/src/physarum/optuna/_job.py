@@ -64,8 +64,7 @@ class StudyJob:
         }
         problem = _problem.problem_of(space, outputs)
         rows = self._rows(problem, under_way) or None
-        request = Submission(problem, search, warm_start=rows).request
-        self._job = connection.call(connection.stub.CreateJob, request).job
+        self._job = Submission(problem, search, warm_start=rows).send(connection).job
         self._columns = Columns(self._job.columns, {})
         leased = self._lease(len(under_way))
         self._awaited = {cell: leased[cell] for cell in own}  # With their candidates' ids.

@@ -30,7 +30,8 @@ class Parameter:
     def of(cls, name: str, history: Sequence[BaseDistribution]) -> Self:
         """`history` has its distribution in each trial that asked for it."""
         stretches = [(one, len(list(same))) for one, same in itertools.groupby(history)]
-        axes = [Axis.of(one) for one in dict.fromkeys(one for one, _ in stretches)]
+        # By their text, since choices such as lists have no hash.
+        axes = list({repr(one): Axis.of(one) for one, _ in stretches}.values())
         # A range that the user edits lasts a while, and seldom comes back.
         keeps_changing = len(stretches) > len(axes) + 1 or any(n == 1 for _, n in stretches[1:-1])
         axis = max(axes, key=lambda one: one.levels) if keeps_changing else Axis.of(history[-1])
