@@ -1,8 +1,11 @@
 """What a reader does with a page, and sees on it."""
 
-PAINTED_PIXELS = """canvas => canvas.getContext("2d")
-    .getImageData(0, 0, canvas.width, canvas.height).data.filter((byte, i) => i % 4 == 3 && byte)
-    .length"""
+# In one call, so that no new drawing can begin between the wait and the count.
+PAINTED_PIXELS = """async canvas => {
+    while (canvas.ariaBusy === "true") await new Promise(requestAnimationFrame);
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((byte, i) => i % 4 == 3 && byte).length;
+}"""
 
 
 def drag(page, area, start, end):
@@ -21,6 +24,4 @@ def downloaded(page, button):
 
 
 def painted(page, chart):
-    canvas = page.locator(f"{chart} canvas").last
-    page.wait_for_selector(f"{chart} canvas:last-of-type[aria-busy=false]", state="attached")
-    return canvas.evaluate(PAINTED_PIXELS)
+    return page.locator(f"{chart} canvas").last.evaluate(PAINTED_PIXELS)

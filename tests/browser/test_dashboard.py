@@ -1,15 +1,18 @@
 """The live dashboard, in headless Chromium, on a real server with real workers."""
 
-import json
+import os
+import pty
 import re
+import signal
+import subprocess
 
 import physarum
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.support import downloaded, drag, painted
-from tests.e2e.support import GRID, GRID_ANSWER, PLATE, PLATE_ANSWER
-from tests.harness import read_csv, wait_until
+from tests.e2e.support import GRID, GRID_ANSWER, PLATE, PLATE_ANSWER, SEED_ONCE
+from tests.harness import BINARIES, read_csv, wait_until
 
 VIEWS = ["trade-offs", "progress", "what-matters", "failures", "workers"]
 
@@ -67,24 +70,30 @@ def test_a_job_fills_every_view_as_it_runs(show, open_page):
 
     expect(page.locator("#standing")).to_contain_text("Ended")
     history = read_csv(job("history"))
-    assert downloaded(page, "#download") == job("front")
-    assert painted(page, "#scatter") > 0 and painted(page, "#parallel") > 0
+    front = job("front")
     failed = sum(row["status"] == "failed" for row in history)
     infeasible = sum(row["status"] == "infeasible" for row in history)
-    assert page.inner_text("#failed-count") == f"{failed} failed"
-    assert page.inner_text("#infeasible-count") == f"{infeasible} infeasible"
+    solutions = len(read_csv(front))
+    dominated = 200 - failed - infeasible - solutions
+    # The last results may come after the status. Only the front can shrink, so it goes last.
+    expect(page.locator("#failed-count")).to_have_text(f"{failed} failed")
+    expect(page.locator("#infeasible-count")).to_have_text(f"{infeasible} infeasible")
+    expect(page.locator("#dominated-count")).to_have_text(f"{dominated} dominated")
+    expect(page.locator("#front-count")).to_have_text(f"{solutions} on the front")
+    assert downloaded(page, "#download") == front
+    assert painted(page, "#scatter") > 0 and painted(page, "#parallel") > 0
     page.select_option("#scope", "all evaluations")
     assert sorted(downloaded(page, "#download").split()) == sorted(job("history").split())
     page.uncheck("#failed-key input")
     assert page.inner_text("#count").startswith(f"{200 - failed} of")
 
     expect(visit(page, "progress")).to_contain_text("of the hypervolume")
-    assert page.locator("#progress .curve").count() == 2
+    expect(page.locator("#progress .curve")).to_have_count(2)
     expect(visit(page, "what-matters")).to_contain_text("Every solution has metal = copper")
-    assert "celsius falls as fins rises" in page.inner_text("#what-matters")
-    assert page.locator("#what-matters .slices .curve").count() >= 4
+    expect(page.locator("#what-matters")).to_contain_text("celsius falls as fins rises")
+    expect(page.locator("#what-matters .slices .curve").nth(3)).to_be_attached()
     expect(visit(page, "failures")).to_contain_text(f"in {failed} of {failed} evaluations")
-    assert page.locator("#causes button").count() == 1
+    expect(page.locator("#causes button")).to_have_count(1)
     expect(visit(page, "workers").locator("td").nth(2)).to_have_text("200")
     assert painted(page, "#timeline") > 0
 
@@ -137,6 +146,8 @@ def test_the_keyboard_alone_selects_compares_steers_and_queues(show, open_page, 
     press("#scatter", "ArrowLeft")
     press("#search-here")
     expect(page.locator("#aim")).to_have_text("Searching where f ≤ 4.")
+    expect(page.locator("#undo")).to_be_focused()  # Or the focus could jump there later.
+    expect(page.locator("#scatter .threshold")).to_have_count(1)
     press("#compare")
     press("#table tbody tr:last-child")
     press("#compare")
@@ -160,6 +171,9 @@ def test_the_list_cancels_resumes_and_adds_budget(show, open_page, client):
 
     for button, state in ("Cancel", "Ended"), ("Resume", "Running"):
         entry.get_by_role("button", name=button).click()
+        expect(entry.locator(".state")).to_have_text(state)
+        # A list that was asked for before the click can bring the old state back, until the next.
+        page.wait_for_event("request", lambda sent: "/api/jobs" in sent.url)
         expect(entry.locator(".state")).to_have_text(state)
     for budget in 25, 30:  # First while it runs, and then once it has ended.
         entry.get_by_role("button", name="Add budget").click()
@@ -201,11 +215,12 @@ def test_a_noisy_front_is_the_server_s_estimates(show, open_page):
     job = show(GRID, "--noisy", "--max-evaluations", 60)
     page = open_page(job.url)
 
-    job.work("return {'f': x['a'] + random.random(), 'g': x['a'] - x['b'] + random.random()}")
+    answer = "return {'f': x['a'] + random.random(), 'g': x['a'] - x['b'] + random.random()}"
+    job.work(SEED_ONCE + answer)
 
     expect(page.locator("#standing")).to_contain_text("Ended")
-    assert downloaded(page, "#download") == job("front")
-    assert page.inner_text("#dominated-count") == "60 measured" and page.is_visible("#estimates")
+    expect(page.locator("#dominated-count")).to_have_text("60 measured")
+    assert downloaded(page, "#download") == job("front") and page.is_visible("#estimates")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -225,7 +240,7 @@ def test_text_stays_text_and_every_view_fits_a_phone(show, open_page, monkeypatc
     page = open_page(job.url, color_scheme=scheme, viewport={"width": 400, "height": 800})
 
     for view in VIEWS:
-        assert "<b>" in visit(page, view).text_content()
+        expect(visit(page, view)).to_contain_text("<b>")
         assert page.locator("img, b").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 400, view
     assert page.inner_text("h1") == markup
@@ -233,16 +248,38 @@ def test_text_stays_text_and_every_view_fits_a_phone(show, open_page, monkeypatc
     assert (int(re.findall(r"\d+", background)[0]) < 128) == (scheme == "dark")
 
 
-def test_solve_shows_its_job_and_the_page_outlasts_it(cli, open_page):
+@pytest.fixture
+def terminal():
+    near, far = pty.openpty()
+    yield far
+    os.close(near)
+    os.close(far)
+
+
+def test_solve_shows_its_job_and_the_page_outlasts_it(cli, open_page, terminal):
     answer = "while not os.path.exists('go'): time.sleep(0.01)\n" + GRID_ANSWER
-    flags = ["--max-evaluations", 30, "--dashboard", "--no-open", "--json"]
-    solve = cli.start("solve", cli.file(GRID), *cli.evaluator(answer), *flags)
+    flags = ["--max-evaluations", 30, "--dashboard", "--no-open", "--out", "front.csv"]
+    # On a terminal the dashboard stays until Ctrl-C, so the page has no deadline to meet.
+    solve = subprocess.Popen(
+        [BINARIES / "physarum", "solve", cli.file(GRID), *cli.evaluator(answer), *map(str, flags)],
+        cwd=cli.directory,
+        stdin=terminal,
+        stdout=terminal,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    cli.started.append(solve)
     page = open_page(wait_until(lambda: re.findall(r"http://\S+", solve.stderr.readline()))[0])
     expect(page.locator("#standing")).to_contain_text("Running")
 
-    cli.file("", "go")
+    with page.expect_request_finished(lambda sent: "/api/progress" in sent.url):
+        cli.file("", "go")
+    assert any("until Ctrl-C" in line for line in solve.stderr)
+    on_the_front = f"{len(cli.saved_rows('front.csv'))} on the front"
+    expect(page.locator("#front-count")).to_have_text(on_the_front)
+    solve.send_signal(signal.SIGINT)
+    cli.finish(solve)
 
-    solutions = json.loads(cli.finish(solve).stdout)["solutions"]
     expect(page.locator("#trouble")).to_contain_text("has stopped")
-    assert page.inner_text("#front-count") == f"{len(solutions)} on the front"
+    assert page.inner_text("#front-count") == on_the_front
     assert "of the hypervolume" in visit(page, "progress").inner_text()

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.browser.support import downloaded, drag, painted
-from tests.e2e.support import PLATE, PLATE_ANSWER
+from tests.e2e.support import PLATE, PLATE_ANSWER, SEED_ONCE
 from tests.harness import read_csv
 
 
@@ -210,7 +210,7 @@ def test_a_noisy_front_has_error_bars(cli, open_report):
 
 def test_a_noisy_job_s_convergence_says_what_it_is(cli, open_report):
     problem = line_of(9, objectives=[{"name": "f"}], search={"noisy": True, "max_evaluations": 20})
-    evaluator = cli.evaluator("return {'f': x['x'] + random.random()}")
+    evaluator = cli.evaluator(SEED_ONCE + "return {'f': x['x'] + random.random()}")
     cli("solve", cli.file(problem), *evaluator, "--report", "report.html")
 
     page = open_report()

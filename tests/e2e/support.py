@@ -12,6 +12,8 @@ GRID = {
     "objectives": [{"name": "f"}, {"name": "g", "goal": "maximize"}],
 }
 GRID_ANSWER = "return {'f': x['a'] + x['b'], 'g': 3 * x['a'] - (x['b'] - 7) ** 2}"
+# Goes before an evaluator's answer that uses `random`.
+SEED_ONCE = "if 'seeded' not in globals(): globals()['seeded'] = random.seed(1)\n"
 
 # Copper is always better, paint does nothing, the tallest break a limit, and many fins fail.
 PLATE = {

@@ -1,13 +1,16 @@
 """Where the dashboard listens, and whom it lets in."""
 
+import contextlib
 import http.client
 import json
 import os
+import re
+import time
 from urllib.parse import urlsplit
 
 import pytest
 
-from tests.e2e.support import GRID
+from tests.e2e.support import GRID, GRID_ANSWER
 from tests.harness import wait_until
 
 
@@ -74,6 +77,22 @@ def test_a_bad_address_is_refused_before_any_job_starts(cli, server, listen, cau
 def test_a_port_that_is_taken_is_named(cli, server):
     run = cli("dashboard", "--server", server.address, "--listen", server.address, status=1)
     assert f"cannot listen on {server.address}" in run.stderr and "in use" in run.stderr
+
+
+def test_solve_lets_a_page_that_is_watching_catch_up(cli):
+    answer = "while not os.path.exists('go'): time.sleep(0.01)\n" + GRID_ANSWER
+    flags = ["--max-evaluations", 1, "--dashboard", "--no-open"]
+    solve = cli.start("solve", cli.file(GRID), *cli.evaluator(answer), *flags)
+    (url,) = wait_until(lambda: re.findall(r"http://\S+", solve.stderr.readline()))
+    fetch(url, "/api/changes")
+    released = time.monotonic()
+
+    cli.file("", "go")
+
+    with contextlib.suppress(OSError, http.client.HTTPException):
+        wait_until(lambda: fetch(url, "/api/changes") is None)  # Until it no longer answers.
+    assert time.monotonic() - released >= 2
+    cli.finish(solve)
 
 
 def test_it_opens_a_browser_on_a_data_directory_and_stops_on_a_signal(cli):

@@ -5,7 +5,7 @@ import json
 import grpc
 from physarum.v1 import job_pb2
 
-from tests.e2e.support import GRID, GRID_ANSWER, code_of, grid_result
+from tests.e2e.support import GRID, code_of, grid_result
 
 WITH_TARGETS = {
     **GRID,
@@ -51,7 +51,8 @@ def test_a_formula_job_stops_at_the_same_result_each_time(cli):
 
 def test_a_warm_start_that_meets_the_targets_costs_nothing(cli):
     warm = ["--warm-start", cli.file("a,b,f,g\n13,7,20,39\n", "earlier.csv")]
-    run = cli("solve", cli.file(WITH_TARGETS), *warm, *cli.evaluator(GRID_ANSWER))
+    # It never answers, since the job may offer a cell in the moment before it ends.
+    run = cli("solve", cli.file(WITH_TARGETS), *warm, "--exec", "sleep 600")
     assert "from 0 evaluations" in run.stderr and "meets every target" in run.stderr
 
 

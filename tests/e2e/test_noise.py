@@ -9,6 +9,7 @@ import pytest
 from physarum.v1 import job_pb2
 
 from tests.e2e.support import non_dominated
+from tests.harness import wait_until
 
 BOWL = {
     "variables": [{"name": "a", "min": 0, "max": 20}, {"name": "b", "min": 0, "max": 20}],
@@ -108,12 +109,13 @@ def test_stated_errors_weigh_a_measurement_and_a_withdrawal_unsays_it(api):
     job = api.create({**BOWL, "objectives": [{"name": "f"}]})
     api.TellResults(job_id=job, sheet=b"a,b,f,f_se\n1,1,10,0.1\n1,1,20,10\n9,9,30,0.1")
 
-    (best,) = front_of(api, job)
+    # A search that must start afresh holds the answer back only briefly, so estimates may follow.
+    (best,) = wait_until(lambda: front_of(api, job))
     assert best.objectives[0] == pytest.approx(10, abs=0.05) and best.uncertainty.measurements == 2
     assert best.uncertainty.standard_errors[0] == pytest.approx(0.1, rel=0.05)
 
     api.WithdrawResults(job_id=job, numbers=[best.number])
-    assert front_of(api, job)[0].objectives[0] > 15
+    wait_until(lambda: front_of(api, job)[0].objectives[0] > 15)
 
 
 def test_a_constraint_is_judged_by_its_estimate(api):

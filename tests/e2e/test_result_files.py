@@ -2,6 +2,7 @@
 
 import json
 
+from tests.e2e.support import SEED_ONCE
 from tests.harness import read_csv
 
 # Every cell is on the front.
@@ -88,7 +89,7 @@ def test_a_table_for_people_has_units_and_marks_inactive_variables(cli):
 def test_a_noisy_front_keeps_its_uncertainty_through_files_and_pick(cli, server):
     there = ["--server", server.address]
     job = cli.submit(server, NOISY, "--noisy", "--max-evaluations", 20)
-    cli("work", job, *there, *cli.evaluator(NOISY_ANSWER))
+    cli("work", job, *there, *cli.evaluator(SEED_ONCE + NOISY_ANSWER))
     shown = cli("front", job, *there, "--out", "front.csv", "--history", "all.csv").stderr
     cli("front", job, *there, "--out", "front.json")
     cli("front", job, *there, "--out", "details.csv", "--details")

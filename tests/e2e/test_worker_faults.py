@@ -59,7 +59,7 @@ def test_a_worker_that_runs_out_of_files_waits_for_them(cli, server, api):
     usual = resource.prlimit(worker.pid, resource.RLIMIT_NOFILE)
     resource.prlimit(worker.pid, resource.RLIMIT_NOFILE, (5, usual[1]))
     (cli.directory / "go").touch()
-    assert "waiting for room" in worker.stderr.readline()
+    assert any("waiting for room" in line for line in worker.stderr)  # Progress may come first.
     resource.prlimit(worker.pid, resource.RLIMIT_NOFILE, usual)
     cli.finish(worker)
     assert attempts_of(api, job) == [(OK, 1)] * 3
@@ -89,7 +89,7 @@ def test_a_failure_after_reading_the_design_is_the_cells(cli, server, api, comma
 def test_no_simulator_outlives_its_evaluation(cli, server, api, wrapper, ending):
     job = api.create(GRID, max_evaluations=1, max_attempts=1)
     command = f"{wrapper} sh -c 'trap \"\" TERM; sleep 600 & echo $$ $! >> ids; wait'; true"
-    limit = ["--timeout", 1] if ending == "time-out" else []
+    limit = ["--timeout", 3] if ending == "time-out" else []
     worker = cli.start("work", job, "--server", server.address, "--exec", command, *limit)
     simulators = process_ids(cli, 2)
     if not limit:

@@ -37,10 +37,16 @@ def test_evaluations_under_way_at_the_time_limit_are_kept(server, workers):
     assert cells_of(result.history) == cells_of(finished) and result.front
 
 
-def test_an_evaluation_that_hangs_does_not_defeat_the_time_limit(monkeypatch, caplog):
+def test_an_evaluation_that_hangs_does_not_defeat_the_time_limit(job, monkeypatch, caplog):
     monkeypatch.setattr("physarum._worker.worker._LEAST_PATIENCE_SECONDS", 0.1)
-    result = physarum.solve(SAMPLED, lambda _: hang(), workers=2, max_seconds=0.5)
-    assert result.status.end_reason == "time" and "Not waiting for 2" in caplog.text
+    started = threading.Barrier(2, lambda: job.update(max_seconds=0.001))
+
+    def hanging(_):
+        started.wait()
+        hang()
+
+    assert job.work(hanging, workers=2).end_reason == "time"
+    assert "Not waiting for 2" in caplog.text
 
 
 def test_an_evaluation_that_ends_after_a_cancel_is_delivered_later(job):

@@ -135,6 +135,7 @@ def test_a_cell_that_kills_a_dask_worker_fails_without_its_neighbours(tmp_path, 
         result = physarum.solve(
             problem, crash_or_stand_by, executor=dask, batch_size=batch_size, max_attempts=1
         )
+        dask.wait_for_workers(1)  # So that the cluster is not closed in the midst of a restart.
 
     (failed,) = (row for row in result.history if row.error)
     assert len(result.history) == 6 and failed["x"] == guilty and "KilledWorker" in failed.error

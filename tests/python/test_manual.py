@@ -27,5 +27,6 @@ def test_the_manual_s_code_runs(tmp_path, monkeypatch):
 def test_the_optuna_page_s_study_runs():
     names = {}
     exec("".join(code_in("guides/optuna.md")), names)
+    names["study"].sampler.close()
 
     assert len(names["study"].trials) == 30 and names["study"].best_value > 0.9

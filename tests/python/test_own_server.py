@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import resource
@@ -37,6 +38,13 @@ def start_script(code, *arguments):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_server():
+    """One that an earlier test left open lives until its client is collected."""
+    if servers_of():
+        gc.collect()
 
 
 def servers_of(pid=None):
