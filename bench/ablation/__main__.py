@@ -27,6 +27,7 @@ def parse_options() -> tuple[Suite, argparse.Namespace]:
         command.add_argument("--budgets", type=int, nargs="+", default=suite.budgets)
         command.add_argument("--open-cells", type=int, default=suite.open_cells)
         command.add_argument("--no-scent", action="store_true", help="as in a long formula job")
+        command.add_argument("--local", action="store_true", help="with no global models")
     options = parser.parse_args()
     return SUITES[options.suite], options
 
@@ -41,10 +42,11 @@ def describe(changes: Reals) -> str:
 def main() -> None:
     suite, options = parse_options()
     names, budgets = suite.available(options.problems), sorted(options.budgets)
+    base = ["scent=0"] * options.no_scent + ["as_release_1=1"] * options.local
 
     def log_scores(settings: str) -> Reals:
         """By problem, seed and budget."""
-        engine = Engine(options.open_cells, ["scent=0"] * options.no_scent + settings.split())
+        engine = Engine(options.open_cells, base + settings.split())
         seeds = range(1, options.seeds + 1)
         scores = [[suite.score(engine, name, seed, budgets) for seed in seeds] for name in names]
         return np.asarray(np.log(np.clip(scores, NEGLIGIBLE_SCORE, 1e3)))

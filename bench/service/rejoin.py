@@ -39,11 +39,11 @@ def restart(server: Server, job_id: str, calls: Path, outage: float) -> tuple[fl
     return joined, seconds_until(lambda: calls.stat().st_size >= wanted, began)
 
 
-def measure(directory: Path, grace: str) -> list[tuple[float, float]]:
+def measure(directory: Path) -> list[tuple[float, float]]:
     directory.mkdir()
     calls = directory / "calls"
     calls.touch()
-    with Server(directory / "data", "--restart-grace-seconds", grace) as server:
+    with Server(directory / "data") as server:
         with server.channel() as channel:
             request = create_request(algorithm="exhaustive")
             job_id = optimizer_pb2_grpc.OptimizerStub(channel).CreateJob(request).job.id
@@ -57,16 +57,9 @@ def measure(directory: Path, grace: str) -> list[tuple[float, float]]:
 
 
 def report(directory: Path) -> bool:
-    """Returns whether the worker always joined within the target."""
+    """Returns whether the worker was always back at work within the target."""
     print(f"Seconds after a restart, as the median (longest) of {len(OUTAGE_SECONDS)} outages")
-    longest = 0.0
-    for grace in "3", "0":
-        joined, working = zip(*measure(directory / f"rejoin-{grace}", grace), strict=True)
-        longest = max(longest, *joined)
-        print(
-            f"  grace {grace}: the worker has joined {statistics.median(joined):.2f} "
-            f"({max(joined):.2f}), and finished three cells {statistics.median(working):.2f} "
-            f"({max(working):.2f})",
-            flush=True,
-        )
-    return longest < TARGET_SECONDS
+    joined, working = zip(*measure(directory / "rejoin"), strict=True)
+    for step, times in ("joined", joined), ("finished three cells", working):
+        print(f"  The worker has {step}: {statistics.median(times):.2f} ({max(times):.2f})")
+    return max(working) < TARGET_SECONDS
