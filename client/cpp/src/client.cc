@@ -222,7 +222,7 @@ absl::StatusOr<Front> Client::Watch(const std::string& job_id, const WatchOption
   RETURN_IF_ERROR(connection_->Persist(options.stop, [&](const auto& heard) {
     const auto context = connection_->NewContext();
     const std::stop_callback on_stop(options.stop, [&] { context->TryCancel(); });
-    const auto stream = connection_->stub().WatchJob(
+    const auto stream = connection_->stub()->WatchJob(
         context.get(), RequestForRows<v1::WatchJobRequest>(*connection_, job_id));
     for (v1::WatchJobResponse message; stream->Read(&message);) {
       heard();

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <iterator>
 #include <random>
 
 #include "absl/strings/ascii.h"
@@ -114,8 +115,8 @@ absl::Status FromGrpc(const grpc::Status& status) {
 absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions& given) {
   std::shared_ptr<Connection> connection(new Connection(WithEnvironment(given)));
   const ClientOptions& options = connection->options_;
-  ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(options));
-  std::vector<std::string> addresses;
+  ASSIGN_OR_RETURN(connection->credentials_, CredentialsFor(options));
+  std::vector<std::string>& addresses = connection->addresses_;
   if (options.server.empty()) {
     ASSIGN_OR_RETURN(connection->private_server_, PrivateServer::Start(options.data_dir));
     addresses = {connection->private_server_->address()};
@@ -126,11 +127,8 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions
     if (address.starts_with("http://") || address.starts_with("https://")) {
       return Invalid("a server's address is HOST:PORT, with no http:// or https://");
     }
-    Server& server = connection->servers_.emplace_back();
-    server.channel = grpc::CreateCustomChannel(address, credentials,
-                                               ChannelArgumentsFor(address, addresses.size() > 1));
-    server.stub = v1::Optimizer::NewStub(server.channel);
   }
+  connection->servers_ = connection->NewServers();
   if (connection->is_private()) return connection;
   if (!options.data_dir.empty()) {
     return Invalid("give a server's address or a data directory for a private one, not both");
@@ -143,38 +141,60 @@ absl::StatusOr<std::shared_ptr<Connection>> Connection::Open(const ClientOptions
   return connection;
 }
 
-// Only the leader listens. Returns whether it found one, which is then the current server.
-bool Connection::FindListener(size_t first, absl::Duration patience) const {
+std::shared_ptr<v1::Optimizer::Stub> Connection::stub() const {
+  const std::lock_guard lock(mutex_);
+  return servers_[current_].stub;
+}
+
+std::vector<Connection::Server> Connection::Servers() const {
+  const std::lock_guard lock(mutex_);
+  return servers_;
+}
+
+std::vector<Connection::Server> Connection::NewServers() const {
+  std::vector<Server> servers;
+  for (const std::string& address : addresses_) {
+    const auto channel = grpc::CreateCustomChannel(
+        address, credentials_, ChannelArgumentsFor(address, addresses_.size() > 1));
+    servers.push_back({channel, v1::Optimizer::NewStub(channel)});
+  }
+  return servers;
+}
+
+// Only the leader listens, so it becomes the current server. `servers` go through the addresses in
+// order, once or more.
+void Connection::FindListener(const std::vector<Server>& servers, size_t first,
+                              absl::Duration patience) const {
   const absl::Time deadline = absl::Now() + patience;
-  const absl::Duration turn = servers_.size() > 1 ? absl::Milliseconds(10) : patience;
-  for (size_t i = first; i < first + servers_.size() || absl::Now() < deadline; ++i) {
+  const absl::Duration turn = servers.size() > 1 ? absl::Milliseconds(10) : patience;
+  for (size_t i = first; i < first + servers.size() || absl::Now() < deadline; ++i) {
+    const Server& server = servers[i % servers.size()];
     // A channel that nobody waits on connects only when gRPC next polls it, seconds later.
-    if (servers_[i % servers_.size()].channel->WaitForConnected(
-            absl::ToChronoTime(absl::Now() + turn))) {
-      current_ = i % servers_.size();
-      return true;
+    if (server.channel->WaitForConnected(absl::ToChronoTime(absl::Now() + turn))) {
+      const std::lock_guard lock(mutex_);
+      current_ = i % addresses_.size();
+      servers_[current_] = server;
+      return;
     }
   }
-  return false;
 }
 
 // Varied, as gRPC's own tries are, so that a thousand workers do not all come back at once.
 void Connection::BackOff(size_t failed, absl::Duration longest, const std::stop_token& stop) const {
-  const bool was_connected = std::ranges::any_of(servers_, [](const Server& server) {
+  std::vector<Server> servers = Servers();
+  const bool was_connected = std::ranges::any_of(servers, [](const Server& server) {
     return server.channel->GetState(/*try_to_connect=*/true) == GRPC_CHANNEL_READY;
   });
   if (was_connected) {
     const double share = 0.5 + 0.5 * std::random_device()() / std::random_device::max();
     SleepUnlessStopped(absl::ToChronoNanoseconds(longest * share), stop);
-    if (servers_.size() == 1) return;
+    if (servers.size() == 1) return;
   }
-  // While a name does not resolve, gRPC's pauses between look-ups grow to two minutes.
-  if (longest == kLongestBackOff) {
-    for (const Server& server : servers_) {
-      grpc::experimental::ChannelResetConnectionBackoff(server.channel.get());
-    }
+  // While a name does not resolve, an old channel's pauses between look-ups grow to two minutes.
+  if (longest == kLongestBackOff && !std::ranges::all_of(addresses_, IsLocalAddress)) {
+    std::ranges::move(NewServers(), std::back_inserter(servers));
   }
-  FindListener(failed + 1, longest);
+  FindListener(servers, failed + 1, longest);
 }
 
 absl::Status Connection::MakeFirstContact() const {
@@ -184,12 +204,12 @@ absl::Status Connection::MakeFirstContact() const {
   grpc::Status status;
   do {
     // A call would wait on a server that is frozen, or whose machine is gone.
-    if (servers_.size() > 1) FindListener(current_, deadline - absl::Now());
+    if (addresses_.size() > 1) FindListener(Servers(), current_, deadline - absl::Now());
     const size_t tried = current_;
     const auto context = NewContext();
     context->set_deadline(absl::ToChronoTime(deadline + absl::Seconds(options_.connect_seconds)));
     v1::ListJobsResponse response;
-    status = stub().ListJobs(context.get(), request, &response);
+    status = stub()->ListJobs(context.get(), request, &response);
     if (!IsLostConnection(status.error_code()) && status.error_code() != grpc::DEADLINE_EXCEEDED) {
       return FromGrpc(status);
     }

@@ -2,10 +2,12 @@
 
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
+#include <grpcpp/security/credentials.h>
 
 #include <atomic>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -26,7 +28,7 @@ class Connection {
 
   static absl::StatusOr<std::shared_ptr<Connection>> Open(const ClientOptions& options);
 
-  v1::Optimizer::Stub& stub() const { return *servers_[current_].stub; }
+  std::shared_ptr<v1::Optimizer::Stub> stub() const;
   std::unique_ptr<grpc::ClientContext> NewContext() const;  // Every call takes one of these.
   const ClientOptions& options() const { return options_; }
   bool is_private() const { return private_server_ != nullptr; }
@@ -44,7 +46,7 @@ class Connection {
                                 const Request& request) const {
     Response response;
     absl::Status status = CallUnary([&](grpc::ClientContext& context) {
-      return (stub().*method)(&context, request, &response);
+      return (*stub().*method)(&context, request, &response);
     });
     if (!status.ok()) return status;
     return response;
@@ -53,12 +55,15 @@ class Connection {
  private:
   struct Server {
     std::shared_ptr<grpc::Channel> channel;
-    std::unique_ptr<v1::Optimizer::Stub> stub;
+    std::shared_ptr<v1::Optimizer::Stub> stub;
   };
 
   explicit Connection(ClientOptions options) : options_(std::move(options)) {}
   absl::Status MakeFirstContact() const;
-  bool FindListener(size_t first, absl::Duration patience) const;
+  std::vector<Server> Servers() const;
+  std::vector<Server> NewServers() const;
+  void FindListener(const std::vector<Server>& servers, size_t first,
+                    absl::Duration patience) const;
   void BackOff(size_t failed, absl::Duration longest, const std::stop_token& stop) const;
   absl::Status CallUnary(const std::function<grpc::Status(grpc::ClientContext&)>& call) const;
   absl::Status Retry(double patience_seconds, const std::stop_token& stop,
@@ -66,7 +71,10 @@ class Connection {
 
   const ClientOptions options_;
   std::unique_ptr<PrivateServer> private_server_;
-  std::vector<Server> servers_;
+  std::vector<std::string> addresses_;
+  std::shared_ptr<grpc::ChannelCredentials> credentials_;
+  mutable std::mutex mutex_;
+  mutable std::vector<Server> servers_;  // One for each address, under the mutex.
   mutable std::atomic<size_t> current_ = 0;
 };
 

@@ -149,7 +149,7 @@ class Worker {
       context->set_deadline(std::chrono::system_clock::now() + kWaitForLastReceipts);
       v1::ReportResultsResponse response;
       const grpc::Status status =
-          connection_.stub().ReportResults(context.get(), request, &response);
+          connection_.stub()->ReportResults(context.get(), request, &response);
       if (!status.ok()) {
         return connection_.Notify(
             fmt::format("finished results could not be delivered: {}", status.error_message()));
@@ -179,7 +179,7 @@ class Worker {
   // One stream, from start to end.
   grpc::Status Serve(const std::function<void()>& heard) {
     const auto context = connection_.NewContext();
-    const std::unique_ptr<Stream> stream = connection_.stub().Evaluate(context.get());
+    const std::unique_ptr<Stream> stream = connection_.stub()->Evaluate(context.get());
     stream->Write(Introduction());
     {
       const std::jthread writer([&](const std::stop_token& closed) {
