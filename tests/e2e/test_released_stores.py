@@ -121,9 +121,9 @@ def make_job_with_every_fact(api):
         if turn == 3:
             api.report(job, job_pb2.Result(candidate_id=candidate.id, error="spilt"))
         api.report(job, result)
-    columns = "model,gamma,r,order_1,order_2,order_3"
-    api.TellResults(job_id=job, sheet=f"{columns},f,g\nsvm,0.0123,220,drill,cut,paint,3,9".encode())
-    api.QueueDesigns(job_id=job, sheet=f"{columns}\nsvm,0.5,330,cut,paint,drill".encode())
+    columns = "model,trees,gamma,r,order_1,order_2,order_3"
+    api.TellResults(job_id=job, sheet=f"{columns},f,g\nsvm,,0.012,220,drill,cut,paint,3,9".encode())
+    api.QueueDesigns(job_id=job, sheet=f"{columns}\nsvm,,0.5,330,cut,paint,drill".encode())
     corrected = {"number": 2, "result": {"outputs": {"f": -1}}}
     api.TellResults(job_id=job, observations=[corrected], correct=True, reason="a typo")
     api.WithdrawResults(job_id=job, numbers=[1], reason="a bad batch")
