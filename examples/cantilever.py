@@ -1,6 +1,6 @@
 """Sizes a hollow cantilever for low mass, sag and cost, with the model as a Python function.
 
-pip install ./client/python && python examples/cantilever.py
+python examples/cantilever.py
 """
 
 from dataclasses import dataclass
