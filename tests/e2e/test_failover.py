@@ -36,13 +36,14 @@ def serving(server):
 
 def test_health_says_who_leads_and_a_list_finds_it(cli, pair):
     first, second = pair
-    assert (serving(first), serving(second)) == ({"", "leader", "liveness"}, {"liveness"})
+    wait_until(lambda: serving(first) == {"", "leader", "liveness"})  # Just after it listens.
+    assert serving(second) == {"liveness"}
     both = f"{second.address}, {first.address}"
     job = cli("submit", cli.file(GRID), "--server", both).stdout.strip()
     with physarum.Client(both) as client:
         first.stop()
         assert client.job(job).status().running
-    assert serving(second) == {"", "leader", "liveness"}
+    wait_until(lambda: serving(second) == {"", "leader", "liveness"})
     assert job in cli("jobs", "--server", f"{first.address},{second.address}").stdout
     assert serving(first.start()) == {"liveness"}
 

@@ -10,7 +10,7 @@ from physarum.v1 import job_pb2
 from tests.e2e.support import GRID, GRID_ANSWER, Stream
 from tests.harness import wait_until
 
-GATED_ANSWER = "while not os.path.exists('go'): time.sleep(0.01)\n" + GRID_ANSWER
+GATE = "open('began', 'w').close()\nwhile not os.path.exists('go'): time.sleep(0.01)\n"
 
 
 @pytest.fixture
@@ -32,12 +32,13 @@ def restart_once_it_has_counted(server, workers, end="kill"):
 @pytest.mark.parametrize("end", ["kill", "stop"])
 def test_open_cells_are_kept_until_the_last_worker_is_back(server, api, end):
     job = api.create(GRID, parallelism=8)
+    wait_until(lambda: api.job(job).progress.open_candidates == 8)
     streams = [Stream(api, job) for _ in range(2)]
     first, second = (stream.next("candidates").id for stream in streams)
     restart_once_it_has_counted(server, 2, end)
 
     streams += [Stream(api, job, held=[first]), Stream(api, job)]  # The latter is a newcomer.
-    wait_until(lambda: api.job(job).progress.workers == 2)
+    assert all(next(stream.call).HasField("job") for stream in streams[2:])
     assert api.lease(job, 8) == []
 
     streams.append(Stream(api, job, held=[second]))
@@ -49,7 +50,8 @@ def test_open_cells_are_kept_until_the_last_worker_is_back(server, api, end):
 
 def test_a_lone_command_does_not_wait_out_the_grace(cli, server, api):
     job = api.create(GRID, max_evaluations=20)
-    worker = cli.start("work", job, "--server", server.address, *cli.evaluator(GATED_ANSWER))
+    worker = cli.start("work", job, "--server", server.address, *cli.evaluator(GATE + GRID_ANSWER))
+    wait_until((cli.directory / "began").exists)
     restart_once_it_has_counted(server, 1)
     cli.file("", "go")
     assert "20 results from this worker" in cli.finish(worker).stderr

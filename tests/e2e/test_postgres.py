@@ -43,7 +43,7 @@ def test_a_wrong_address_is_refused_by_name_and_without_its_password(postgres, d
     good = postgres.url(database, user)
     assert str(tmp_path) in refusal(postgres.url(database, user, directory=tmp_path))
     assert 'database "absent" does not exist' in refusal(postgres.url("absent", user))
-    assert "authentication failed" in refusal(postgres.url(database, f"guarded:{PASSWORD}"))
+    assert "authentication failed" in refusal(postgres.url(database, f"guarded:x{PASSWORD}"))
     for url, cause in {
         good.replace("postgresql", "mysql"): "must have the form",
         postgres.url(database, f"admin:a@{PASSWORD}"): "%40",
@@ -175,6 +175,12 @@ def test_a_write_that_the_database_refuses_is_not_acknowledged_and_work_goes_on(
 
 
 def test_a_store_moves_to_postgres_and_back_in_mid_job(postgres, database, start_server):
+    def once_unlocked(flags, status):
+        """A session's lock outlasts its client by a moment."""
+        held = "SELECT 1 FROM pg_locks JOIN pg_database d ON d.oid = database WHERE datname = "
+        wait_until(lambda: not postgres.sql(f"{held}'{database}' AND locktype = 'advisory'"))
+        return run_server_program(*flags, status=status)
+
     url = postgres.url(database)
     home = start_server("--restart-grace-seconds", 0)
     api = Api(home)
@@ -186,8 +192,8 @@ def test_a_store_moves_to_postgres_and_back_in_mid_job(postgres, database, start
     there = ["--data-dir", home.data_dir, "--copy-to", url]
     assert "in use by another physarumd" in run_server_program(*there, status=1)
     home.kill()
-    run_server_program(*there, status=0)
-    assert "already has jobs" in run_server_program(*there, status=2)
+    once_unlocked(there, 0)
+    assert "already has jobs" in once_unlocked(there, 2)
 
     away = start_server("--restart-grace-seconds", 0, database=url)
     assert Api(away).report(job, in_flight) == ["RECORDED"]
@@ -195,7 +201,7 @@ def test_a_store_moves_to_postgres_and_back_in_mid_job(postgres, database, start
     back = ["--database", url, "--copy-to", home.data_dir]
     assert "in use by another physarumd" in run_server_program(*back, status=1)
     away.stop()
-    run_server_program(*back, status=0)
+    once_unlocked(back, 0)
 
     api = Api(home.start())
     api.finish(job)
