@@ -24,3 +24,21 @@ def test_a_refusal_names_no_line_of_a_file_that_the_user_never_wrote():
         study = optuna.create_study(sampler=sampler, directions=["minimize"] * 33)
         with pytest.raises(physarum.InvalidInputError, match=r"^objectives: .* at most 32"):
             study.optimize(lambda trial: [trial.suggest_float("x", 0, 1)] * 33, 2)
+
+
+def test_a_range_that_depends_on_another_parameter_repeats_no_design(caplog):
+    def objective(trial):
+        most = trial.suggest_int("most", 1, 6)
+        return most + trial.suggest_int("some", 0, most)
+
+    designs = [(most, some) for most in range(1, 7) for some in range(most + 1)]
+    with Sampler(seed=1) as sampler:
+        study = optuna.create_study(sampler=sampler)
+        for most in 1, 6, 3:  # These show that the range keeps changing.
+            study.enqueue_trial({"most": most})
+        study.optimize(objective, len(designs))
+        assert sorted(tuple(trial.params.values()) for trial in study.trials) == designs
+        assert not caplog.text
+
+        study.optimize(objective, 1)
+    assert "Every design has had a trial" in caplog.text

@@ -22,6 +22,7 @@ Plan: TypeAlias = dict[str, tuple[Parameter, float]]
 # A new job reads every trial. Waiting for this growth keeps the cost for each trial constant.
 _GROWTH_BETWEEN_JOBS = 0.1
 _SPARE_WIDTH = 0.125  # So that a large batch does not outgrow its job at every trial.
+_MOST_TWINS = 100  # For one trial. A design may stand for any number of cells.
 
 
 class Search:
@@ -56,7 +57,7 @@ class Search:
         if not self._space.parameters:
             return {}
         self._learn(others)
-        cell = self._propose(number, len(others))
+        cell = self._propose(number, others)
         if cell is None:
             if not self._has_said_exhausted:
                 log.warning("Every design has had a trial, so further trials repeat them.")
@@ -100,16 +101,15 @@ class Search:
         if self._job:
             self._job.tell(answers | known.results)
 
-    def _propose(self, number: int, trial_count: int) -> Cell | None:
-        known = self._known
+    def _propose(self, number: int, trials: Sequence[FrozenTrial]) -> Cell | None:
+        known, trial_count = self._known, len(trials)
         self._demands.append(len(known.own) + 1)
         width = self._width()
         if job := self._job:
             is_due = trial_count >= self._trials_before_job * (1 + _GROWTH_BETWEEN_JOBS)
             is_stale = is_due and (width < job.width or job.lags_behind(known))
             if self._demands[-1] <= job.width and not is_stale:
-                while (cell := job.propose()) in known.results:
-                    job.tell(known.results)
+                cell = self._next_new_cell(job, trials)
                 if cell not in known.foreign and (cell or not job.lags_behind(known)):
                     return cell
         self._drop_job()
@@ -120,7 +120,21 @@ class Search:
         self._job = StudyJob(
             self._connection, self._space, self._outputs, known, width=width, seed=seed
         )
-        return self._job.propose()
+        return self._next_new_cell(self._job, trials)
+
+    def _next_new_cell(self, job: StudyJob, trials: Sequence[FrozenTrial]) -> Cell | None:
+        """Answers, at no cost in trials, the proposals whose designs have had one."""
+        results = self._known.results
+        twins = 0
+        while cell := job.propose():
+            if cell not in results:
+                twin = self._space.twin_of(cell, trials) if twins < _MOST_TWINS else None
+                if twin is None:
+                    break
+                twins += 1
+                results[cell] = self._outputs.of(twin)
+            job.tell(results)
+        return cell
 
     def _width(self) -> int:
         """Enough for the last two rounds of trials. More would have cells proposed too early."""

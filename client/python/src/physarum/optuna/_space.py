@@ -127,6 +127,22 @@ class Space:
             if coordinate is not None and (name := parameter.name) in trial.params
         )
 
+    def twin_of(self, cell: Cell, trials: Sequence[FrozenTrial]) -> FrozenTrial | None:
+        """A finished trial with the cell's design: in a narrow range, places share values."""
+        active = [p for p, x in zip(self.parameters, cell, strict=True) if x is not None]
+        if not any(parameter.is_relative and parameter.axis.is_whole for parameter in active):
+            return None
+        names = {parameter.name for parameter in active}
+        twins = (
+            trial
+            for trial in reversed(trials)
+            if trial.state.is_finished()
+            and names <= trial.params.keys()
+            and self.agrees_with(trial, cell)
+            and all(one.suits(trial.distributions[one.name]) for one in active)
+        )
+        return next(twins, None)
+
     def has_asked_for_all(self, trial: FrozenTrial, cell: Cell) -> bool:
         return all(
             coordinate is None or parameter.is_erratic or parameter.name in trial.params
