@@ -55,6 +55,8 @@ class ScratchJob {
 
   // With its formulas and its status.
   absl::StatusOr<v1::Evaluation> Conclude(const v1::Candidate& candidate, const Answer& answer) {
+    // An empty correction would change nothing.
+    if (answer.outputs.empty() && !answer.infeasible) return Invalid("the answer has no outputs");
     v1::Observation observation;
     v1::Result& result = *observation.mutable_result();
     result.set_candidate_id(candidate.id());

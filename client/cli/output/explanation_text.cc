@@ -34,9 +34,11 @@ std::string ShareBars(const Study& study, std::span<const core::explain::Effect>
   std::string lines;
   for (const auto& effect : effects) {
     const std::string bar(std::lround(kLongestShareBar * effect.share), '#');
-    lines += fmt::format("    {}{} {:3.0f}%{}{}\n", name_of(effect),
-                         std::string(width - DisplayWidth(name_of(effect)), ' '),
-                         100 * effect.share, bar.empty() ? "" : " ", bar);
+    std::string percent = fmt::format("{:.0f}", 100 * effect.share);
+    if (percent == "0" && effect.share > 0) percent = "<1";  // 0 is kept for no effect.
+    lines += fmt::format("    {}{} {:>3}%{}{}\n", name_of(effect),
+                         std::string(width - DisplayWidth(name_of(effect)), ' '), percent,
+                         bar.empty() ? "" : " ", bar);
   }
   return lines;
 }

@@ -12,9 +12,11 @@ namespace {
 constexpr size_t kMostCauses = 50;
 constexpr size_t kLongestLine = 200;
 constexpr char kAnyOtherCause[] = "other errors";
+constexpr char kStartOfFolderLine[] = "\nits folder is ";  // Which follows the log of a deck's run.
 
 // Every failure of a command begins "exit status 1", and its log's last line says why.
 std::string HeadlineOf(std::string error) {
+  error = error.substr(0, error.rfind(kStartOfFolderLine));
   absl::StripAsciiWhitespace(&error);
   const std::string first = error.substr(0, error.find('\n'));
   std::string last = error.substr(error.rfind('\n') + 1);
@@ -24,10 +26,13 @@ std::string HeadlineOf(std::string error) {
 }
 
 // Without the words that hold a digit: values, times, addresses and the names of scratch files.
+// An exit status stays, since it may be all that tells a crash from a refusal.
 std::string PatternOf(const std::string& headline) {
   std::string pattern;
   for (const auto word : absl::StrSplit(headline, absl::ByAnyChar(" =:,()"), absl::SkipEmpty())) {
-    if (std::ranges::none_of(word, absl::ascii_isdigit)) pattern.append(word.data(), word.size());
+    if (pattern.ends_with("exitstatus") || std::ranges::none_of(word, absl::ascii_isdigit)) {
+      pattern.append(word.data(), word.size());
+    }
   }
   return pattern;
 }
