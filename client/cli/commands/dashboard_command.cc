@@ -14,7 +14,7 @@
 namespace physarum::cli {
 namespace {
 
-constexpr std::chrono::milliseconds kBetweenLooksAtInput(50);
+constexpr std::chrono::milliseconds kBetweenLooks(50);
 
 bool HasInputClosed() {
   pollfd input{STDIN_FILENO};
@@ -39,12 +39,19 @@ void JobDashboard::Show(const std::string& job_id) const {
   if (opens_a_browser_) OpenInABrowser(dashboard_->UrlOf(job_id));
 }
 
-void JobDashboard::Linger(const std::stop_token& interrupt) const {
-  if (!dashboard_ || interrupt.stop_requested()) return;
-  if (!IsTerminal(STDIN_FILENO) || !IsTerminal(STDOUT_FILENO)) return dashboard_->LetPagesCatchUp();
+std::optional<v1::Job> JobDashboard::Linger(const std::string& job_id,
+                                            const std::stop_token& interrupt) const {
+  if (!dashboard_ || interrupt.stop_requested()) return std::nullopt;
+  if (!IsTerminal(STDIN_FILENO) || !IsTerminal(STDOUT_FILENO)) {
+    dashboard_->LetPagesCatchUp();
+    return std::nullopt;
+  }
   std::cout.flush();
-  Say("the dashboard stays up until Ctrl-C");
-  while (SleepUnlessStopped(std::chrono::hours(1), interrupt)) continue;
+  Say("the dashboard stays up until Ctrl-C, and can give the job more budget");
+  while (SleepUnlessStopped(kBetweenLooks, interrupt)) {
+    if (auto resumed = dashboard_->TakeResumed(job_id)) return resumed;
+  }
+  return std::nullopt;
 }
 
 Exit ShowDashboard(const Arguments& given) {
@@ -63,7 +70,7 @@ Exit ShowDashboard(const Arguments& given) {
   std::cout << dashboard->UrlOf(job_id) << '\n' << std::flush;
   if (IsTerminal(STDERR_FILENO)) Say("Ctrl-C stops the dashboard");
   if (!flags.no_open) OpenInABrowser(dashboard->UrlOf(job_id));
-  while (SleepUnlessStopped(kBetweenLooksAtInput, interrupt)) {
+  while (SleepUnlessStopped(kBetweenLooks, interrupt)) {
     if (!flags.ends_with_input || !HasInputClosed()) continue;
     dashboard->LetPagesCatchUp();
     break;

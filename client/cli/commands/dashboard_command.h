@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <stop_token>
 #include <string>
 
@@ -17,8 +18,9 @@ class JobDashboard {
 
   void Show(const std::string& job_id) const;
 
-  // Once the job has ended. For a person at a terminal, it stays up until Ctrl-C.
-  void Linger(const std::stop_token& interrupt) const;
+  // Once the job has ended. For a person at a terminal, it stays up until Ctrl-C, or until they
+  // resume the job from the page. Then it returns the job, which needs its worker back.
+  std::optional<v1::Job> Linger(const std::string& job_id, const std::stop_token& interrupt) const;
 
  private:
   std::unique_ptr<Dashboard> dashboard_;

@@ -25,6 +25,11 @@ void SayNotes(const v1::CreateJobResponse& created) {
   for (const std::string& note : created.notes()) Say("note: " + note);
 }
 
+void SayThatItGoesOn(const v1::Job& job) {
+  Say(fmt::format("job {} goes on, up to {}", job.id(),
+                  CountOf(job.search().max_evaluations(), "evaluation")));
+}
+
 absl::Status CheckEvaluator(const v1::Job& job, const Arguments& arguments) {
   const bool has_command = !arguments.exec.command.empty();
   if (!job.black_box() && has_command)
@@ -117,14 +122,20 @@ Exit Solve(const Arguments& arguments) {
   ASSIGN_OR_RETURN(const v1::CreateJobResponse checked,
                    CheckRequest(client, request, arguments, workplace.wants_problem()));
   const v1::Job& planned = checked.job();
-  ASSIGN_OR_RETURN(const auto command, workplace.Equip(planned.columns(), checked.problem()));
+  ASSIGN_OR_RETURN(auto command, workplace.Equip(planned.columns(), checked.problem()));
   ASSIGN_OR_RETURN(const JobDashboard dashboard, JobDashboard::Start(client, arguments.dashboard));
-  ASSIGN_OR_RETURN(const v1::Job job, StartOrPickUp(client, std::move(request), planned.search(),
-                                                    command->deck(), arguments));
+  ASSIGN_OR_RETURN(v1::Job job, StartOrPickUp(client, std::move(request), planned.search(),
+                                              command->deck(), arguments));
   dashboard.Show(job.id());
-  Exit exit = Complete(client, job, *command, arguments, workplace.interrupt());
-  if (exit.ok()) dashboard.Linger(workplace.interrupt());
-  return exit;
+  while (true) {
+    ASSIGN_OR_RETURN(const ExitCode code,
+                     Complete(client, job, *command, arguments, workplace.interrupt()));
+    const std::optional<v1::Job> resumed = dashboard.Linger(job.id(), workplace.interrupt());
+    if (!resumed) return code;
+    job = *resumed;
+    SayThatItGoesOn(job);
+    ASSIGN_OR_RETURN(command, workplace.Equip(planned.columns(), checked.problem()));
+  }
 }
 
 Exit Submit(const Arguments& arguments) {
@@ -163,8 +174,7 @@ Exit Resume(const Arguments& arguments) {
                    MessageOf(resumed.status()));
   }
   ASSIGN_OR_RETURN(const v1::Job job, resumed);
-  Say(fmt::format("job {} goes on, up to {}", job.id(),
-                  CountOf(job.search().max_evaluations(), "evaluation")));
+  SayThatItGoesOn(job);
   if (has_no_need_of_us && arguments.client.server.empty()) {
     Say("nothing evaluates it yet: use `physarum ask`, or `physarum work` with --exec CMD");
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "client/cli/dashboard/gate.h"
@@ -20,6 +21,11 @@ class Dashboard {
 
   // Gives any open page a moment to fetch the last results, which it then goes on showing.
   void LetPagesCatchUp();
+
+  // The job, if a page has resumed it since the last call.
+  std::optional<v1::Job> TakeResumed(const std::string& job_id) {
+    return routes_.TakeResumed(job_id);
+  }
 
  private:
   Dashboard(Client client, Gate gate) : gate_(std::move(gate)), routes_(std::move(client)) {}

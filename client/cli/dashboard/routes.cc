@@ -56,6 +56,13 @@ bool Routes::IsWatched() {
   });
 }
 
+std::optional<v1::Job> Routes::TakeResumed(const std::string& job_id) {
+  const std::lock_guard lock(mutex_);
+  const auto entry = resumed_.extract(job_id);
+  if (entry.empty()) return std::nullopt;
+  return std::move(entry.mapped());
+}
+
 absl::StatusOr<std::string> Routes::Read(const HttpRequest& request) {
   if (request.path == "/api/jobs") {
     ASSIGN_OR_RETURN(const std::vector<v1::Job> jobs, client_.Jobs());
@@ -79,14 +86,17 @@ absl::StatusOr<std::string> Routes::Read(const HttpRequest& request) {
   return StudyOf(request.Parameter("job"))->Analyse(view->second);
 }
 
-absl::StatusOr<std::string> Routes::Act(const HttpRequest& request) const {
+absl::StatusOr<std::string> Routes::Act(const HttpRequest& request) {
   if (request.path == "/api/cancel") {
     ASSIGN_OR_RETURN(const auto cancel, MessageIn<v1::CancelJobRequest>(request));
     return AsJson(client_.Cancel(cancel.job_id()));
   }
   if (request.path == "/api/resume") {
     ASSIGN_OR_RETURN(const auto resume, MessageIn<v1::ResumeJobRequest>(request));
-    return AsJson(client_.Resume(resume));
+    ASSIGN_OR_RETURN(const v1::Job job, client_.Resume(resume));
+    const std::lock_guard lock(mutex_);
+    resumed_[job.id()] = job;
+    return AsJson(job);
   }
   if (request.path == "/api/update") {
     ASSIGN_OR_RETURN(const auto update, MessageIn<v1::UpdateJobRequest>(request));

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 
 #include "absl/time/time.h"
@@ -22,6 +23,9 @@ class Routes {
   // Whether a page has been following a job in the last moments.
   bool IsWatched();
 
+  // The job, if a page has resumed it since the last call.
+  std::optional<v1::Job> TakeResumed(const std::string& job_id);
+
  private:
   struct Followed {
     std::shared_ptr<LiveStudy> study;
@@ -29,12 +33,13 @@ class Routes {
   };
 
   absl::StatusOr<std::string> Read(const HttpRequest& request);
-  absl::StatusOr<std::string> Act(const HttpRequest& request) const;
+  absl::StatusOr<std::string> Act(const HttpRequest& request);
   std::shared_ptr<LiveStudy> StudyOf(const std::string& job_id);
 
   const Client client_;
   std::mutex mutex_;
   std::map<std::string, Followed> followed_;
+  std::map<std::string, v1::Job> resumed_;
 };
 
 }  // namespace physarum::cli

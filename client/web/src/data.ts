@@ -113,7 +113,6 @@ export interface Status {
     frontSize: string;
     elapsedSeconds: number;
     workers: number;
-    idleForParallelism: number;
     lastError: string;
     workerUse?: {
       mostSlots: number;

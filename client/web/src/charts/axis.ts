@@ -63,7 +63,12 @@ export class Axis {
   /** The values between two places. */
   between(one: number, other: number): Range {
     const ends = [this.scale.invert(one), this.scale.invert(other)];
-    return [this.column, Math.min(...ends), Math.max(...ends)];
+    // A drag gives many more digits than it means.
+    const rounded = ends.map((end) => {
+      const digits = Math.ceil(Math.log10(Math.abs(end / (ends[0] - ends[1])))) + 4;
+      return digits < 16 ? Number(end.toPrecision(Math.max(digits, 4))) : end;
+    });
+    return [this.column, Math.min(...rounded), Math.max(...rounded)];
   }
 
   /** Where a range's ends lie, or the axis's own if they are beyond it. */

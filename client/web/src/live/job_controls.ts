@@ -38,11 +38,22 @@ export class JobControls {
     ];
     setText(this.counts, counts.filter(Boolean).join(" · "));
     this.bar.value = Math.min(this.spent / this.budget, 1) || 0;
+    if (!running) this.sightings = []; // Its pace says nothing of the workers that a resumed job has.
     const took = formatDuration(status.progress.elapsedSeconds);
     setText(this.outlook, running ? this.timeLeft() : `after ${took}: ${status.detail}`);
     this.cancel.hidden = !running;
     this.resume.hidden = running || status.exact || this.spent >= this.budget;
     this.add.hidden = status.exact;
+  }
+
+  /** Results may also come from programs and people that do not stay connected. */
+  get lacksWorkers(): boolean {
+    const { status } = this;
+    return isRunning(status) && status.blackBox && status.progress.workers === 0 && !this.hasPace;
+  }
+
+  private get hasPace(): boolean {
+    return this.spent - this.sightings[0].spent >= FEWEST_FOR_A_PACE;
   }
 
   private get spent(): number {
@@ -55,18 +66,16 @@ export class JobControls {
 
   /** At the recent pace, if this page has seen enough of it, and otherwise at the whole job's. */
   private timeLeft(): string {
-    const { progress, search, blackBox, detail } = this.status;
+    const { progress, search, detail } = this.status;
     const now = { seconds: progress.elapsedSeconds, spent: this.spent };
     this.sightings = this.sightings.filter(({ seconds }) => now.seconds - seconds < PACE_SECONDS);
     if (this.sightings.at(-1)?.spent !== now.spent) this.sightings.push(now);
-    const [first] = this.sightings;
-    const hasPace = now.spent - first.spent >= FEWEST_FOR_A_PACE;
-    if (now.spent === 0 || (blackBox && progress.workers === 0 && !hasPace)) {
+    if (now.spent === 0 || this.lacksWorkers) {
       return (
         detail || (progress.workers > 0 ? "waiting for the first result" : "waiting for workers")
       );
     }
-    const since = hasPace ? first : { seconds: 0, spent: 0 };
+    const since = this.hasPace ? this.sightings[0] : { seconds: 0, spent: 0 };
     const pace = (now.seconds - since.seconds) / (now.spent - since.spent);
     const limit = (search.maxSeconds ?? Infinity) - now.seconds;
     const left = Math.max(Math.min(pace * (this.budget - now.spent), limit), 1);

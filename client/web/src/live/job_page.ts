@@ -51,8 +51,8 @@ export class JobPage {
     element("standing").append(this.controls.root);
     window.addEventListener("hashchange", () => this.showView());
     onNewLook(() => this.draw());
-    // Drawing afresh would drop the brush that is being dragged.
-    for (const type of ["pointerdown", "pointerup", "pointercancel"]) {
+    // Drawing afresh would drop the brush that is being dragged. A menu swallows the release.
+    for (const type of ["pointerdown", "pointerup", "pointercancel", "contextmenu"]) {
       const note = ({ target }: Event) => {
         this.isDragging = type === "pointerdown" && target instanceof SVGElement;
       };
@@ -120,12 +120,7 @@ export class JobPage {
       this.drawTradeOffs(true);
     this.controls.draw(status);
     this.steering?.draw(status);
-    show(
-      "how-to-work",
-      isRunning(status) &&
-        status.blackBox &&
-        status.progress.workers + this.study.rows.length === 0,
-    );
+    show("how-to-work", this.controls.lacksWorkers);
     setText("loading", isLoading ? `Reading the history: ${formatCount(loaded)} so far…` : "");
 
     // A dashboard that came with its job stops with it, so the page keeps a last copy of each view.

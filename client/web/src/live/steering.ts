@@ -1,6 +1,6 @@
 import { isRunning, type Status } from "../data";
 import { element, enable, make, setText, show } from "../dom";
-import { formatNumber } from "../format";
+import { asSentence, formatNumber } from "../format";
 import type { Column } from "../model/column";
 import type { TradeOffs } from "../views/trade_offs";
 import { act, attempt } from "./api";
@@ -58,11 +58,7 @@ export class Steering {
     for (const [{ name, role, isObjective }, least, most] of this.view.selection.ranges) {
       const [worst, stricter] = role === "maximize" ? [least, Math.max] : [most, Math.min];
       if (!isObjective || !Number.isFinite(worst)) continue;
-      // A drag gives many more digits than it means.
-      const digits = Math.ceil(Math.log10(Math.abs(worst) / (most - least))) + 3;
-      const value =
-        digits > 0 && digits < 16 ? Number(worst.toPrecision(Math.max(digits, 4))) : worst;
-      thresholds.set(name, stricter(value, thresholds.get(name) ?? value));
+      thresholds.set(name, stricter(worst, thresholds.get(name) ?? worst));
     }
     return thresholds;
   }
@@ -125,9 +121,9 @@ export class Steering {
       jobId: this.status.id,
       designs: [{ variables: Object.fromEntries(values) }],
     });
-    const when = isRunning(this.status) ? "next" : "once the job is resumed";
-    const outcome = queued ? `The design will be evaluated ${when}.` : "Nothing was queued.";
-    setText("notice", [outcome, ...notes].join(" "));
+    const fate = isRunning(this.status) ? "will be evaluated next" : "is queued";
+    const outcome = queued ? `The design ${fate}.` : "Nothing was queued.";
+    setText("notice", [outcome, ...notes.map(asSentence)].join(" "));
     return "";
   }
 }
