@@ -43,6 +43,12 @@ def test_a_slight_effect_is_not_shown_as_none(cli):
     assert "b  <1%\n" in text and "c   0%\n" in text
 
 
+def test_a_variable_that_hardly_varied_is_not_said_to_have_no_effect(cli):
+    rows = [f"{k},{k * 7 % 5},3,{k if k % 40 == 0 else ''},{k}" for k in range(200)]
+    table = cli.file("\n".join(["a,idle,fixed,rare,y", *rows]), "table.csv")
+    assert "No effect on y shows for idle.\n" in cli("explain", table, "--minimize", "y").stdout
+
+
 def test_trying_a_command_that_answers_with_nothing_fails(cli):
     run = cli("try", cli.file(GRID), "--exec", "echo {}", status=1)
     assert run.stderr == "the attempt failed: the answer has no outputs\n"

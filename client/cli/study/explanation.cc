@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "client/cli/study/features.h"
@@ -23,6 +24,7 @@ constexpr double kShareWorthASentence = 0.05;
 constexpr size_t kMostEffectsDescribed = 4;
 constexpr double kLeastTurn = 0.15;  // Of a slice's range. A smaller one is the model's roughness.
 constexpr double kLeastEffectAlone = 0.15;
+constexpr size_t kFewestChangesToShowNoEffect = 10;
 constexpr size_t kEnoughFeasibleRows = 50;
 constexpr double kMostChanceOfAnyPattern = 0.05;
 constexpr size_t kMostPatterns = 12;
@@ -97,6 +99,20 @@ std::string DescribeSlice(const Column& objective, const Column& variable, bool 
   return fmt::format("{} both rises and falls with {}.", name, variable.name());
 }
 
+// The rows in which it is active, and has other than its commonest value.
+size_t CountChanges(const Column& variable, const std::vector<size_t>& rows) {
+  std::map<double, size_t> counts;
+  size_t active = 0;
+  size_t commonest = 0;
+  for (const size_t row : rows) {
+    const double value = variable.values()[row];
+    if (std::isnan(value)) continue;
+    ++active;
+    commonest = std::max(commonest, ++counts[value]);
+  }
+  return active - commonest;
+}
+
 Explanation::Objective ExplainObjective(const Study& study, const Column& objective,
                                         std::vector<size_t> rows) {
   std::erase_if(rows, [&](size_t row) { return std::isnan(objective.values()[row]); });
@@ -108,7 +124,9 @@ Explanation::Objective ExplainObjective(const Study& study, const Column& object
   std::vector<std::string> idle;
   for (const Effect& effect : found.importance.effects) {
     const Column& variable = study.variables()[effect.feature];
-    if (effect.share == 0) idle.push_back(variable.name());
+    if (effect.share == 0 && CountChanges(variable, rows) >= kFewestChangesToShowNoEffect) {
+      idle.push_back(variable.name());
+    }
     if (effect.share < kShareWorthASentence || found.sentences.size() == kMostEffectsDescribed) {
       continue;
     }
