@@ -65,3 +65,9 @@ def test_an_exception_that_cannot_be_printed_fails_only_its_cell(job):
 
     job.work(fail)
     assert job.history()[0].error.startswith("Mute: ")
+
+
+def test_a_closed_job_starts_no_dashboard(job):
+    job.close()
+    with pytest.raises(physarum.Error, match="the client is closed"):
+        job.dashboard(open_browser=False)

@@ -17,6 +17,7 @@ class Dashboard:
     def __init__(
         self, connection: Connection, job_id: str, listen: str | None, open_browser: bool
     ) -> None:
+        connection.check_open()
         command = [find_physarum(), "dashboard", job_id, "--server", connection.address]
         command += ["--attached", *(["--listen", listen] if listen else [])]
         command += [] if open_browser else ["--no-open"]
