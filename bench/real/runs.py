@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from bench import scoring
+from bench.quality.problem import Reals
 from bench.real.contenders.peers import PEERS, Run
 from bench.real.problems.problem import Problem
-from bench.real.problems.space import Reals
 from bench.real.records import Records, Yardstick
 
 CACHE = Path(__file__).parents[2] / "build" / "bench" / "real"

@@ -219,7 +219,7 @@ class CommandLine {
     command
         .add_option_function<std::string>(
             "--scent", [=](const std::string& word) { search->set_scent(kScents.at(word)); },
-            "Whether the adaptive engine steers by a local model")
+            "Whether the adaptive engine steers by its models")
         ->check(CLI::IsMember({"auto", "on", "off"}));
     return command;
   }
@@ -401,6 +401,7 @@ class CommandLine {
   void AddTryCommand() {
     CLI::App& command = AddProblemCommand("try", Try, "Run one evaluation, and show every step");
     AddOutputFlags(command);
+    AddJobDashboardFlags(command);
     command.get_option("FILE")->required()->remove_excludes(command.get_option("--benchmark"));
     for (CLI::Option* option : command.get_options()) {
       if (option->nonpositional() && option != command.get_help_ptr()) option->group("");
@@ -431,8 +432,9 @@ class CommandLine {
     CLI::App& command = AddCommand("dashboard", ShowDashboard, "Watch and steer jobs in a browser");
     command.add_option("JOB", arguments_.job_id, "The job to show first (default: the list)");
     AddDashboardFlags(command);
-    command.add_flag("--attached", arguments_.dashboard.ends_with_input,
-                     "Stop when standard input, a pipe, is closed");
+    command.get_option("--reconnect-seconds")->group("");  // A page tries again for ever.
+    // For the Python package: stop when standard input, a pipe, is closed.
+    command.add_flag("--attached", arguments_.dashboard.ends_with_input)->group("");
   }
 
   void AddResumeFlags(CLI::App& command) {

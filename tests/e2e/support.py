@@ -14,6 +14,8 @@ GRID = {
 GRID_ANSWER = "return {'f': x['a'] + x['b'], 'g': 3 * x['a'] - (x['b'] - 7) ** 2}"
 # Goes before an evaluator's answer that uses `random`.
 SEED_ONCE = "if 'seeded' not in globals(): globals()['seeded'] = random.seed(1)\n"
+# Goes before an answer that is to make the file `began`, and wait for the file `go`.
+GATE = "open('began', 'w').close()\nwhile not os.path.exists('go'): time.sleep(0.01)\n"
 
 # Copper is always better, paint does nothing, the tallest break a limit, and many fins fail.
 PLATE = {

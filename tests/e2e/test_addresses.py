@@ -10,7 +10,7 @@ from functools import partial
 import physarum
 import pytest
 
-from tests.e2e.support import GRID, GRID_ANSWER, Api
+from tests.e2e.support import GATE, GRID, GRID_ANSWER, Api
 from tests.harness import run_server_program, wait_until
 
 
@@ -46,12 +46,11 @@ def test_a_server_is_found_at_a_new_address_under_its_old_name(cli, server, api,
         names = NameServer(listener)
         address = f"dns://127.0.0.1:{names.port}/moving.test.:{port}"
         monkeypatch.setenv("no_grpc_proxy", "moving.test.")
-        gate = "while not os.path.exists('go'): time.sleep(0.01)\n"
         # Both would give up before gRPC's usual 30 s between look-ups.
-        flags = ["--server", address, "--reconnect-seconds", 20, *cli.evaluator(gate + GRID_ANSWER)]
+        flags = ["--server", address, "--reconnect-seconds", 20, *cli.evaluator(GATE + GRID_ANSWER)]
         worker = cli.start("work", job, *flags)
         with physarum.Client(address, reconnect_seconds=20) as client:
-            wait_until(lambda: api.job(job).progress.workers)
+            wait_until((cli.directory / "began").exists)
             server.kill()
             names.host, server.address = "127.0.0.2", f"127.0.0.2:{port}"
             server.start()
@@ -72,10 +71,9 @@ def test_a_name_that_stops_resolving_is_still_asked_for_often(
         address = f"dns://127.0.0.1:{names.port}/moving.test.:{port}"
         monkeypatch.setenv("no_grpc_proxy", "moving.test.")
         if client == "command":
-            gate = "while not os.path.exists('go'): time.sleep(0.01)\n"
             flags = ["--server", address, "--reconnect-seconds", 60]
-            worker = cli.start("work", job, *flags, *cli.evaluator(gate + GRID_ANSWER))
-            wait_until(lambda: api.job(job).progress.workers)
+            worker = cli.start("work", job, *flags, *cli.evaluator(GATE + GRID_ANSWER))
+            wait_until((cli.directory / "began").exists)
             carry_on = partial(cli.finish, worker)
         else:
             carry_on = physarum.Client(address, reconnect_seconds=60).job(job).status

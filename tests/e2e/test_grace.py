@@ -7,10 +7,8 @@ import physarum
 import pytest
 from physarum.v1 import job_pb2
 
-from tests.e2e.support import GRID, GRID_ANSWER, Stream
+from tests.e2e.support import GATE, GRID, GRID_ANSWER, Stream
 from tests.harness import wait_until
-
-GATE = "open('began', 'w').close()\nwhile not os.path.exists('go'): time.sleep(0.01)\n"
 
 
 @pytest.fixture

@@ -401,3 +401,11 @@ def test_reals_conditions_and_orders_go_through_a_sheet(cli):
     history = {row["details"]["id"]: row for row in lab.history()}
     assert history[hot["id"]]["watts"] == 123.45678901234567
     assert history[cold["id"]]["watts"] is None and "8 already told" in lab.tell(rows)
+
+
+def test_the_command_that_ask_suggests_can_be_pasted(cli):
+    there = ["--data-dir", "Ann's lab; 2"]
+    cli("submit", cli.file(REACTION), *there)
+    asked = cli("ask", "reaction", *there, "--out", "plate 1.csv").stderr
+    suggested = shlex.split(asked.partition("and then: physarum ")[2])
+    assert suggested[2:] == ["plate 1.csv", *there]

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 from physarum.v1 import job_pb2
 
-from tests.e2e.support import GRID, GRID_ANSWER, Stream, grid_result
+from tests.e2e.support import GATE, GRID, GRID_ANSWER, Stream, grid_result
 from tests.harness import is_running, read_csv, wait_until
 
 LOG_CALL = "with open('calls', 'a') as log: print(x['a'], x['b'], file=log)\n"
@@ -47,8 +47,7 @@ def test_a_lost_workers_cells_are_reissued(cli, server, harm):
 
 def test_a_live_worker_keeps_its_lease_through_a_long_evaluation(cli, server, api):
     job = cli.submit(server, GRID, "--max-evaluations", 1, "--lease-seconds", 3)
-    gate = "while not os.path.exists('go'): time.sleep(0.01)\n"
-    worker = start_worker(cli, server, job, LOG_CALL + gate + GRID_ANSWER)
+    worker = start_worker(cli, server, job, LOG_CALL + GATE + GRID_ANSWER)
     wait_until(lambda: calls(cli))
     started = api.job(job).progress.elapsed_seconds
     wait_until(lambda: api.job(job).progress.elapsed_seconds > started + 4)
@@ -182,7 +181,7 @@ def test_a_restart_is_invisible_to_workers_and_watchers(cli, start_server, stop)
     gate = (
         "while len(open('calls').readlines()) > 40 and not os.path.exists('go'): time.sleep(0.01)\n"
     )
-    worker = start_worker(cli, server, job, LOG_CALL + gate + GRID_ANSWER, "--jobs", 8)
+    worker = start_worker(cli, server, job, LOG_CALL + GATE + GRID_ANSWER, "--jobs", 8)
     watcher = cli.start("watch", job, "--server", server.address)
     wait_until(lambda: len(calls(cli)) > 40)
     getattr(server, stop)()

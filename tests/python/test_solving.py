@@ -21,6 +21,7 @@ from physarum import (
     Real,
 )
 
+from tests.harness import wait_until
 from tests.python.support import CELLS, PROBLEM, SAMPLED, cells_of, evaluate, true_front
 
 
@@ -287,3 +288,13 @@ def test_the_progress_bar_reaches_the_budget_and_is_off_in_a_pipe(capsys):
 def test_the_example_runs(capsys):
     runpy.run_path(Path(__file__).parents[2] / "examples" / "cantilever.py", run_name="__main__")
     assert "from 500 evaluations" in capsys.readouterr().out
+
+
+def test_advice_names_an_argument_and_not_a_flag():
+    def slowly(cell):
+        wait_until(lambda: job.status().proto.progress.worker_use.most_slots)
+        return evaluate(cell)
+
+    with physarum.submit(PROBLEM, max_evaluations=20) as job:
+        (advice,) = job.work(slowly).advice
+    assert "parallelism=1 learns" in advice

@@ -5,7 +5,9 @@
 #include <iostream>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/input/goals.h"
 #include "client/cli/output/output.h"
@@ -29,6 +31,19 @@ Arguments AsAPerson(Arguments arguments) {
   const char* user = std::getenv("USER");
   if (user != nullptr && std::getenv("PHYSARUM_WORKER") == nullptr) arguments.client.worker = user;
   return arguments;
+}
+
+std::string AsShellWord(const std::string& text) {
+  const auto is_plain = [](char c) {
+    return absl::ascii_isalnum(c) || absl::StrContains("/.:,_-", c);
+  };
+  if (std::ranges::all_of(text, is_plain)) return text;
+  return "'" + absl::StrReplaceAll(text, {{"'", R"('\'')"}}) + "'";
+}
+
+std::string WhereTheJobsAre(const ClientOptions& client) {
+  return client.server.empty() ? "--data-dir " + AsShellWord(client.data_dir)
+                               : "--server " + AsShellWord(client.server);
 }
 
 // The sheet may hold days of work that is nowhere else.
@@ -148,10 +163,10 @@ Exit Ask(const Arguments& arguments) {
     Say(fmt::format("note: only {} of {}, since {}", leased.candidates_size(), *flags.count, why));
   }
   if (!IsStandardOutput(arguments.out_path)) {
-    Say(fmt::format("{} in {}; fill in {}, and then: physarum tell {} {}",
+    Say(fmt::format("{} in {}; fill in {}, and then: physarum tell {} {} {}",
                     CountOf(leased.candidates_size(), "candidate"), arguments.out_path,
                     absl::StrJoin(open.job.columns().worker_outputs(), ", "), open.job.id(),
-                    arguments.out_path));
+                    AsShellWord(arguments.out_path), WhereTheJobsAre(arguments.client)));
   }
   return kSuccess;
 }

@@ -125,7 +125,7 @@ double ProgressDisplay::RecentRate(const v1::Job& job) {
   // A server that restarts may lose a little of both.
   if (!samples_.empty() &&
       (now.seconds < samples_.back().seconds || now.evaluations < samples_.back().evaluations)) {
-    samples_.clear();
+    samples_ = {now};
   }
   if (samples_.empty()) samples_.emplace_back();
   if (now.evaluations > samples_.back().evaluations) samples_.push_back(now);

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from physarum._evaluations.story import word_of
+from physarum._transport.wording import in_python_terms
 from physarum.v1 import job_pb2
 
 
@@ -78,5 +79,5 @@ class Status:
             create_time=job.create_time.ToDatetime(UTC),
             proto=job,
             withdrawn=job.progress.withdrawn,
-            advice=tuple(job.advice),
+            advice=tuple(map(in_python_terms, job.advice)),
         )

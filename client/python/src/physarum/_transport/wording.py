@@ -5,6 +5,8 @@ _ARGUMENTS = {
     "(--assume NAME=VALUE)": '(assume={"NAME": VALUE})',
     "(--problem)": "(problem=)",
     "(--minimize, --maximize)": "(minimize=, maximize=)",
+    ": --parallelism ": ": parallelism=",
+    ": --unordered ": ": unordered=True ",
     "; in a shell, quote it": "",
 }
 
