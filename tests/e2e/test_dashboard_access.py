@@ -1,11 +1,9 @@
 """Where the dashboard listens, and whom it lets in."""
 
-import contextlib
 import http.client
 import json
 import os
 import re
-import time
 from urllib.parse import urlsplit
 
 import pytest
@@ -84,14 +82,11 @@ def test_solve_lets_a_page_that_is_watching_catch_up(cli):
     flags = ["--max-evaluations", 1, "--dashboard", "--no-open"]
     solve = cli.start("solve", cli.file(GRID), *cli.evaluator(answer), *flags)
     (url,) = wait_until(lambda: re.findall(r"http://\S+", solve.stderr.readline()))
-    fetch(url, "/api/changes")
-    released = time.monotonic()
+    assert "JOB_STATE_RUNNING" in fetch(url, "/api/changes")[1]
 
     cli.file("", "go")
 
-    with contextlib.suppress(OSError, http.client.HTTPException):
-        wait_until(lambda: fetch(url, "/api/changes") is None)  # Until it no longer answers.
-    assert time.monotonic() - released >= 2
+    wait_until(lambda: "JOB_STATE_ENDED" in fetch(url, "/api/changes")[1])
     cli.finish(solve)
 
 

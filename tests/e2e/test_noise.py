@@ -115,7 +115,7 @@ def test_stated_errors_weigh_a_measurement_and_a_withdrawal_unsays_it(api):
     assert best.uncertainty.standard_errors[0] == pytest.approx(0.1, rel=0.05)
 
     api.WithdrawResults(job_id=job, numbers=[best.number])
-    wait_until(lambda: front_of(api, job)[0].objectives[0] > 15)
+    wait_until(lambda: [row.objectives[0] > 15 for row in front_of(api, job)] == [True])
 
 
 def test_a_constraint_is_judged_by_its_estimate(api):

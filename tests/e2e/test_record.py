@@ -127,7 +127,7 @@ def test_a_worker_is_back_before_its_cell_is_given_to_another(cli, server, api):
     wait_until((cli.directory / "began").exists)
 
     server.kill()
-    assert "lost the server" in worker.stderr.readline()
+    assert any("lost the server" in line for line in worker.stderr)  # Progress may come first.
     server.flags = ("--restart-grace-seconds", 4)
     server.start()
 

@@ -8,7 +8,7 @@ import pytest
 from physarum.v1 import job_pb2
 
 from tests.harness import wait_until
-from tests.python.support import SAMPLED, cells_of, evaluate, hang
+from tests.python.support import SAMPLED, cells_of, evaluate
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_an_evaluation_that_hangs_does_not_defeat_the_time_limit(job, monkeypatc
 
     def hanging(_):
         started.wait()
-        hang()
+        threading.Event().wait()  # For good: a late answer would be logged in some other test.
 
     assert job.work(hanging, workers=2).end_reason == "time"
     assert "Not waiting for 2" in caplog.text
