@@ -181,7 +181,7 @@ def test_a_restart_is_invisible_to_workers_and_watchers(cli, start_server, stop)
     gate = (
         "while len(open('calls').readlines()) > 40 and not os.path.exists('go'): time.sleep(0.01)\n"
     )
-    worker = start_worker(cli, server, job, LOG_CALL + GATE + GRID_ANSWER, "--jobs", 8)
+    worker = start_worker(cli, server, job, LOG_CALL + gate + GRID_ANSWER, "--jobs", 8)
     watcher = cli.start("watch", job, "--server", server.address)
     wait_until(lambda: len(calls(cli)) > 40)
     getattr(server, stop)()

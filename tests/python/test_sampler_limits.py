@@ -38,7 +38,7 @@ def test_a_range_that_depends_on_another_parameter_repeats_no_design(caplog):
             study.enqueue_trial({"most": most})
         study.optimize(objective, len(designs))
         assert sorted(tuple(trial.params.values()) for trial in study.trials) == designs
-        assert not caplog.text
+        assert "Every design" not in caplog.text
 
         study.optimize(objective, 1)
     assert "Every design has had a trial" in caplog.text

@@ -295,6 +295,6 @@ def test_advice_names_an_argument_and_not_a_flag():
         wait_until(lambda: job.status().proto.progress.worker_use.most_slots)
         return evaluate(cell)
 
-    with physarum.submit(PROBLEM, max_evaluations=20) as job:
+    with physarum.submit(SAMPLED, max_evaluations=20) as job:
         (advice,) = job.work(slowly).advice
     assert "parallelism=1 learns" in advice
