@@ -18,6 +18,7 @@ add_library(physarum_sheet STATIC
   sheet/numerals.cc
   sheet/saved_front.cc
   sheet/sheet.cc
+  sheet/summary_rows.cc
   sheet/workbook.cc
   sheet/worksheet.cc
   sheet/zipped_xml.cc

@@ -89,7 +89,14 @@ Layout TryDelimiter(std::string_view text, char delimiter,
     rows.push_back(*std::move(row));
   }
   if (rows.empty()) return {.delimiter = delimiter};
-  const Header found = FindHeader(rows, expected);
+  Header found = FindHeader(rows, expected);
+  // Between spaces, the words of a comment above bare numbers would pass for a header.
+  const auto first = std::ranges::find_if(
+      rows, [](const Row& row) { return !row.fields[0].text.starts_with('#'); });
+  if (delimiter == ' ' && found.names_found == 0 && first != rows.end()) {
+    const Header bare = FindHeader(absl::MakeConstSpan(&*first, rows.end() - first), {});
+    if (!bare.exists) found = {.place = bare.place + (first - rows.begin()), .exists = false};
+  }
   const auto header = rows.begin() + static_cast<std::ptrdiff_t>(found.place);
   const size_t width = header->fields.size();
   const auto fits = [&](const Row& row) { return width > 1 && row.fields.size() == width; };

@@ -17,6 +17,9 @@ absl::StatusOr<Sheet::Contents> ReadCsv(std::string_view text,
 absl::StatusOr<Sheet::Contents> ReadWorkbook(std::string_view bytes,
                                              const std::vector<std::string>& expected_names);
 
+// Whether it opens as an object or a list of them does, and not as a title such as "[draft]".
+bool LooksLikeJson(std::string_view text);
+
 // Our own front or history, or a list of objects.
 absl::StatusOr<Sheet::Contents> ReadJsonTable(std::string_view text);
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <set>
@@ -11,6 +12,39 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr int kDeepestJson = 32;
+
+// Of the comment that the text starts with, or 0.
+size_t CommentLength(std::string_view text) {
+  if (text.starts_with("//")) return std::min(text.find_first_of("\r\n"), text.size());
+  return text.starts_with("/*") ? std::min(text.find("*/", 2), text.size() - 2) + 2 : 0;
+}
+
+// Of the string that the text starts with, or 0.
+size_t StringLength(std::string_view text) {
+  if (!text.starts_with('"')) return 0;
+  size_t end = 1;
+  while (end < text.size() && text[end] != '"') end += text[end] == '\\' ? 2 : 1;
+  return std::min(end + 1, text.size());
+}
+
+// Python's json module writes words for the numbers that JSON lacks.
+std::string RespellNonFinite(std::string_view text) {
+  constexpr std::pair<std::string_view, std::string_view> kWords[] = {
+      {"NaN", "null"}, {"Infinity", "\"inf\""}, {"-Infinity", "\"-inf\""}};
+  std::string respelt;
+  respelt.reserve(text.size());
+  while (!text.empty()) {
+    const auto* word = std::ranges::find_if(
+        kWords, [&](const auto& spellings) { return text.starts_with(spellings.first); });
+    const bool is_a_word = word != std::end(kWords);
+    const size_t length = is_a_word
+                              ? word->first.size()
+                              : std::max({size_t{1}, CommentLength(text), StringLength(text)});
+    respelt += is_a_word ? word->second : text.substr(0, length);
+    text.remove_prefix(length);
+  }
+  return respelt;
+}
 
 absl::StatusOr<Json> ParseJson(std::string_view text) {
   absl::Status fault;
@@ -87,8 +121,20 @@ absl::Status ReadDescription(const Json& document, Sheet::Contents& contents) {
 
 }  // namespace
 
+bool LooksLikeJson(std::string_view text) {
+  const auto next_token = [](std::string_view rest) {
+    while (const size_t length = CommentLength(rest = TrimSpaces(rest))) rest.remove_prefix(length);
+    return rest;
+  };
+  text = next_token(text);
+  if (text.empty()) return false;
+  const std::string_view rest = next_token(text.substr(1));
+  if (text[0] == '{') return rest.starts_with('"') || rest.starts_with('}');
+  return text[0] == '[' && (rest.starts_with('{') || rest.starts_with(']'));
+}
+
 absl::StatusOr<Sheet::Contents> ReadJsonTable(std::string_view text) {
-  ASSIGN_OR_RETURN(const Json document, ParseJson(text));
+  ASSIGN_OR_RETURN(const Json document, ParseJson(RespellNonFinite(text)));
   const Json& rows = document.is_array()            ? document
                      : document.contains("history") ? Member(document, "history")
                                                     : Member(document, "solutions");

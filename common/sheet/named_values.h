@@ -21,6 +21,9 @@ struct NamedValue {
   double value = 0;
 };
 
+// "cost=2,life=1", or "2,1".
+absl::StatusOr<std::vector<NamedValue>> ParseNamedValues(const char* flag, const std::string& text);
+
 // Finite values in the order of `objectives`. If none is named, there must be one for each.
 absl::StatusOr<std::vector<std::optional<double>>> ValuesByObjective(
     const std::vector<NamedValue>& given, const std::vector<std::string>& objectives);

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
+#include "absl/types/span.h"
+#include "common/sheet/summary_rows.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -45,6 +48,26 @@ absl::Status FindGoalColumns(SavedFront& front) {
       return Invalid("{} is given as an objective twice", Quote(name));
     }
     front.columns.push_back(column);
+  }
+  return absl::OkStatus();
+}
+
+// One that a design dominates changes no front.
+absl::Status CheckSummaryRows(const SavedFront& front) {
+  if (front.design_count == front.sheet.rows().size()) return absl::OkStatus();
+  const std::vector<double> values = front.Minimized();
+  const auto point = [&](size_t i) {
+    return absl::MakeConstSpan(values).subspan(i * front.goals.size(), front.goals.size());
+  };
+  const size_t designs =
+      std::ranges::lower_bound(front.rows, front.design_count) - front.rows.begin();
+  for (size_t summary = designs; summary < front.rows.size(); ++summary) {
+    bool is_dominated = false;
+    for (size_t i = 0; i < designs && !is_dominated; ++i) {
+      is_dominated = point(i) != point(summary) &&
+                     std::ranges::equal(point(i), point(summary), std::less_equal());
+    }
+    if (!is_dominated) return RefuseSummaryRow(front.sheet.rows()[front.rows[summary]]);
   }
   return absl::OkStatus();
 }
@@ -93,6 +116,10 @@ absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<Na
       front.values.push_back(value);
     }
   }
+  // Our own JSON has none.
+  front.design_count =
+      sheet.rows().size() - (sheet.contents().goals.empty() ? CountSummaryRows(sheet) : 0);
+  RETURN_IF_ERROR(CheckSummaryRows(front));
   return front;
 }
 

@@ -16,6 +16,7 @@ struct SavedFront {
   std::vector<size_t> columns;  // The sheet's column for each goal.
   std::vector<size_t> rows;     // Without those whose status says infeasible, failed or withdrawn.
   std::vector<double> values;   // One row after another, finite, in the user's own signs.
+  size_t design_count = 0;      // The sheet's rows after so many are totals or the like.
 
   // `values`, with those to be maximised negated.
   std::vector<double> Minimized() const;
@@ -27,7 +28,8 @@ std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals);
 enum class GoalOrder { kAsStated, kAsGiven };
 
 // Our JSON states its goals, and `goals` must then be the same or none. Other files need them. One
-// with no header must have a column for each goal, in their order. Dominated rows are kept.
+// with no header must have a column for each goal, in their order. Dominated rows are kept. A
+// total or the like is refused, unless it is one of those.
 absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals,
                                           GoalOrder order = GoalOrder::kAsStated);
 

@@ -19,15 +19,6 @@ namespace {
 constexpr std::string_view kSpaces[] = {" ",      "\t",     "\r",     "\n",
                                         "\u00A0", "\u202F", "\u200B", "\uFEFF"};
 
-// Whether it opens as an object or a list of them does, and not as a title such as "[draft]".
-bool LooksLikeJson(std::string_view text) {
-  text = TrimSpaces(text);
-  if (text.empty()) return false;
-  const std::string_view rest = TrimSpaces(text.substr(1));
-  if (text[0] == '{') return rest.starts_with('"') || rest.starts_with('}');
-  return text[0] == '[' && (rest.starts_with('{') || rest.starts_with(']'));
-}
-
 absl::StatusOr<Sheet::Contents> ReadAnyFormat(std::string_view bytes,
                                               const std::vector<std::string>& expected_names) {
   if (bytes.starts_with("PK\x03\x04")) return ReadWorkbook(bytes, expected_names);
@@ -82,6 +73,8 @@ Sheet::Sheet(Contents contents) : contents_(std::move(contents)), column_marks_(
   for (Row& row : contents_.rows) {
     row.fields.resize(names().size());
     for (size_t column = 0; column < names().size(); ++column) {
+      // How a workbook stores its numbers says nothing of how its author types them.
+      if (row.fields[column].is_number && contents_.delimiter == 0) continue;
       column_marks_[column].Observe(TrimSpaces(row.fields[column].text));
     }
   }

@@ -48,7 +48,7 @@ class Sheet {
   struct Contents {
     std::vector<std::string> names;
     std::vector<Row> rows;
-    char delimiter = ',';
+    char delimiter = ',';                        // 0 in a workbook.
     bool has_header = true;                      // If not, the columns are called 1, 2 and so on.
     std::map<std::string, ColumnTraits> traits;  // By name.
     std::optional<size_t> units_row;             // The number of a row that was read as units.

@@ -116,7 +116,7 @@ absl::StatusOr<Sheet::Contents> ReadWorkbook(std::string_view bytes,
   }
   size_t width = 0;
   for (const Sheet::Row& row : page->rows) width = std::max(width, row.fields.size());
-  Sheet::Contents contents{.has_header = page->header.exists};
+  Sheet::Contents contents{.delimiter = 0, .has_header = page->header.exists};
   const size_t header_number = page->rows[page->header.place].number;
   for (Sheet::Row& row : page->rows) {
     // A remark beside the table is in a column with no name. A lone field may be a comment.

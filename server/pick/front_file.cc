@@ -7,6 +7,7 @@
 
 #include "common/columns.h"
 #include "common/sheet/saved_front.h"
+#include "common/sheet/summary_rows.h"
 #include "common/status.h"
 #include "core/pareto/archive.h"
 #include "core/pareto/points.h"
@@ -201,6 +202,10 @@ absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file) {
     }
   }
   for (const core::Archive::Id i : archive.Members()) menu.solutions.push_back(std::move(rows[i]));
+  for (const v1::Evaluation& solution : menu.solutions) {
+    const size_t place = solution.number() - 1;
+    if (place >= front.design_count) return RefuseSummaryRow(front.sheet.rows()[place]);
+  }
 
   std::set<size_t> outputs(front.columns.begin(), front.columns.end());
   outputs.insert(constraints.begin(), constraints.end());

@@ -203,6 +203,9 @@ std::string HintFor(std::string_view text, const YAML::Exception& error) {
   if (line.starts_with('\t')) return " (YAML is indented with spaces, not tabs)";
   const auto has = [&](std::string_view word) { return line.find(word) != std::string_view::npos; };
   if (line.starts_with("```")) return " (remove the Markdown fence)";
+  if (text.starts_with("//") || text.find("\n//") != std::string_view::npos) {
+    return " (a comment starts with #, not //)";
+  }
   if (text.find("\u00A0") != std::string_view::npos) {
     return " (the file has a no-break space; replace it with a plain one)";
   }

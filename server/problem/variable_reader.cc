@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "common/status.h"
 #include "core/problem/field_error.h"
 #include "server/problem/collections.h"
@@ -71,8 +72,9 @@ absl::Status ReadVariableKey(const std::string& key, const Node& value, const st
   } else if (key == "permutation") {
     return ReadPermutation(value, field, *variable.mutable_permutation());
   } else if (key == "type") {
-    if (value.text == "real") return absl::OkStatus();
-    if (value.text != "bool" && value.text != "boolean") {
+    const std::string type = absl::AsciiStrToLower(value.text);
+    if (type == "real") return absl::OkStatus();
+    if (type != "bool" && type != "boolean") {
       return Invalid(
           "the types are real and bool; give integers by min and max alone, and labels by choices "
           "or values");
@@ -140,7 +142,7 @@ absl::Status ReadVariable(const Node& node, const std::string& field, v1::Variab
     return ReadVariableKey(key, value, entry, variable);
   }));
   const auto has = [&](const char* key) { return node.Find(key) != nullptr; };
-  const bool says_real = has("type") && node.Find("type")->text == "real";
+  const bool says_real = has("type") && absl::AsciiStrToLower(node.Find("type")->text) == "real";
   const bool is_range = has("min") || has("max") || has("step") || has("series") || says_real;
   const bool kinds[] = {is_range, has("values"), has("choices"), has("permutation"),
                         has("type") && !says_real};

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_join.h"
 #include "common/columns.h"
+#include "common/sheet/summary_rows.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/problem/convert.h"
@@ -209,7 +210,13 @@ std::string Clerk::Describe(uint64_t number) const {
 template <typename Act>
 absl::Status Clerk::ForEach(const std::vector<Statement>& statements, Act act) {
   std::vector<std::string> faults;
+  int summaries = 0;
   for (const Statement& statement : statements) {
+    if (statement.is_summary) {
+      // First, or the limit on notes might hide it.
+      notes_.insert(notes_.begin() + summaries++, PlaceOf(statement.row) + kSummaryRowIsLeftOut);
+      continue;
+    }
     const absl::Status status = statement.fault.ok() ? act(statement) : statement.fault;
     if (status.ok()) continue;
     if (!absl::IsInvalidArgument(status)) return status;

@@ -92,9 +92,11 @@ class PlateReader {
 
   std::vector<Statement> ReadAll() {
     std::vector<Statement> statements;
+    const size_t design_count = sheet_.rows().size() - cells_.CountSummaryRows();
     for (const Sheet::Row& row : sheet_.rows()) {
       Statement& statement = statements.emplace_back(Statement{.row = row.number});
-      statement.fault = Read(row, statement);
+      statement.is_summary = statements.size() > design_count;
+      if (!statement.is_summary) statement.fault = Read(row, statement);
     }
     return statements;
   }

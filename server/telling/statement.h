@@ -18,8 +18,9 @@ struct Statement {
 
   size_t row = 0;  // For messages. 0 if it is the only one, and not from a table.
   absl::Status fault;
-  uint64_t number = 0;  // Of the evaluation that it means, if it says.
-  core::Cell entries;   // With kInactive for those that it does not give.
+  bool is_summary = false;  // A total or the like, which says nothing else.
+  uint64_t number = 0;      // Of the evaluation that it means, if it says.
+  core::Cell entries;       // With kInactive for those that it does not give.
   v1::Result result;
 };
 

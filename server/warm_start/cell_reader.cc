@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "common/sheet/summary_rows.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "common/unicode.h"
@@ -43,6 +44,18 @@ absl::StatusOr<int64_t> CellReader::EntryOf(size_t axis, const Sheet::Row& row, 
   if (const auto found = known_[axis].find(key); found != known_[axis].end()) return found->second;
   ASSIGN_OR_RETURN(const int64_t entry, Locate(domain, row, column));
   return known_[axis][key] = entry;
+}
+
+size_t CellReader::CountSummaryRows() const {
+  return physarum::CountSummaryRows(sheet_, [this](const std::string& word) {
+    for (size_t axis = 0; axis < problem_.variables().size(); ++axis) {
+      const bool is_as_before = axis > 0 && problem_.variables()[axis].declaration ==
+                                                problem_.variables()[axis - 1].declaration;
+      if (is_as_before) continue;
+      if (std::ranges::count(problem_.domain(axis).labels(), word, FoldName) > 0) return true;
+    }
+    return false;
+  });
 }
 
 absl::StatusOr<int64_t> CellReader::Locate(const core::Domain& domain, const Sheet::Row& row,

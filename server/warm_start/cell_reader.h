@@ -30,6 +30,9 @@ class CellReader {
   // is OUT_OF_RANGE, and an unknown label NOT_FOUND.
   absl::StatusOr<int64_t> EntryOf(size_t axis, const Sheet::Row& row, size_t column);
 
+  // How many of the last rows are totals or the like, and no designs.
+  size_t CountSummaryRows() const;
+
  private:
   absl::StatusOr<int64_t> Locate(const core::Domain& domain, const Sheet::Row& row,
                                  size_t column) const;

@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "common/sheet/summary_rows.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -58,7 +59,12 @@ absl::Status Importer::Add(const Sheet& sheet, const std::string& name, Labels l
   const bool trusts_labels = labels == Labels::kTrusted || layout.is_from_optuna;
   FaultList bad;
   FaultList outside;
-  for (const Sheet::Row& row : sheet.rows()) {
+  const absl::Span<const Sheet::Row> rows = sheet.rows();
+  const size_t summaries = trusts_labels ? 0 : source.cells.CountSummaryRows();
+  for (const Sheet::Row& row : rows.last(summaries)) {
+    source.remarks[kSummaryRowIsLeftOut].push_back(row.number);
+  }
+  for (const Sheet::Row& row : rows.first(rows.size() - summaries)) {
     const absl::Status status = AddRow(source, row);
     const bool is_outside =
         absl::IsOutOfRange(status) || (trusts_labels && absl::IsNotFound(status));
@@ -75,7 +81,9 @@ absl::Status Importer::Add(const Sheet& sheet, const std::string& name, Labels l
     notes.push_back(fmt::format("left out {}, which lie outside the problem:{}",
                                 outside.ShareOf(sheet), outside.lines()));
   }
-  for (const auto& [remark, rows] : source.remarks) notes.push_back(ListRows(rows) + ": " + remark);
+  for (const auto& [remark, numbers] : source.remarks) {
+    notes.push_back(ListRows(numbers) + ": " + remark);
+  }
   for (const std::string& note : notes) {
     warm_start_.notes.push_back(fmt::format("warm start {}: {}", name, note));
   }

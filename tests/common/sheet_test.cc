@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/sheet/saved_front.h"
+#include "common/sheet/summary_rows.h"
 #include "common/spreadsheet.h"
 #include "common/status.h"
 
@@ -44,6 +45,10 @@ TEST(Sheet, ReadsAFileHoweverItWasSaved) {
       "id;coût;life span\n(name);[1000 €];1/s\na;1,5;2000\nb;-0,25;3\n",
       "coût,life span\n-,[-]\n1.5,2000\n-0.25,3\n",
       "1.5  2000\n-0.25 3 \n",
+      "# Run of 3 March\n# seed 7\n1.5 2000\n#\n-0.25 3\n",
+      R"(// 5" bolts
+         [ /* first */ {"coût": 1.5, "life span": 2000, "a": NaN, "b": -Infinity},
+          {"life span": 3, "coût": -0.25}])",
       R"([{"coût": 1.5, "life span": 2000}, {"life span": 3, "coût": -0.25}])",
   };
   for (const std::string& file : files) {
@@ -66,6 +71,9 @@ TEST(Sheet, NamesWhatItCannotRead) {
       {"title\ncoût,life span\n\n1,12%\n", "row 4, column 'life span': '12%' is not a number"},
       {"coût,life span\n$12,5 h\n1,2\n", "'$12' is not a number"},
       {"id,coût,life span\na,soon,soon\nb,1,2\n", "'soon' is not a number"},
+      {"# life_span coût\n1 2\n3 4\n", "no column 'coût'"},
+      {R"([{"coût": Infinity, "life span": 1}])", "a finite number is needed"},
+      {"id,coût,life span\na,1,2\nb,3,5\nTotal,4,7\n", "row 4 is a total"},
       {"coût,life span\n1,\n", "a finite number is needed"},
       {"coût,life span\n1,1e999\n", "beyond the range"},
       {"coût,life span\n1,\"2\n3,4\n", "row 2: a quote is opened and never closed"},
@@ -76,6 +84,33 @@ TEST(Sheet, NamesWhatItCannotRead) {
   for (const auto& [file, cause] : cases) {
     EXPECT_THAT(MessageOf(ReadCostAndLife(file).status()), HasSubstr(cause));
   }
+}
+
+TEST(Sheet, RespellsNoWordWithinAJsonString) {
+  const absl::StatusOr<Sheet> sheet = Sheet::Read(R"([/* " */ {"NaN": "\" NaN", "y": -Infinity}])");
+  ASSERT_TRUE(sheet.ok());
+  EXPECT_THAT(sheet->names(), ElementsAre("NaN", "y"));
+  EXPECT_EQ(sheet->rows()[0].fields[0].text, "\" NaN");
+  EXPECT_EQ(*sheet->Number(sheet->rows()[0], 1), -INFINITY);
+}
+
+TEST(Sheet, TakesARowForASummaryOnlyIfItsNumbersBearThatOut) {
+  const std::string designs = "run,metal,x,y\na,zinc,1,10\nb,iron,2,30\nc,zinc,7,30\n";
+  const std::pair<std::string, size_t> feet[] = {
+      {"Total,,10,70\n", 1},
+      {",average:,3.3,2.33E+01\n", 1},
+      {"Max,,7,30\nMean,#DIV/0!,3,23\nSD,,3.2,11.5\n", 3},
+      {"Total,,10,71\n", 0},
+      {"Total,,10,\n", 0},
+      {"Total,zinc,10,70\n", 0},
+      {"Max,,7,30\n", 0},
+      {"Sum,iron,0,0\nSum,,10,70\n", 0},
+      {"Total,,10,70\nd,zinc,1,1\n", 0},
+  };
+  for (const auto& [foot, count] : feet) {
+    EXPECT_EQ(CountSummaryRows(*Sheet::Read(designs + foot)), count) << foot;
+  }
+  EXPECT_EQ(CountSummaryRows(*Sheet::Read("pool,x,y\na,1,4\nb,2,5\nc,3,6\nMean,2,5\n")), 0);
 }
 
 TEST(Sheet, NeverGuessesGoals) {

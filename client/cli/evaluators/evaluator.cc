@@ -69,7 +69,10 @@ std::string JoinLines(std::vector<std::string> lines) {
 
 absl::StatusOr<Answer> LastAnswer(const Conversation& conversation) {
   const std::string printed(absl::StripAsciiWhitespace(conversation.output.tail));
-  const std::string line = printed.substr(printed.rfind('\n') + 1);
+  // jq and others spread an object over lines, and indent all but the first and the last.
+  const bool is_spread =
+      printed.ends_with("\n}") && (printed[0] == '{' || printed.find("\n{") != std::string::npos);
+  const std::string line = printed.substr(printed.rfind(is_spread ? "\n{" : "\n") + 1);
   const Ending& ending = *conversation.ending();
   if (ending.is_success() && line.empty()) {
     return Invalid("the command exited without printing an answer");

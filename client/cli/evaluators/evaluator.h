@@ -74,7 +74,7 @@ std::string EndOfLog(std::string_view log, size_t most_bytes = 1500);
 // Those that are not empty, one under the other.
 std::string JoinLines(std::vector<std::string> lines);
 
-// The JSON answer of a command that has ended: the last line that it printed.
+// The JSON answer of a command that has ended: the last line or object that it printed.
 absl::StatusOr<Answer> LastAnswer(const Conversation& conversation);
 
 }  // namespace physarum::cli

@@ -1,8 +1,6 @@
 #include "client/cli/input/goals.h"
 
-#include "absl/strings/str_split.h"
 #include "common/files.h"
-#include "common/sheet/sheet.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -26,30 +24,6 @@ absl::Status CheckNoGoalFlags(const Arguments& arguments) {
     return absl::OkStatus();
   }
   return Invalid("a job has its own goals; --problem, --minimize and --maximize are for a file");
-}
-
-absl::StatusOr<std::vector<NamedValue>> ParseNamedValues(const char* flag,
-                                                         const std::string& text) {
-  std::vector<NamedValue> values;
-  std::string item;
-  const bool is_named = text.find('=') != std::string::npos;
-  const std::vector<std::string> pieces = absl::StrSplit(AsUtf8(text), ',');
-  for (size_t i = 0; i < pieces.size(); ++i) {
-    item += pieces[i];
-    const size_t sign = item.rfind('=');
-    const std::string_view digits = TrimSpaces(std::string_view(item).substr(sign + 1));
-    const std::optional<double> number = ParseNumber<double>(digits);
-    if (is_named && sign == std::string::npos && !number && i + 1 < pieces.size()) {
-      item += ',';  // It is part of a name.
-      continue;
-    }
-    if (!number || is_named != (sign != std::string::npos)) {
-      return Invalid("{}: cannot read {}; write such as cost=0.7,life=0.3", flag, Quote(item));
-    }
-    values.push_back({is_named ? std::string(TrimSpaces(item.substr(0, sign))) : "", *number});
-    item.clear();
-  }
-  return values;
 }
 
 absl::StatusOr<std::vector<double>> ParseReferencePoint(

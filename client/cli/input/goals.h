@@ -19,9 +19,6 @@ absl::StatusOr<v1::Columns> ColumnsFromFlags(const Arguments& arguments);
 // For a job, which has its own.
 absl::Status CheckNoGoalFlags(const Arguments& arguments);
 
-// "cost=2,life=1", or "2,1".
-absl::StatusOr<std::vector<NamedValue>> ParseNamedValues(const char* flag, const std::string& text);
-
 // The text of --reference-point, as a number for each of the objectives.
 absl::StatusOr<std::vector<double>> ParseReferencePoint(const std::string& text,
                                                         const std::vector<std::string>& objectives);
