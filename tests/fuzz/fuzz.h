@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <string>
 #include <string_view>
 
 #include "common/status.h"
@@ -12,6 +14,13 @@ namespace physarum {
 
 inline std::string_view AsText(const uint8_t* bytes, size_t size) {
   return {reinterpret_cast<const char*>(bytes), size};
+}
+
+// Removes it from the text, with its end.
+inline std::string TakeLine(std::string_view& text) {
+  std::string line(text.substr(0, text.find('\n')));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
 }
 
 inline void Require(bool condition) {
