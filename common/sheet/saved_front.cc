@@ -88,8 +88,8 @@ std::vector<double> SavedFront::Minimized() const {
   return minimized;
 }
 
-absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals,
-                                          GoalOrder order) {
+absl::StatusOr<SavedFront> ReadSavedRows(std::string_view bytes, std::vector<NamedGoal> goals,
+                                         GoalOrder order) {
   ASSIGN_OR_RETURN(Sheet read, Sheet::Read(bytes, NamesOf(goals)));
   if (goals.empty()) goals = read.contents().goals;
   if (goals.empty()) {
@@ -119,6 +119,12 @@ absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<Na
   // Our own JSON has none.
   front.design_count =
       sheet.rows().size() - (sheet.contents().goals.empty() ? CountSummaryRows(sheet) : 0);
+  return front;
+}
+
+absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals,
+                                          GoalOrder order) {
+  ASSIGN_OR_RETURN(SavedFront front, ReadSavedRows(bytes, std::move(goals), order));
   RETURN_IF_ERROR(CheckSummaryRows(front));
   return front;
 }

@@ -28,8 +28,12 @@ std::vector<std::string> NamesOf(const std::vector<NamedGoal>& goals);
 enum class GoalOrder { kAsStated, kAsGiven };
 
 // Our JSON states its goals, and `goals` must then be the same or none. Other files need them. One
-// with no header must have a column for each goal, in their order. Dominated rows are kept. A
-// total or the like is refused, unless it is one of those.
+// with no header must have a column for each goal, in their order. Dominated rows are kept, and so
+// are totals, which the caller must refuse if they count.
+absl::StatusOr<SavedFront> ReadSavedRows(std::string_view bytes, std::vector<NamedGoal> goals,
+                                         GoalOrder order = GoalOrder::kAsStated);
+
+// The same, but it refuses a total or the like, unless a design dominates it.
 absl::StatusOr<SavedFront> ReadSavedFront(std::string_view bytes, std::vector<NamedGoal> goals,
                                           GoalOrder order = GoalOrder::kAsStated);
 

@@ -170,7 +170,7 @@ absl::StatusOr<Menu> ReadFrontFile(const v1::FrontFile& file) {
   for (const v1::Objective& objective : file.columns().objectives()) {
     goals.push_back({objective.name(), objective.goal() == v1::GOAL_MAXIMIZE});
   }
-  ASSIGN_OR_RETURN(const SavedFront front, ReadSavedFront(file.content(), std::move(goals)));
+  ASSIGN_OR_RETURN(const SavedFront front, ReadSavedRows(file.content(), std::move(goals)));
   Menu menu;
   for (size_t j = 0; j < front.goals.size(); ++j) {
     *menu.columns.add_objectives() =

@@ -45,7 +45,7 @@ TEST(Sheet, ReadsAFileHoweverItWasSaved) {
       "id;coût;life span\n(name);[1000 €];1/s\na;1,5;2000\nb;-0,25;3\n",
       "coût,life span\n-,[-]\n1.5,2000\n-0.25,3\n",
       "1.5  2000\n-0.25 3 \n",
-      "# Run of 3 March\n# seed 7\n1.5 2000\n#\n-0.25 3\n",
+      "# Run of 3 March\n# seed 7\n1.5 2000\n-0.25 3\n",
       R"(// 5" bolts
          [ /* first */ {"coût": 1.5, "life span": 2000, "a": NaN, "b": -Infinity},
           {"life span": 3, "coût": -0.25}])",

@@ -69,6 +69,15 @@ def test_a_dominated_total_is_refused_only_where_every_row_counts(cli):
     assert "row 5 is a total" in cli("explain", *table, status=2).stderr
 
 
+def test_an_infeasible_total_does_not_stop_a_pick(cli):
+    problem = cli.file(POOLING | {"constraints": [{"name": "heat", "max": 5}]})
+    table = "run,score,cost,heat\na,10,1,4\nb,20,3,3\nTotal,30,4,7\n"
+
+    rows = cli.rows("pick", cli.file(table, "a.csv"), "--problem", problem, "--where", "cost>0")
+
+    assert [row["run"] for row in rows] == ["b", "a"]
+
+
 def test_only_typed_numbers_tell_a_workbooks_decimal_mark(cli, server):
     header = ["layers", "rate", "score", "cost"]
     german = save(cli, "german.xlsx", Runs=[header, ["1.500", "0,25", 1.5, 2.5]])
