@@ -11,6 +11,7 @@ include(cmake/toolchain.cmake)
 
 find_package(absl CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 include(cmake/protobuf.cmake)

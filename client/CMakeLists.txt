@@ -20,7 +20,7 @@ target_include_directories(physarum_client
 target_compile_features(physarum_client PUBLIC cxx_std_20)
 target_link_libraries(physarum_client
   PUBLIC physarum_proto absl::statusor
-  PRIVATE physarum_common physarum_grpc absl::time Threads::Threads)
+  PRIVATE physarum_common physarum_grpc absl::time OpenSSL::Crypto Threads::Threads)
 
 add_subdirectory(web)
 

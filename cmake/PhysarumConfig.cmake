@@ -4,6 +4,7 @@ include(CMakeFindDependencyMacro)
 enable_language(C) # gRPC's own package needs it.
 find_dependency(absl CONFIG)
 find_dependency(fmt CONFIG)
+find_dependency(OpenSSL)
 find_dependency(Threads)
 find_package(Protobuf CONFIG QUIET)
 if(NOT Protobuf_FOUND)

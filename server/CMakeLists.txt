@@ -1,5 +1,4 @@
 find_package(CLI11 CONFIG REQUIRED)
-find_package(OpenSSL REQUIRED)
 find_package(PostgreSQL 14 REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
@@ -126,7 +125,7 @@ set_target_properties(physarum_problem_reader physarum_store physarum_jobs physa
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_executable(physarumd flags.cc main.cc)
-target_link_libraries(physarumd PRIVATE physarum_server absl::cleanup CLI11::CLI11)
+target_link_libraries(physarumd PRIVATE physarum_server absl::cleanup CLI11::CLI11 OpenSSL::Crypto)
 target_compile_definitions(physarumd PRIVATE PHYSARUM_VERSION="${PROJECT_VERSION}")
 # Only flags, which are slow to optimise. At -O0 the linker would take their copies of the standard
 # library's templates for the whole server.

@@ -11,6 +11,7 @@
 #include "common/address.h"
 #include "common/file_descriptor.h"
 #include "common/status.h"
+#include "common/tls.h"
 #include "server/flags.h"
 #include "server/log.h"
 #include "server/moving.h"
@@ -129,6 +130,7 @@ absl::Status Run(const Flags& flags) {
 }  // namespace physarum::server
 
 int main(int argc, char** argv) {
+  physarum::KeepOpenSslAliveAtExit();
   physarum::server::Flags flags;
   if (const std::optional<int> exit_code = physarum::server::ParseFlags(argc, argv, flags)) {
     return *exit_code;

@@ -154,7 +154,7 @@ class Builder final : public YAML::EventHandler {
     parent.height = std::max(parent.height, child.height + 1);
     parent.bytes += child.bytes;
     if (parent.bytes > 2 * kMostProblemBytes) {
-      throw YAML::Exception(mark, "aliases expand the problem past its limit of 4 MiB");
+      throw YAML::Exception(mark, "aliases expand the problem past its limit of 8 MiB");
     }
     Node& node = *parent.node;
     if (node.kind == Node::Kind::kList || node.keys.size() > node.items.size()) {

@@ -26,7 +26,6 @@ target_sources(reply_fuzzer PRIVATE ${client}/cli/evaluators/reply.cc)
 target_include_directories(reply_fuzzer PRIVATE ${client}/cpp/include)
 target_link_libraries(reply_fuzzer PRIVATE physarum_proto nlohmann_json::nlohmann_json)
 
-find_package(OpenSSL REQUIRED)
 physarum_fuzzer(setting physarum_sheet OpenSSL::Crypto)
 target_sources(setting_fuzzer PRIVATE ${client}/cli/dashboard/gate.cc ${PROJECT_SOURCE_DIR}/server/access/gate.cc)
 set_target_properties(setting_fuzzer PROPERTIES UNITY_BUILD OFF)

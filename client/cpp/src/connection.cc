@@ -16,6 +16,7 @@
 #include "common/sleep.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "common/tls.h"
 
 namespace physarum {
 namespace {
@@ -74,6 +75,7 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFor(
     return Invalid("a client certificate and its key go together");
   }
   if (!UsesTls(options)) return grpc::InsecureChannelCredentials();
+  KeepOpenSslAliveAtExit();
   grpc::SslCredentialsOptions tls;
   ASSIGN_OR_RETURN(tls.pem_root_certs, ReadPem(options.tls_ca));
   ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadPem(options.tls_cert));
