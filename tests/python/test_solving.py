@@ -298,3 +298,8 @@ def test_advice_names_an_argument_and_not_a_flag():
     with physarum.submit(SAMPLED, max_evaluations=20) as job:
         (advice,) = job.work(slowly).advice
     assert "parallelism=1 learns" in advice
+
+
+def test_a_batch_has_the_variables_that_its_first_cell_lacks():
+    batch = physarum.Batch.from_cells([{"a": 1}, {"a": 2, "b": 0.5}])
+    assert batch["a"].tolist() == [1, 2] and math.isnan(batch["b"][0]) and batch["b"][1] == 0.5

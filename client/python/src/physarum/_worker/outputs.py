@@ -32,7 +32,8 @@ class Batch(dict[str, "NDArray[Any]"]):
 
     @classmethod
     def from_cells(cls, cells: Sequence[Mapping[str, Any]], names: Sequence[str] = ()) -> Batch:
-        columns = {name: [cell.get(name, INACTIVE) for cell in cells] for name in names or cells[0]}
+        wanted = names or dict.fromkeys(name for cell in cells for name in cell)
+        columns = {name: [cell.get(name, INACTIVE) for cell in cells] for name in wanted}
         return cls({name: column_array(values) for name, values in columns.items()})
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
