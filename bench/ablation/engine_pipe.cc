@@ -36,6 +36,7 @@ void Set(const std::string& name, double value, Tuning& tuning, SearchOptions& o
       {"kernel_steps", &tuning.kernel_steps},
       {"skew_width", &tuning.skew_width},
       {"flag_width", &tuning.flag_width},
+      {"kinks", &tuning.kinks},
       {"climb_rounds", &tuning.climb_rounds},
       {"least_reference_margin", &tuning.least_reference_margin},
       {"most_reference_margin", &tuning.most_reference_margin},

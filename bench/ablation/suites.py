@@ -76,6 +76,7 @@ SUITES = {
             "learning the length scales": "kernel_steps=0",
             "skews": "skew_width=0",
             "likeness of labels": "flag_width=0",
+            "kinks": "kinks=0",
             "warps": "warp=0",
             "climbing": "climb_rounds=0",
             "a far reference point": "least_reference_margin=0.1 most_reference_margin=0.1",
@@ -91,6 +92,7 @@ SUITES = {
         open_cells=8,
         ablations={
             "all that release 1 lacked": "as_release_1=1",
+            "kinks": "kinks=0",
             "scent": "scent=0",
             "local climbing": "max_climb_steps=0",
             "learning the variogram": "learning_rate=0",

@@ -32,6 +32,7 @@ struct Tuning {
   size_t kernel_steps = 3;    // Up the posterior, for each new result.
   double skew_width = 0.9;    // Of the priors on logarithms: how far one end of a range stretches,
   double flag_width = 1;      // and how far a label stands apart from the others.
+  bool kinks = true;
   size_t climb_rounds = 9;
   // The reference point is past the front by a share of its range, drawn anew for each proposal.
   // A far one extends the front, and a near one fills it.

@@ -28,6 +28,7 @@ GlobalModel::GlobalModel(const Features& features, const Tuning& tuning)
       variable_weights_(features.variable_count(), {0, 1.2}),
       additive_(-0.5, 2),
       sharpness_(1, 1),
+      kinks_(-4, 2),  // Slight, until the data ask for more.
       nugget_(-8, 3),
       bend_(-0.5, 2) {
   for (size_t i = 0; i < features.size(); ++i) {
@@ -63,7 +64,8 @@ void GlobalModel::SetKernel() {
   }
   kernel_.additive = Exp(additive_.value);
   kernel_.sharpness = Exp(sharpness_.value);
-  kernel_.nugget = kLeastNugget * (1 + kernel_.additive) + Exp(nugget_.value);
+  kernel_.kinks = tuning_.kinks ? Exp(kinks_.value) : 0;
+  kernel_.nugget = kLeastNugget * (1 + kernel_.additive + kernel_.kinks) + Exp(nugget_.value);
 }
 
 // The bend is counted against a typical value, so that the same one suits any worst value.
@@ -149,6 +151,7 @@ void GlobalModel::Step(absl::Span<const double> values) {
   Ascend(overall_weight_, std::accumulate(on_variables.begin(), on_variables.end(), 0.0));
   Ascend(additive_, slopes.additive + on_diagonal * kernel_.additive);
   Ascend(sharpness_, slopes.sharpness);
+  Ascend(kinks_, slopes.kinks + on_diagonal * kernel_.kinks);
   Ascend(nugget_, on_diagonal * Exp(nugget_.value));
   Ascend(bend_, BendSlope(values, coefficients));
 }

@@ -66,6 +66,7 @@ class GlobalModel {
   std::vector<Parameter> skews_;
   Parameter additive_;
   Parameter sharpness_;
+  Parameter kinks_;
   Parameter nugget_;
   Parameter bend_;
   size_t step_count_ = 0;

@@ -35,8 +35,8 @@ namespace {
 }
 
 // The cap makes any two of a long list of labels equally far apart.
-[[gnu::always_inline]] inline double CappedSquare(double gap, double weight) {
-  return gap * gap < weight ? gap * gap : weight;
+[[gnu::always_inline]] inline double CappedLength(double gap, double end) {
+  return std::abs(gap) < end ? std::abs(gap) : end;
 }
 
 // From the cell at `row` to the kLanes `others` from `first` on.
@@ -45,21 +45,24 @@ namespace {
                                              double* covariances) {
   const size_t count = kernel.weights.size();
   const double sharpness = kernel.sharpness;
+  const double additive = kernel.additive / count;
+  const double kinks = kernel.kinks / count;
   double squares[kLanes] = {};
   double effects[kLanes] = {};
   for (size_t feature = 0; feature < count; ++feature) {
     const double own = cells.column(feature)[row];
     const double* theirs = others.column(feature) + first;
-    const double weight = kernel.weights[feature];
+    const double end = std::sqrt(kernel.weights[feature]);
     ForLanes([&](size_t lane) {
-      const double square = CappedSquare(own - theirs[lane], weight);
-      squares[lane] += square;
-      effects[lane] += 1 / (1 + sharpness * square);
+      const double length = CappedLength(own - theirs[lane], end);
+      squares[lane] += length * length;
+      const double smooth = 1 + sharpness * (length * length);
+      const double rough = 1 + length;
+      effects[lane] += (additive * rough + kinks * smooth) / (smooth * rough);  // One division.
     });
   }
-  const double share = kernel.additive / count;
   ForLanes([&](size_t lane) {
-    covariances[lane] = Kernel::kLevel + Matern(squares[lane]) + share * effects[lane];
+    covariances[lane] = Kernel::kLevel + Matern(squares[lane]) + effects[lane];
   });
 }
 
@@ -89,9 +92,10 @@ PHYSARUM_VECTORIZED void PullOnDistances(const Kernel& kernel, const FeatureTabl
       for (size_t feature = 0; feature < kernel.weights.size(); ++feature) {
         const double* column = cells.column(feature);
         const double own = column[i];
-        const double weight = kernel.weights[feature];
+        const double end = std::sqrt(kernel.weights[feature]);
         ForLanes([&](size_t lane) {
-          squares[lane] += CappedSquare(own - column[block + lane], weight);
+          const double length = CappedLength(own - column[block + lane], end);
+          squares[lane] += length * length;
         });
       }
       const size_t pair = i * cells.stride + block;
@@ -107,13 +111,15 @@ PHYSARUM_VECTORIZED void PullOnFeature(const Kernel& kernel, const FeatureTable&
                                        size_t feature, const double* shifts, const double* pulls,
                                        const double* distance_pulls, Kernel& slopes) {
   const double* column = cells.column(feature);
-  const double weight = kernel.weights[feature];
+  const double end = std::sqrt(kernel.weights[feature]);
   const double sharpness = kernel.sharpness;
-  const double share = kernel.additive / kernel.weights.size();
+  const double additive = kernel.additive / kernel.weights.size();
+  const double kinks = kernel.kinks / kernel.weights.size();
   double on_weight[kLanes] = {};
   double on_skew[kLanes] = {};
   double on_additive[kLanes] = {};
   double on_sharpness[kLanes] = {};
+  double on_kinks[kLanes] = {};
   for (size_t i = 1; i < cells.size; ++i) {
     const double own = column[i];
     const double own_shift = shifts[i];
@@ -121,21 +127,29 @@ PHYSARUM_VECTORIZED void PullOnFeature(const Kernel& kernel, const FeatureTable&
       const size_t pair = i * cells.stride + block;
       ForLanes([&](size_t lane) {
         const double gap = own - column[block + lane];
-        const double square = CappedSquare(gap, weight);
-        const double effect = 1 / (1 + sharpness * square);
-        const double pulled = pulls[pair + lane] * share * effect;
-        const double through_effect = -sharpness * pulled * effect;
-        const double on_square = distance_pulls[pair + lane] + through_effect;
-        on_weight[lane] += on_square * square;
-        on_skew[lane] += on_square * gap * (own_shift - shifts[block + lane]);
-        on_additive[lane] += pulled;
-        on_sharpness[lane] += through_effect * square;
+        const double length = CappedLength(gap, end);
+        const double smooth = 1 + sharpness * (length * length);
+        const double rough = 1 + length;
+        const double over_both = 1 / (smooth * rough);
+        const double effect = rough * over_both;
+        const double kink = smooth * over_both;
+        const double pulled_effect = pulls[pair + lane] * additive * effect;
+        const double pulled_kink = pulls[pair + lane] * kinks * kink;
+        const double through_effect = -sharpness * pulled_effect * effect;
+        const double on_length =
+            2 * length * (distance_pulls[pair + lane] + through_effect) - pulled_kink * kink;
+        on_weight[lane] += on_length * length;
+        on_skew[lane] += std::copysign(1.0, gap) * on_length * (own_shift - shifts[block + lane]);
+        on_additive[lane] += pulled_effect;
+        on_sharpness[lane] += through_effect * (length * length);
+        on_kinks[lane] += pulled_kink;
       });
     }
   }
-  slopes.weights.push_back(Total(on_weight));
-  slopes.skews.push_back(2 * Total(on_skew));
+  slopes.weights.push_back(Total(on_weight) / 2);
+  slopes.skews.push_back(Total(on_skew));
   slopes.additive += Total(on_additive);
+  slopes.kinks += Total(on_kinks);
   slopes.sharpness += Total(on_sharpness);
 }
 

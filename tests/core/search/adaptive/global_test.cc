@@ -27,7 +27,7 @@ TEST(Kernel, SlopesAgreeWithDifferences) {
   for (size_t i = 0; i < sample.table.size; ++i) {
     for (size_t j = 0; j < i; ++j) pulls[i * stride + j] = bench.random.Uniform() - 0.5;
   }
-  Kernel kernel{{2, 0.5, 1, 3, 0.2}, {0.4, 3, 1, 1, 1}, 0.7, 2};
+  Kernel kernel{{2, 0.5, 1, 3, 0.2}, {0.4, 3, 1, 1, 1}, 0.7, 2, 0.4};
   FeatureTable stretched;
   const auto pulled = [&] {
     Blocks matrix;
@@ -52,6 +52,7 @@ TEST(Kernel, SlopesAgreeWithDifferences) {
   for (const size_t i : {0, 1}) EXPECT_NEAR(slopes.skews[i], slope_in(kernel.skews[i]), 1e-4);
   EXPECT_NEAR(slopes.additive, slope_in(kernel.additive), 1e-4);
   EXPECT_NEAR(slopes.sharpness, slope_in(kernel.sharpness), 1e-4);
+  EXPECT_NEAR(slopes.kinks, slope_in(kernel.kinks), 1e-4);
 }
 
 // From 40 cells, at 64 others: the median error, over that of guessing the median value.
@@ -93,6 +94,14 @@ TEST(GlobalModel, TamesAnOutputOfManyMagnitudes) {
     return std::exp((cell[0] + cell[1] - cell[2]) / 12.0);
   };
   EXPECT_LT(GlobalError(grid, {}, steep), GlobalError(grid, {.warp = false}, steep) / 5);
+}
+
+TEST(GlobalModel, FollowsEffectsThatHaveCorners) {
+  const Grid grid(2, {101});
+  const auto error = [](const Cell& cell) {
+    return std::abs(cell[0] - 37.0) + 2 * std::abs(cell[1] - 71.0);
+  };
+  EXPECT_LT(GlobalError(grid, {}, error), GlobalError(grid, {.kinks = false}, error) / 2);
 }
 
 TEST(GlobalModel, LearnsWhichLabelsAreAlike) {
