@@ -142,6 +142,7 @@ void GlobalOptimizer::Try(CellId origin, size_t climber) {
 }
 
 void GlobalOptimizer::ScoreTrials() {
+  if (trials_.empty()) return;
   std::vector<CellView> cells;
   cells.reserve(trials_.size());
   for (const Trial& trial : trials_) cells.emplace_back(trial.cell);
