@@ -26,8 +26,8 @@ class WatchStream final : public grpc::ServerWriteReactor<v1::WatchJobResponse> 
   }
 
   void OnWriteDone(bool ok) override {
-    if (!ok) return Finish(grpc::Status::CANCELLED);
-    if (cursor_.done) return Finish(grpc::Status::OK);
+    if (!ok) return End(grpc::Status::CANCELLED);
+    if (cursor_.done) return End(grpc::Status::OK);
     if (message_.more()) return Poll();
     Pause();
   }
@@ -36,10 +36,16 @@ class WatchStream final : public grpc::ServerWriteReactor<v1::WatchJobResponse> 
   void OnDone() override { delete this; }
 
  private:
+  // Lets go of the job on the thread that last read it, since TSan cannot see gRPC's hand-over.
+  void End(grpc::Status status) {
+    job_.reset();
+    Finish(std::move(status));
+  }
+
   void Poll() {
-    if (cancelled_) return Finish(grpc::Status::CANCELLED);
+    if (cancelled_) return End(grpc::Status::CANCELLED);
     auto next = job_->feed().Next(cursor_);
-    if (!next.ok()) return Finish(ToGrpc(next.status()));
+    if (!next.ok()) return End(ToGrpc(next.status()));
     if (!next->has_value()) return Pause();
     message_ = **std::move(next);
     StartWrite(&message_);
