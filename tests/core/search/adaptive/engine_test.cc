@@ -53,6 +53,18 @@ TEST(Engine, ScentFindsTheBottomOfABowlFarSooner) {
   EXPECT_EQ(BestOf(Trial(*problem, Budget(5000, Scent::kOff), Bowl).Finish()), 0);
 }
 
+TEST(Engine, FindsTheVeryTipOfASumOfAbsoluteErrors) {
+  const auto problem =
+      MakeProblem({.variables = {{"x", IntegerRange{0, 100}, 6}}, .objectives = {{"f"}}});
+  const auto funnel = [](Evaluation& evaluation) {
+    evaluation.outputs[0] = 0;
+    for (size_t i = 0; i < evaluation.cell.size(); ++i) {
+      evaluation.outputs[0] += std::abs(evaluation.cell[i] - 13.0 - 9 * i);
+    }
+  };
+  EXPECT_EQ(BestOf(Trial(*problem, Budget(100, Scent::kOn), funnel).Finish()), 0);
+}
+
 TEST(Engine, FindsAKnapsacksExactFrontInASmallPartOfTheSpace) {
   const auto problem = MakeProblem(
       {.variables = {{"take", Boolean(), 13}},

@@ -96,14 +96,6 @@ TEST(GlobalModel, TamesAnOutputOfManyMagnitudes) {
   EXPECT_LT(GlobalError(grid, {}, steep), GlobalError(grid, {.warp = false}, steep) / 5);
 }
 
-TEST(GlobalModel, FollowsEffectsThatHaveCorners) {
-  const Grid grid(2, {101});
-  const auto error = [](const Cell& cell) {
-    return std::abs(cell[0] - 37.0) + 2 * std::abs(cell[1] - 71.0);
-  };
-  EXPECT_LT(GlobalError(grid, {}, error), GlobalError(grid, {.kinks = false}, error) / 2);
-}
-
 TEST(GlobalModel, LearnsWhichLabelsAreAlike) {
   const Grid grid{{101}, {101}, {12, false}};
   const auto one_apart = [](const Cell& cell) {
