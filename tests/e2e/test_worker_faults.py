@@ -11,7 +11,7 @@ import pytest
 from physarum.v1 import job_pb2
 
 from tests.e2e.support import GRID, GRID_ANSWER
-from tests.harness import is_running, wait_until
+from tests.harness import BINARIES, is_running, wait_until
 
 ANSWER = """echo '{"f": 1, "g": 1}'"""
 OK = job_pb2.EVALUATION_STATUS_OK
@@ -51,6 +51,9 @@ def test_a_shortage_of_open_files_fails_no_cell(cli):
     assert [row["status"] for row in cli.saved_rows("all.csv")] == ["ok"] * 100
 
 
+@pytest.mark.skipif(
+    BINARIES.parent.name == "asan", reason="UBSan takes a lack of files for a fault"
+)
 def test_a_worker_that_runs_out_of_files_waits_for_them(cli, server, api):
     job = api.create(GRID, max_evaluations=3, max_attempts=1)
     command = f"echo $$ >> ids; until [ -e go ]; do sleep 0.01; done; {ANSWER}"
