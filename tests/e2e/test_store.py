@@ -194,6 +194,7 @@ def test_a_deleted_job_leaves_nothing_in_the_files(server, api, fixture):
 
 
 @pytest.mark.parametrize("end", ["stop", "kill"])
+@pytest.mark.skipif(BINARIES.parent.name == "tsan", reason="TSan writes a file before main")
 def test_a_store_on_a_full_disk_can_be_started_and_read(server, api, end):
     job = api.create(GRID, max_evaluations=10)
     api.finish(job)
