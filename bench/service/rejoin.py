@@ -62,4 +62,4 @@ def report(directory: Path) -> bool:
     joined, working = zip(*measure(directory / "rejoin"), strict=True)
     for step, times in ("joined", joined), ("finished three cells", working):
         print(f"  The worker has {step}: {statistics.median(times):.2f} ({max(times):.2f})")
-    return max(working) < TARGET_SECONDS
+    return all(seconds < TARGET_SECONDS for seconds in working)
