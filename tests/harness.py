@@ -114,11 +114,11 @@ class Cli:
         self.directory = directory
         self.started = []
 
-    def start(self, *arguments, **options):
+    def start(self, *arguments, stdout=subprocess.PIPE, **options):
         process = subprocess.Popen(
             [BINARIES / "physarum", *map(str, arguments)],
             cwd=self.directory,
-            stdout=subprocess.PIPE,
+            stdout=stdout,
             stderr=subprocess.PIPE,
             text=True,
             **options,

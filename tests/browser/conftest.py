@@ -1,4 +1,5 @@
 import os
+import pty
 import shutil
 
 import pytest
@@ -42,6 +43,15 @@ def open_page(browser):
     for context in contexts:
         context.close()
     assert troubles == []
+
+
+@pytest.fixture
+def at_a_terminal():
+    """Options for `cli.start`. There, a job's dashboard stays until Ctrl-C."""
+    near, far = pty.openpty()
+    yield {"stdin": far, "stdout": far}
+    os.close(near)
+    os.close(far)
 
 
 @pytest.fixture

@@ -1,18 +1,15 @@
 """The live dashboard, in headless Chromium, on a real server with real workers."""
 
-import os
-import pty
 import re
 import signal
-import subprocess
 
 import physarum
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.support import downloaded, drag, painted
-from tests.e2e.support import GRID, GRID_ANSWER, PLATE, PLATE_ANSWER, SEED_ONCE
-from tests.harness import BINARIES, read_csv, wait_until
+from tests.e2e.support import GATE, GRID, GRID_ANSWER, PLATE, PLATE_ANSWER, SEED_ONCE
+from tests.harness import read_csv, wait_until
 
 VIEWS = ["trade-offs", "progress", "what-matters", "failures", "workers"]
 
@@ -248,27 +245,11 @@ def test_text_stays_text_and_every_view_fits_a_phone(show, open_page, monkeypatc
     assert (int(re.findall(r"\d+", background)[0]) < 128) == (scheme == "dark")
 
 
-@pytest.fixture
-def terminal():
-    near, far = pty.openpty()
-    yield far
-    os.close(near)
-    os.close(far)
-
-
-def test_solve_shows_its_job_and_the_page_outlasts_it(cli, open_page, terminal):
-    answer = "while not os.path.exists('go'): time.sleep(0.01)\n" + GRID_ANSWER
+def test_solve_shows_its_job_and_the_page_outlasts_it(cli, open_page, at_a_terminal):
+    answer = GATE + GRID_ANSWER
     flags = ["--max-evaluations", 30, "--dashboard", "--no-open", "--out", "front.csv"]
     # On a terminal the dashboard stays until Ctrl-C, so the page has no deadline to meet.
-    solve = subprocess.Popen(
-        [BINARIES / "physarum", "solve", cli.file(GRID), *cli.evaluator(answer), *map(str, flags)],
-        cwd=cli.directory,
-        stdin=terminal,
-        stdout=terminal,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-    cli.started.append(solve)
+    solve = cli.start("solve", cli.file(GRID), *cli.evaluator(answer), *flags, **at_a_terminal)
     page = open_page(wait_until(lambda: re.findall(r"http://\S+", solve.stderr.readline()))[0])
     expect(page.locator("#standing")).to_contain_text("Running")
 

@@ -1,17 +1,14 @@
 """What a reader asks of a job from its page, and what comes of it."""
 
-import os
-import pty
 import re
 import signal
-import subprocess
 
 import physarum
 import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.support import GRID, GRID_ANSWER
-from tests.harness import BINARIES, wait_until
+from tests.harness import wait_until
 
 
 @pytest.fixture
@@ -64,18 +61,10 @@ def test_a_stopped_job_queues_a_design_and_once_resumed_asks_for_a_worker(job, p
     expect(page.locator("#how-to-work")).to_be_in_viewport()
 
 
-def test_solve_spends_the_budget_that_its_page_adds(cli, open_page):
+def test_solve_spends_the_budget_that_its_page_adds(cli, open_page, at_a_terminal):
     flags = ["--max-evaluations", "10", "--dashboard", "--no-open", "--history", "all.csv"]
-    near, terminal = pty.openpty()
-    solve = subprocess.Popen(
-        [BINARIES / "physarum", "solve", cli.file(GRID), *cli.evaluator(GRID_ANSWER), *flags],
-        cwd=cli.directory,
-        stdin=terminal,
-        stdout=terminal,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-    cli.started.append(solve)
+    answer = cli.evaluator(GRID_ANSWER)
+    solve = cli.start("solve", cli.file(GRID), *answer, *flags, **at_a_terminal)
     url = wait_until(lambda: re.findall(r"http://\S+", solve.stderr.readline()))[0]
     assert any("until Ctrl-C" in line for line in solve.stderr)
     page = open_page(url)
@@ -89,5 +78,3 @@ def test_solve_spends_the_budget_that_its_page_adds(cli, open_page):
     assert len(cli.saved_rows("all.csv")) == 15
     solve.send_signal(signal.SIGINT)
     cli.finish(solve)
-    os.close(near)
-    os.close(terminal)

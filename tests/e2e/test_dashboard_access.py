@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.e2e.support import GRID, GRID_ANSWER
+from tests.e2e.support import GATE, GRID, GRID_ANSWER
 from tests.harness import wait_until
 
 
@@ -78,7 +78,7 @@ def test_a_port_that_is_taken_is_named(cli, server):
 
 
 def test_solve_lets_a_page_that_is_watching_catch_up(cli):
-    answer = "while not os.path.exists('go'): time.sleep(0.01)\n" + GRID_ANSWER
+    answer = GATE + GRID_ANSWER
     flags = ["--max-evaluations", 1, "--dashboard", "--no-open"]
     solve = cli.start("solve", cli.file(GRID), *cli.evaluator(answer), *flags)
     (url,) = wait_until(lambda: re.findall(r"http://\S+", solve.stderr.readline()))
